@@ -10,7 +10,7 @@ from typing import Any
 from playwright.sync_api import sync_playwright
 
 from benchmarks.measure import Row
-from dashboard.shell.figure import CONFIG
+from dashboard.viewmodel.figure import CONFIG
 from tests.browser.driver import Visitor, launch, serving
 from validation.check import Real
 

@@ -3,8 +3,8 @@
 import random
 
 from core.errors import InputError
-from dashboard.shell import Choices, Context, Flag, Number, Override, Span
-from dashboard.shell.link import Link
+from dashboard.viewmodel import Choices, Context, Flag, Number, Override, Span
+from dashboard.viewmodel.link import Link
 
 
 def ends(setting, ctx):

@@ -6,10 +6,10 @@ from core.data import DataSet
 from dashboard.export.document import document_of
 from dashboard.export.numbers import to_json
 from dashboard.pages import page_at
-from dashboard.shell import Context
-from dashboard.shell.analysis import view_of
-from dashboard.shell.link import Link
-from dashboard.shell.work import run_now
+from dashboard.viewmodel import Context
+from dashboard.viewmodel.analysis import view_of
+from dashboard.viewmodel.link import Link
+from dashboard.viewmodel.work import run_now
 
 
 def context(link, *data):

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from core.arrays import Array
-from core.compare.wording import span
 from core.errors import InputError
 from core.laws import Observed
+from core.wording import span
 
 #: The expected deaths at which a count is near enough to normal.
 ENOUGH = 5

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from core.arrays import Array
+from core.closure import extrapolated
 from core.compare.experience import Experience
 from core.compare.improvement import Improvement
-from core.compare.standard import BASES, Standard, basis_offset, completed, over_groups, shifted
+from core.compare.standard import BASES, Standard, basis_offset, over_groups, shifted
 from core.errors import InputError
 
 #: Life tables run to this age, or to the end of the data if that is later.
@@ -61,7 +62,7 @@ def expected_rates(
             "rate for the ages and years chosen. Choose another standard, other ages or a smaller shift."
         )
     last_age = int(np.flatnonzero(curve > 0)[-1])
-    curve = completed(np.arange(size), curve, size)
+    curve = extrapolated(np.arange(size), curve, size)
     if improvement is not None:
         when = experience.timed("year")
         if when is None and adjustment.year is None:

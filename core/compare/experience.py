@@ -9,10 +9,10 @@ import pandas as pd
 
 from core.arrays import Array
 from core.compare.standard import OLDEST
-from core.compare.wording import deaths_named
 from core.data import Counts, Lifespans
 from core.data.tidy import Span, total_level
 from core.errors import InputError
+from core.wording import count
 
 MODELS = ("poisson", "binomial")
 _MOST_LEVELS = 100
@@ -93,7 +93,7 @@ class Experience:
         if (is_open := keep & np.isinf(cells["age_width"])).any():
             notes.append(
                 f"The open age group, {cells['age'][is_open].min():g} and over "
-                f"({deaths_named(np.nansum(cells['deaths'][is_open]))}), is left out: "
+                f"({count(np.nansum(cells['deaths'][is_open]), 'death')}), is left out: "
                 "the deaths to expect depend on ages that the data does not give."
             )
             keep &= ~is_open

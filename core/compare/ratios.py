@@ -9,9 +9,9 @@ from scipy.special import ndtri
 from core.arrays import Array
 from core.compare.deviations import pooled_starts
 from core.compare.study import Study
-from core.compare.wording import span
 from core.errors import InputError
-from core.intervals import binomial_limits, poisson_limits
+from core.estimation import binomial_limits, poisson_limits
+from core.wording import span
 
 
 @dataclass(frozen=True, eq=False)

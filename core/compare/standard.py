@@ -4,7 +4,6 @@ from dataclasses import dataclass, field, replace
 from typing import Self
 
 import numpy as np
-from scipy.special import expit, logit
 
 from core.arrays import Array
 from core.data import Counts, Lifespans, Rates
@@ -19,8 +18,6 @@ BASES = {
     "exact": "exact age",
     "unstated": "not stated",
 }
-#: The yearly rise in the logit of the force of mortality with which a table is carried past its ends.
-RISE = 0.1
 OLDEST = 1000
 #: No rate makes death certain.
 HIGHEST_Q = 1 - 1e-9
@@ -151,18 +148,3 @@ def over_groups(force: Array, ages: Array, widths: Array) -> Array:
         lived = np.exp(within / 2 - np.cumsum(within, axis=-1))
         rates[..., group] = (within * lived).sum(axis=-1) / lived.sum(axis=-1)
     return rates
-
-
-def completed(ages: Array, force: Array, size: int) -> Array:
-    """A positive force at every age below `size`, from those known at `ages`.
-
-    Gaps are bridged on a log scale. Past either end the curve is logistic, as in Kannisto's law, and
-    heads for a force of 1; one that is already there stays level.
-    """
-    known = force > 0
-    ages, force = ages[known], force[known]
-    every = np.arange(size)
-    inside = np.exp(np.interp(every, ages, np.log(force)))
-    beyond = every - np.clip(every, ages[0], ages[-1])
-    carried = expit(logit(np.minimum(inside, 0.99)) + RISE * beyond)
-    return np.where((beyond == 0) | (inside >= 0.99), inside, carried)

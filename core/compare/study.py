@@ -10,12 +10,12 @@ from core.compare.expected import Adjustment, Expected, expected_rates
 from core.compare.experience import Experience
 from core.compare.improvement import Improvement
 from core.compare.standard import HIGHEST_Q, Standard
-from core.compare.wording import ages_named, deaths_named
 from core.data import Counts, Lifespans, Rates
 from core.data.tidy import Span
 from core.errors import InputError
 from core.laws import Observed
 from core.lifetable import m_to_q, q_to_m
+from core.wording import ages_named, count
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,7 +95,7 @@ def experience_study(
         notes.append(
             f"The standard does not cover {ages_named(experience.ages[groups], experience.widths[groups])}"
             f"{' in every year and duration' if possible[groups].any() else ''}, "
-            f"so that experience is left out ({deaths_named(cells['deaths'][lost].sum())})."
+            f"so that experience is left out ({count(cells['deaths'][lost].sum(), 'death')})."
         )
     experience, rates = experience.keeping(covered & exposed), rates[covered & exposed]
     kept = experience.cells
@@ -140,7 +140,7 @@ def _exposed(experience: Experience, notes: list[str]) -> Array:
     deaths = experience.by_age(experience.cells["deaths"])
     if (lost := ~exposed & (deaths > 0)).any():
         where = ages_named(experience.ages[lost], experience.widths[lost])
-        notes.append(f"Left out for want of exposure: {deaths_named(deaths[lost].sum())} at {where}.")
+        notes.append(f"Left out for want of exposure: {count(deaths[lost].sum(), 'death')} at {where}.")
     return exposed[experience.cells["group"]]
 
 

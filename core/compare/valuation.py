@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 
 from core.arrays import Array
+from core.closure import extrapolated
 from core.compare.expected import LAST_AGE
 from core.compare.graduation import Graduation
-from core.compare.standard import completed, over_groups
+from core.compare.standard import over_groups
 from core.compare.study import Study
 from core.data import Rates
 from core.errors import InputError
@@ -85,7 +86,7 @@ def full_table(study: Study, graduation: Graduation | None = None) -> FullTable:
     force = study.force_of(graduation.rates if graduation else study.standard_rates)
     first, last = int(seen.ages[0]), int(seen.ages[-1] + seen.widths[-1] - 1)
     middles = seen.middles - 0.5
-    shape = completed(middles, force, max(LAST_AGE, last) + 1) if study.curve is None else study.curve
+    shape = extrapolated(middles, force, max(LAST_AGE, last) + 1) if study.curve is None else study.curve
     ages = np.arange(first, shape.size)
     ratio = np.log(force / over_groups(shape, seen.ages, seen.widths))
     single = shape[first:] * np.exp(np.interp(ages, middles, ratio))

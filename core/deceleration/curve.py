@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from core.arrays import Array, floats
 from core.deceleration.derivatives import log_hazard_gradient
-from core.intervals import Z95
+from core.estimation import Z95
 from core.laws import GammaGompertz, Gompertz
 
 L = TypeVar("L", Gompertz, GammaGompertz)

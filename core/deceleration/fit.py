@@ -18,8 +18,8 @@ from core.deceleration.lifespans import LifespanSample
 from core.deceleration.sample import RatesByAge, Sample
 from core.deceleration.search import Peak, Search
 from core.errors import FitError, InputError
+from core.estimation import covariance
 from core.laws import GammaGompertz, Gompertz, Law
-from core.laws.scoring import covariance
 
 ORIGIN = 60.0
 

@@ -11,8 +11,8 @@ from core.deceleration.criteria import LEVEL, THRESHOLDS
 from core.deceleration.curve import age_reached, theta_of
 from core.deceleration.derivatives import expected_information
 from core.errors import InputError
+from core.estimation import covariance
 from core.laws import GammaGompertz
-from core.laws.scoring import covariance
 
 #: The paper's three populations: a marked slowdown, a slight one, and none.
 SCENARIOS = {

@@ -8,7 +8,7 @@ from core.arrays import Array
 from core.deceleration.fit import Deceleration
 from core.deceleration.search import LARGEST_VARIANCE, Search
 from core.errors import FitError
-from core.intervals import Z95
+from core.estimation import Z95
 
 _STEPS = 10
 #: Each side is followed until the signed root of the likelihood ratio passes this.

@@ -12,7 +12,7 @@ from core.deceleration.derivatives import GRADIENT, HESSIAN, STEEPEST
 from core.deceleration.likelihood import Likelihood
 from core.deceleration.sample import Sample
 from core.errors import FitError, InputError
-from core.laws.scoring import minimise
+from core.estimation import minimise
 
 #: The search stops here. A fit that gets this far is flagged.
 LARGEST_VARIANCE = 20.0

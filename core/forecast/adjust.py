@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from core.arrays import Array
+from core.closure import closure_for
 from core.errors import FitError, InputError
 from core.forecast.cells import Cells, runs
-from core.forecast.closure import closure_for
 from core.forecast.families import to_rates
 from core.forecast.terms import Terms
 

@@ -7,17 +7,19 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from core.arrays import Array
+from core.closure import midpoints
 from core.data import Counts, Rates
 from core.data.tidy import Span
 from core.errors import FitError, InputError
+from core.estimation import regress
 from core.forecast.adjust import ADJUSTMENTS, adjusted
 from core.forecast.cells import FEWEST_YEARS, Cells, choose_cells
 from core.forecast.curvature import Curvature, Design
 from core.forecast.families import Family, counted, logged, to_rates
 from core.forecast.models import MODELS, Model, lee_carter
 from core.forecast.models.renshaw_haberman import COHORT_SLOPES, LEVEL_COHORTS, RH
-from core.forecast.newton import maximise, regress
-from core.forecast.surface import Surface, midpoints
+from core.forecast.newton import maximise
+from core.forecast.surface import Surface
 from core.forecast.terms import Terms
 
 #: The corner cohorts that a model with a cohort effect leaves out unless told otherwise.

@@ -3,7 +3,7 @@
 import numpy as np
 
 from core.arrays import Array
-from core.forecast.closure import Closure
+from core.closure import Closure
 from core.forecast.surface import Surface
 from core.lifetable import life_table
 

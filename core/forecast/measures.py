@@ -3,8 +3,8 @@
 import numpy as np
 
 from core.arrays import Array
+from core.closure import LAST_AGE, Closure
 from core.errors import InputError
-from core.forecast.closure import LAST_AGE, Closure
 from core.forecast.projection import Forecast, Scenarios
 from core.lifetable import LifeTable, life_table, m_to_q
 

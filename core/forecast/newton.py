@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from core.arrays import Array
 from core.errors import FitError
+from core.estimation import regress
 from core.forecast.curvature import Curvature, Design
 from core.forecast.families import Family
 from core.forecast.terms import Terms
@@ -72,12 +72,3 @@ def _with_ages_refitted(family: Family, design: Design, terms: Terms) -> Terms:
     _, score, weight = family.evaluate(terms.predictor(design.cohort_of))
     level, slope = regress(score, weight, terms.k[:, 0])
     return replace(terms, a=terms.a + level, b=terms.b + slope[:, None])
-
-
-def regress(weighted: Array, weight: Array, x: Array) -> tuple[Array, Array]:
-    """Intercept and slope of each row's weighted regression on `x`. `weighted` is weight × response."""
-    total = weight.sum(axis=-1)
-    mean = weight @ x / total
-    sums = weighted.sum(axis=-1)
-    slope = (weighted @ x - mean * sums) / (weight @ x**2 - total * mean**2)
-    return sums / total - slope * mean, slope

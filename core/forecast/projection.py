@@ -9,10 +9,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from core.arrays import Array
+from core.closure import Closure, closure_for
 from core.data import PublishedForecast
 from core.errors import InputError
 from core.forecast.arima import Arima
-from core.forecast.closure import Closure, closure_for
 from core.forecast.families import Link, counted, to_predictor, to_rates
 from core.forecast.fitting import Fit
 from core.forecast.pooling import pooled_terms

@@ -12,19 +12,17 @@ from core.data.tidy import Span
 from core.errors import InputError
 from core.lifetable import life_table
 
-#: The first age of the open group in Lee and Carter's tables.
-PAPER_OPEN_AGE = 85
-
 
 @dataclass(frozen=True, eq=False)
 class Surface:
     """One population, with a row per age group and a column per year or period. NaN is a missing cell.
 
-    `deaths` and `exposure` (person-years) are None where the data has rates only.
+        `deaths` and `exposure` (person-years) are None where the data has rates only.
 
-    >>> from core.data import load
-    >>> Surface.of(load("denmark").data.select("male")).within(ages=(60, 69)).rates.shape
-    (10, 39)
+        >>> from core.closure import PAPER_OPEN_AGE, midpoints
+    from core.data import load
+        >>> Surface.of(load("denmark").data.select("male")).within(ages=(60, 69)).rates.shape
+        (10, 39)
     """
 
     ages: Array
@@ -148,12 +146,6 @@ def _between(values: Array, span: Span | None, what: str) -> slice:
             f"Choose between {values[0]:g} and {values[-1]:g}."
         )
     return slice(start, stop)
-
-
-def midpoints(ages: Array, widths: Array) -> Array:
-    """The middle of each age group. An open group counts as wide as the one before it."""
-    before = np.append(1.0, widths[:-1])
-    return ages + np.where(np.isinf(widths), before, widths) / 2
 
 
 def age_labels(ages: Array, widths: Array) -> list[str]:

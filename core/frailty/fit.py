@@ -8,10 +8,10 @@ import numpy as np
 
 from core.arrays import Array
 from core.errors import FitError, InputError
+from core.estimation import covariance
 from core.frailty.design import constrained
 from core.frailty.likelihood import GREATEST_K, LEAST_K, Likelihood, likelihood_of
 from core.frailty.sample import CohortSample
-from core.laws.scoring import covariance
 
 #: The 5% point of a likelihood ratio for a variance of 0, which lies on the boundary.
 _CRITICAL = 2.706

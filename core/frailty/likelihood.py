@@ -15,9 +15,9 @@ from scipy.special import xlogy
 
 from core.arrays import Array
 from core.errors import FitError, InputError
+from core.estimation import Minimum, minimise
 from core.frailty.design import Design, constrained, design_of, redundant
 from core.frailty.sample import CohortSample
-from core.laws.scoring import Minimum, minimise
 
 LIKELIHOODS = ("gamma", "poisson")
 #: The range searched. The gamma likelihood has no value at k = ∞.

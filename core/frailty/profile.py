@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from core.arrays import Array
+from core.estimation import CUT_OFF
 from core.frailty.fit import require_identified
 from core.frailty.likelihood import GREATEST_K, LEAST_K, likelihood_of
 from core.frailty.sample import CohortSample
-from core.laws.scoring import CUT_OFF
 
 
 @dataclass(frozen=True, eq=False)

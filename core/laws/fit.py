@@ -10,9 +10,9 @@ from numpy.typing import ArrayLike
 from core.arrays import Array, floats
 from core.data import Counts
 from core.errors import FitError, InputError
-from core.laws.law import Law, Trend
+from core.estimation import covariance, minimise
+from core.laws.law import Law, Parameter, Trend
 from core.laws.observed import Observed
-from core.laws.scoring import Parameter, covariance, minimise
 
 METHODS = ("likelihood", "ordinary", "weighted")
 _DEATHS_PER_PARAMETER = 5

@@ -9,8 +9,7 @@ from numpy.typing import ArrayLike
 from core.arrays import Array
 from core.laws.gamma_gompertz import GammaGompertz
 from core.laws.gompertz import Gompertz
-from core.laws.law import Law, Trend, Value
-from core.laws.scoring import Parameter
+from core.laws.law import Law, Parameter, Trend, Value
 
 
 @dataclass(frozen=True)

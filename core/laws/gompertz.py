@@ -8,8 +8,7 @@ from numpy.typing import ArrayLike
 from scipy.special import exprel
 
 from core.arrays import Array, floats
-from core.laws.law import Law, Trend, Value
-from core.laws.scoring import Parameter
+from core.laws.law import Law, Parameter, Trend, Value
 
 
 def level_and_slope(trend: Trend) -> tuple[Parameter, Parameter]:

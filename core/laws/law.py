@@ -1,7 +1,7 @@
 """What every law of mortality offers, given its hazard and the integral of it."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, fields
 from typing import ClassVar
 
@@ -9,7 +9,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from core.arrays import Array, floats
-from core.laws.scoring import Parameter
 
 #: A parameter's value. Arrays broadcast against the ages, so one law can stand for many curves.
 Value = float | Array
@@ -18,6 +17,20 @@ _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
 _NODES, _WEIGHTS = (_NODES + 1) / 2, _WEIGHTS / 2
 #: The rest of life, in pieces that start short enough for a very high hazard.
 _PIECES = np.concatenate([[0.0], 2.0 ** np.arange(-6, 3), np.arange(8.0, 161, 8)])
+
+
+@dataclass(frozen=True)
+class Parameter:
+    name: str
+    start: float
+    lower: float = -np.inf
+    upper: float = np.inf
+    #: Whether it is positive and searched on a log scale.
+    log: bool = False
+    #: A change that matters, on the scale that is searched. It sets the step of numerical derivatives.
+    scale: float = 1.0
+    #: Turns the searched number into the parameter. The start and the limits are then the searched number's.
+    decode: Callable[[Array], Array] | None = None
 
 
 @dataclass(frozen=True)

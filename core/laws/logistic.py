@@ -7,8 +7,7 @@ from numpy.typing import ArrayLike
 
 from core.arrays import Array
 from core.laws.gompertz import Constant, Gompertz, background, level_and_slope
-from core.laws.law import Law, Trend, Value, damped
-from core.laws.scoring import Parameter
+from core.laws.law import Law, Parameter, Trend, Value, damped
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from scipy.special import gammaln, xlog1py, xlogy
 from core.arrays import Array
 from core.data import Counts
 from core.errors import InputError
-from core.intervals import binomial_limits, poisson_limits
+from core.estimation import binomial_limits, poisson_limits
 from core.laws.law import Law
 
 

@@ -8,8 +8,7 @@ from numpy.typing import ArrayLike
 from scipy.special import exprel
 
 from core.arrays import Array, floats
-from core.laws.law import Law, Trend, Value
-from core.laws.scoring import Parameter
+from core.laws.law import Law, Parameter, Trend, Value
 
 #: The chance of living a year from the last age on. It is not 0, so that hazards stay finite.
 _NO_CHANCE = 1e-15

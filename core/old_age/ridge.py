@@ -9,9 +9,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from core.arrays import Array
+from core.estimation import CUT_OFF
 from core.laws import GeneralizedPerks, Observed
 from core.laws.fit import require_enough
-from core.laws.scoring import CUT_OFF
 from core.old_age.squares import squares_of
 
 #: The values searched.

@@ -9,8 +9,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from core.arrays import Array
+from core.estimation import covariance
 from core.laws import GeneralizedPerks, Observed
-from core.laws.scoring import covariance
 
 #: With fewer deaths at the first age, its rate is too rough to start from.
 _STEADY_DEATHS = 30

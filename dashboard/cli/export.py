@@ -10,9 +10,9 @@ from core.errors import InputError
 from dashboard.cli.read import add_answer_arguments, read_files
 from dashboard.export import WRITERS, export
 from dashboard.pages import page_at
-from dashboard.shell import Context
-from dashboard.shell.link import Link
-from dashboard.shell.work import run_now
+from dashboard.viewmodel import Context
+from dashboard.viewmodel.link import Link
+from dashboard.viewmodel.work import run_now
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

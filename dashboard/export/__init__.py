@@ -7,8 +7,8 @@ from dashboard.export.document import document_of
 from dashboard.export.numbers import to_json
 from dashboard.export.report import to_report
 from dashboard.export.workbook import to_workbook
-from dashboard.shell import Context
-from dashboard.shell.link import Link
+from dashboard.viewmodel import Context
+from dashboard.viewmodel.link import Link
 
 WRITERS = {"json": to_json, "xlsx": to_workbook, "html": to_report}
 

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from core.errors import InputError
-from dashboard.shell import Chart, Context, Panel, Run, Tab, Table
-from dashboard.shell.analysis import View, panel_of, prose_of, source_of, values_of, view_of
-from dashboard.shell.context import VERSION
-from dashboard.shell.work import run_now
+from dashboard.viewmodel import Chart, Context, Panel, Run, Tab, Table
+from dashboard.viewmodel.analysis import View, panel_of, prose_of, source_of, values_of, view_of
+from dashboard.viewmodel.context import VERSION
+from dashboard.viewmodel.work import run_now
 
 
 @dataclass(frozen=True)

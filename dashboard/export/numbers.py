@@ -6,8 +6,8 @@ from typing import Any
 import orjson
 
 from dashboard.export.document import Document
-from dashboard.shell.analysis import values_of
-from dashboard.shell.context import VERSION
+from dashboard.viewmodel.analysis import values_of
+from dashboard.viewmodel.context import VERSION
 
 _OPTIONS = (
     orjson.OPT_SERIALIZE_NUMPY | orjson.OPT_NON_STR_KEYS | orjson.OPT_INDENT_2 | orjson.OPT_APPEND_NEWLINE

@@ -9,9 +9,9 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from dashboard.export.document import Document
-from dashboard.shell import Chart, Formula, Table, Text
-from dashboard.shell.analysis import credit_of, prose_of
-from dashboard.shell.figure import CONFIG, figure_of
+from dashboard.viewmodel import Chart, Formula, Table, Text
+from dashboard.viewmodel.analysis import credit_of, prose_of
+from dashboard.viewmodel.figure import CONFIG, figure_of
 
 #: Longer tables are cut short; the workbook has them whole.
 _MOST_ROWS = 130

@@ -10,7 +10,7 @@ import pandas as pd
 import xlsxwriter
 
 from dashboard.export.document import Document
-from dashboard.shell import Chart, Table
+from dashboard.viewmodel import Chart, Table
 
 _LONGEST_NAME = 31
 

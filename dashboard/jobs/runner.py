@@ -11,11 +11,11 @@ from dashboard.config import config, demo
 from dashboard.jobs import store
 from dashboard.jobs.store import Attempt
 from dashboard.pages import page_at
-from dashboard.shell.context import Context
-from dashboard.shell.link import Link
-from dashboard.shell.page import Progress
-from dashboard.shell.work import job_named, run_job
 from dashboard.storage import StorageError
+from dashboard.viewmodel.context import Context
+from dashboard.viewmodel.link import Link
+from dashboard.viewmodel.page import Progress
+from dashboard.viewmodel.work import job_named, run_job
 
 _PULSE_SECONDS = 0.3
 _log = logging.getLogger(__name__)

@@ -3,7 +3,7 @@
 from importlib import import_module
 
 from core.errors import InputError
-from dashboard.shell import Page
+from dashboard.viewmodel import Page
 
 _PATHS = ("/frailty", "/deceleration", "/forecast", "/compare", "/old-age")
 

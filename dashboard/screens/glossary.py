@@ -4,7 +4,7 @@ from typing import Any
 
 from dash import html
 
-from dashboard.shell.link import Link
+from dashboard.viewmodel.link import Link
 from dashboard.web import Screen
 from dashboard.web.terms import anchor, glossary
 

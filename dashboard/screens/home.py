@@ -8,11 +8,11 @@ from dash import dcc, html
 from dashboard.cache import cached
 from dashboard.config import config
 from dashboard.pages import all_pages, page_at
-from dashboard.shell import Chart, Context, Page
-from dashboard.shell.analysis import view_of
-from dashboard.shell.figure import figure_of
-from dashboard.shell.link import Link
 from dashboard.stories import TOUR
+from dashboard.viewmodel import Chart, Context, Page
+from dashboard.viewmodel.analysis import view_of
+from dashboard.viewmodel.figure import figure_of
+from dashboard.viewmodel.link import Link
 from dashboard.web import Screen, url
 from dashboard.web.elements import attributes
 

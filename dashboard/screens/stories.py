@@ -10,8 +10,8 @@ from flask import Blueprint, Response
 from core.errors import InputError
 from dashboard.config import config
 from dashboard.pages import page_at
-from dashboard.shell.link import Link
 from dashboard.stories import TOUR, SavedView, Story, saved
+from dashboard.viewmodel.link import Link
 from dashboard.web import Screen, message, url
 from dashboard.web.elements import button, form, view_fields
 from dashboard.web.requests import field, reply

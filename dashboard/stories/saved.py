@@ -10,10 +10,10 @@ from sqlalchemy.exc import IntegrityError
 
 from core.errors import InputError
 from dashboard.config import config
-from dashboard.shell.link import Link
 from dashboard.storage import transaction
 from dashboard.storage.schema import stories, story_steps, views
 from dashboard.stories.story import SavedView, Story
+from dashboard.viewmodel.link import Link
 
 LONGEST_NAME, LONGEST_REMARK, MOST_STEPS = 120, 600, 50
 _GONE = "That view or story has been deleted. Reload the page to see what is left."

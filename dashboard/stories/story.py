@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from dashboard.shell.link import Link
+from dashboard.viewmodel.link import Link
 
 
 @dataclass(frozen=True)

@@ -6,9 +6,9 @@ from typing import Any
 from dash import html
 
 from dashboard.config import config
-from dashboard.shell import Context, Formula
-from dashboard.shell.analysis import View, prose_of, source_of
-from dashboard.shell.population import MAIN
+from dashboard.viewmodel import Context, Formula
+from dashboard.viewmodel.analysis import View, prose_of, source_of
+from dashboard.viewmodel.population import MAIN
 from dashboard.web.blocks import block_region
 from dashboard.web.controls import slot
 from dashboard.web.elements import attributes, button

@@ -6,10 +6,10 @@ import dash_ag_grid as dag
 from dash import dcc, html
 
 from dashboard import jobs
-from dashboard.shell import Chart, Context, Download, Links, Run, Save, Table, Text
-from dashboard.shell.analysis import credit_of
-from dashboard.shell.figure import CONFIG, figure_of
-from dashboard.shell.view import Block
+from dashboard.viewmodel import Chart, Context, Download, Links, Run, Save, Table, Text
+from dashboard.viewmodel.analysis import credit_of
+from dashboard.viewmodel.figure import CONFIG, figure_of
+from dashboard.viewmodel.view import Block
 from dashboard.web.elements import attributes, button, message, tag
 from dashboard.web.key import key_region
 from dashboard.web.regions import Region, leaf, words

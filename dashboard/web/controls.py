@@ -13,8 +13,8 @@ import numpy as np
 from dash import html
 
 from core.errors import InputError
-from dashboard.shell import Choices, Context, Flag, Number, Option, Override, Population, Search, Span
-from dashboard.shell.settings import Choice, Setting, plain
+from dashboard.viewmodel import Choices, Context, Flag, Number, Option, Override, Population, Search, Span
+from dashboard.viewmodel.settings import Choice, Setting, plain
 from dashboard.web.elements import attributes, button
 from dashboard.web.regions import Region, holder, leaf, words
 

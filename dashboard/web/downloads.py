@@ -7,8 +7,8 @@ from flask import Blueprint, Response, send_file
 from core.errors import InputError
 from core.readers.write import table_to_csv
 from dashboard.export import export
-from dashboard.shell import Chart, Download, Table
-from dashboard.shell.link import Link
+from dashboard.viewmodel import Chart, Download, Table
+from dashboard.viewmodel.link import Link
 from dashboard.web.requests import field
 from dashboard.web.routes import block_at, context_for
 

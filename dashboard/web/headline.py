@@ -4,8 +4,8 @@ from typing import Any
 
 from dash import html
 
-from dashboard.shell import Advice, Context
-from dashboard.shell.analysis import View
+from dashboard.viewmodel import Advice, Context
+from dashboard.viewmodel.analysis import View
 from dashboard.web.elements import message, tag
 from dashboard.web.regions import Region, holder, leaf
 from dashboard.web.screen import url

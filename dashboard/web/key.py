@@ -4,8 +4,8 @@ from typing import Any
 
 from dash import html
 
-from dashboard.shell import Band, Chart, Line, Points
-from dashboard.shell.charts import Series, is_in_key
+from dashboard.viewmodel import Band, Chart, Line, Points
+from dashboard.viewmodel.charts import Series, is_in_key
 from dashboard.web.regions import Region
 
 

@@ -7,9 +7,9 @@ import numpy as np
 from flask import Blueprint, Response
 
 from core.errors import InputError
-from dashboard.shell import Number
-from dashboard.shell.link import Link
-from dashboard.shell.settings import plain
+from dashboard.viewmodel import Number
+from dashboard.viewmodel.link import Link
+from dashboard.viewmodel.settings import plain
 from dashboard.web.requests import field, reply
 from dashboard.web.routes import context_for, page_region
 

@@ -6,10 +6,10 @@ from typing import Any
 from dash import html
 
 from core.errors import InputError
-from dashboard.shell import Chart, Context, Run, Table, Text
-from dashboard.shell.analysis import View
-from dashboard.shell.link import Link
 from dashboard.stories import story_named
+from dashboard.viewmodel import Chart, Context, Run, Table, Text
+from dashboard.viewmodel.analysis import View
+from dashboard.viewmodel.link import Link
 from dashboard.web.blocks import block_region
 from dashboard.web.controls import slot
 from dashboard.web.elements import attributes

@@ -11,10 +11,10 @@ from core.errors import InputError
 from dashboard import catalog, jobs
 from dashboard.pages import page_at
 from dashboard.screens import screen_at
-from dashboard.shell import Context, Job, Population, Save, Search
-from dashboard.shell.analysis import panel_of, source_of, view_of
-from dashboard.shell.link import DISPLAY, Link
-from dashboard.shell.work import job_named
+from dashboard.viewmodel import Context, Job, Population, Save, Search
+from dashboard.viewmodel.analysis import panel_of, source_of, view_of
+from dashboard.viewmodel.link import DISPLAY, Link
+from dashboard.viewmodel.work import job_named
 from dashboard.web.analysis_page import analysis_page
 from dashboard.web.controls import option_data
 from dashboard.web.elements import message

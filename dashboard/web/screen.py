@@ -7,7 +7,7 @@ from typing import Any
 from flask import Blueprint
 
 from dashboard.config import config
-from dashboard.shell.link import Link
+from dashboard.viewmodel.link import Link
 
 
 @dataclass(frozen=True)

@@ -4,8 +4,8 @@ import pytest
 
 from core.errors import InputError
 from dashboard.config import demo
-from dashboard.shell.link import Link
 from dashboard.stories import saved, story_named
+from dashboard.viewmodel.link import Link
 
 
 @pytest.fixture

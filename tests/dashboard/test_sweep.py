@@ -12,8 +12,8 @@ from core.data import BUILT_IN, DataSet, load
 from core.readers import Source, read_sources
 from dashboard.catalog import Profile
 from dashboard.pages import all_pages
-from dashboard.shell import Chart, Context, Table, Text
-from dashboard.shell.analysis import view_of
+from dashboard.viewmodel import Chart, Context, Table, Text
+from dashboard.viewmodel.analysis import view_of
 from dashboard.web.analysis_page import analysis_page
 from dashboard.web.regions import dumps
 from tests.extremes import extreme_links

@@ -7,9 +7,9 @@ import requests
 
 from dashboard import jobs
 from dashboard.pages import page_at
-from dashboard.shell import Context
-from dashboard.shell.link import Link
-from dashboard.shell.work import job_named
+from dashboard.viewmodel import Context
+from dashboard.viewmodel.link import Link
+from dashboard.viewmodel.work import job_named
 from tests.hosting.servers import wait_for
 
 JOB = "simulation"

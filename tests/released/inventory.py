@@ -13,7 +13,7 @@ from importlib import import_module
 from pathlib import Path
 
 from dashboard.pages import all_pages
-from dashboard.shell import Choice, Search
+from dashboard.viewmodel import Choice, Search
 from tests.links import context, export
 
 HERE = Path(__file__).parent

@@ -8,8 +8,8 @@ from core import laws
 from core.arrays import Array
 from core.compare.graduation.curve import Curve, Parameter, square_weights, variance_along
 from core.errors import InputError
+from core.estimation import covariance, minimise
 from core.laws import Gompertz, Law, Observed, fit_law
-from core.laws.scoring import covariance, minimise
 
 LAWS: dict[str, type[Law]] = {
     "constant": laws.Constant,

@@ -4,9 +4,9 @@ import numpy as np
 
 from core.arrays import Array
 from core.compare.graduation.curve import Curve, Parameter
-from core.compare.wording import ages_named
 from core.errors import FitError, InputError
 from core.laws import Observed
+from core.wording import ages_named
 
 
 def by_averaging(seen: Observed, method: str, fit: str, width: int) -> Curve:

@@ -13,9 +13,9 @@ from core.compare.graduation.reference import by_reference
 from core.compare.graduation.whittaker import whittaker
 from core.compare.standard import HIGHEST_Q
 from core.compare.study import Study
-from core.compare.wording import ages_named
 from core.errors import FitError, InputError
-from core.intervals import Z95
+from core.estimation import Z95
+from core.wording import ages_named
 
 REFERENCES = {"multiple": "Multiple of the standard", "linear": "a + b × the standard", "shift": "Age shift"}
 SMOOTHERS = {"whittaker": "Whittaker–Henderson", "moving-average": "Moving average", "bands": "Age bands"}

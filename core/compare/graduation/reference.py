@@ -17,8 +17,8 @@ from core.compare.graduation.curve import (
 from core.compare.standard import over_groups, shifted
 from core.compare.study import Study
 from core.errors import FitError, InputError
+from core.estimation import covariance, minimise
 from core.laws import Observed
-from core.laws.scoring import covariance, minimise
 
 _LONGEST_SHIFT = 30
 _HIGHEST_Q = 0.9999

@@ -16,7 +16,7 @@ from dashboard.pages.compare import (
 )
 from dashboard.pages.compare.sources import STANDARD_YEAR
 from dashboard.pages.compare.standards import STANDARD, STANDARD_CONTROLS
-from dashboard.shell import SEED, Context, Page, Tab
+from dashboard.viewmodel import SEED, Context, Page, Tab
 
 
 def _unsuitable(profile: Profile) -> str | None:

@@ -14,7 +14,7 @@ from dashboard.pages.compare.charts import AGE, plotted_ages, rate_title
 from dashboard.pages.compare.fits import plan, study, study_of
 from dashboard.pages.compare.overview import total
 from dashboard.pages.compare.sources import Source, table_of
-from dashboard.shell import Axis, Chart, Column, Context, Figure, Line, Panel, Table, cached, colours
+from dashboard.viewmodel import Axis, Chart, Column, Context, Figure, Line, Panel, Table, cached, colours
 
 #: The web addresses in a reference, which are too long for a narrow screen.
 _ADDRESS = re.compile(r"\s*(Accessed\b.{0,30}?)?https?://\S+")

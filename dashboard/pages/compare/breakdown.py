@@ -11,7 +11,7 @@ from dashboard.pages.compare.fits import plan, study_of
 from dashboard.pages.compare.method_settings import standard_tests
 from dashboard.pages.compare.settings import whole
 from dashboard.pages.compare.standards import is_mixed
-from dashboard.shell import (
+from dashboard.viewmodel import (
     Axis,
     Chart,
     Choice,

@@ -9,8 +9,8 @@ from core.compare import Graduation, Study
 from core.compare.deviations import Deviations
 from dashboard.pages.compare.fits import plan, study
 from dashboard.pages.compare.words import credits
-from dashboard.shell import Axis, Band, Bars, Chart, Context, Line, Points, Rule, Shade, colours
-from dashboard.shell.charts import Series
+from dashboard.viewmodel import Axis, Band, Bars, Chart, Context, Line, Points, Rule, Shade, colours
+from dashboard.viewmodel.charts import Series
 
 AGE = Axis("Age")
 

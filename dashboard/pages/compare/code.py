@@ -6,7 +6,7 @@ from dashboard.pages.compare.fits import How, Plan, plan
 from dashboard.pages.compare.method_settings import TESTED, how
 from dashboard.pages.compare.settings import pool_of
 from dashboard.pages.compare.sources import source_code
-from dashboard.shell import Context
+from dashboard.viewmodel import Context
 
 
 def code(ctx: Context) -> str:

@@ -8,7 +8,7 @@ from core.compare import FullTable, to_xtbml
 from core.readers.write import table_to_csv
 from dashboard.pages.compare.fits import plan, study
 from dashboard.pages.compare.method_settings import graduation
-from dashboard.shell import Context, Download, Save, Text
+from dashboard.viewmodel import Context, Download, Save, Text
 
 _FILE = "graduated-life-table"
 

@@ -10,7 +10,7 @@ from core.data.dataset import Data
 from dashboard.pages.compare import settings
 from dashboard.pages.compare.sources import Source, sources, table_of
 from dashboard.pages.compare.standards import NONE
-from dashboard.shell import Context, cached
+from dashboard.viewmodel import Context, cached
 
 
 @dataclass(frozen=True)

@@ -8,8 +8,8 @@ from dashboard.pages.compare import method_settings, words
 from dashboard.pages.compare.charts import AGE, deviations_chart, plotted_ages, rate_title, rates_chart
 from dashboard.pages.compare.fits import study
 from dashboard.pages.compare.testing import tests_table
-from dashboard.shell import Axis, Bars, Chart, Choice, Column, Context, Panel, Table, Text
-from dashboard.shell.view import Block
+from dashboard.viewmodel import Axis, Bars, Chart, Choice, Column, Context, Panel, Table, Text
+from dashboard.viewmodel.view import Block
 
 SHOW = Choice(
     "show",

@@ -9,7 +9,7 @@ from core.compare.graduation.whittaker import SMOOTHNESS as SMOOTHNESS_RANGE
 from core.errors import InputError
 from dashboard.pages.compare.fits import How, graduation_of, plan, study
 from dashboard.pages.compare.settings import MODEL, has_standard, is_lecture, pool_of
-from dashboard.shell import Choice, Context, Number, Option, Override
+from dashboard.viewmodel import Choice, Context, Number, Option, Override
 
 _WHOLE_YEARS = "whole-years"
 _TAB = ("graduation",)

@@ -13,7 +13,7 @@ from dashboard.pages.compare.fits import How, graduation_of, life_table_of, plan
 from dashboard.pages.compare.method_settings import FIT, ON, ORDER, SMOOTHNESS, WIDTH
 from dashboard.pages.compare.settings import has_standard, pool_of
 from dashboard.pages.compare.value import VALUE_AGE
-from dashboard.shell import Column, Context, Figure, Panel, Table
+from dashboard.viewmodel import Column, Context, Figure, Panel, Table
 
 
 def draw(ctx: Context) -> Panel:

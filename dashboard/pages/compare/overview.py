@@ -5,6 +5,7 @@ from typing import Any
 from core.compare import Battery, Ratios, actual_to_expected
 from core.compare.deviations import ENOUGH
 from core.compare.library import pair_of
+from core.wording import SEX_NAMES
 from dashboard.pages.compare import words
 from dashboard.pages.compare.charts import deviations_chart, rates_chart
 from dashboard.pages.compare.code import code
@@ -20,8 +21,7 @@ from dashboard.pages.compare.method_settings import (
 from dashboard.pages.compare.settings import has_standard
 from dashboard.pages.compare.sources import sources, standard_name
 from dashboard.pages.compare.standards import EACH, STANDARD, is_mixed, is_stand_in
-from dashboard.shell import Advice, Context, Figure, Links, Overview, Panel
-from dashboard.shell.wording import SEX_NAMES
+from dashboard.viewmodel import Advice, Context, Figure, Links, Overview, Panel
 
 EXAMPLES = Links(
     "Worked examples:",

@@ -8,7 +8,7 @@ from dashboard.pages.compare import words
 from dashboard.pages.compare.fits import plan, ranking_of
 from dashboard.pages.compare.settings import SCALE
 from dashboard.pages.compare.standards import country_of
-from dashboard.shell import Choice, Column, Context, Figure, Flag, Panel, Table
+from dashboard.viewmodel import Choice, Column, Context, Figure, Flag, Panel, Table
 
 _TAB = ("ranking",)
 RANK = Choice(

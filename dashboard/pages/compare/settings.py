@@ -10,7 +10,7 @@ from core.data.dataset import Data
 from core.errors import InputError
 from dashboard.pages.compare.sources import sources, table_of
 from dashboard.pages.compare.standards import NONE, STANDARD, table_option
-from dashboard.shell import Choice, Context, Flag, Number, Option, Search, Span, cached
+from dashboard.viewmodel import Choice, Context, Flag, Number, Option, Search, Span, cached
 
 FLAT = "flat"
 _ADJUSTING = ("overview", "standard")

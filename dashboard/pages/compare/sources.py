@@ -13,6 +13,7 @@ from core.compare.projected import forecast_years
 from core.data import BUILT_IN, Counts, Lifespans, PublishedForecast
 from core.data.dataset import Data
 from core.errors import InputError
+from core.wording import SEX_NAMES
 from dashboard.catalog import Profile
 from dashboard.pages.compare.standards import (
     EACH,
@@ -22,8 +23,7 @@ from dashboard.pages.compare.standards import (
     standard_data,
     standard_levels,
 )
-from dashboard.shell import Choice, Context, Selection, cached
-from dashboard.shell.wording import SEX_NAMES
+from dashboard.viewmodel import Choice, Context, Selection, cached
 
 SAME, POOLED = "same", "all"
 _SEX_AND_BASIS = re.compile(r"[\s,–-]*\b([Ff]emales?|Women|A[NL]B)\b")

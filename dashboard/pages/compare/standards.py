@@ -9,9 +9,9 @@ from core.data import PublishedForecast, Rates
 from core.data.dataset import Data
 from core.data.tidy import total_level
 from core.errors import InputError
+from core.wording import SEX_LABELS, SEX_NAMES
 from dashboard.catalog import Entry
-from dashboard.shell import Choice, Context, Option, Population, Search, cached
-from dashboard.shell.wording import SEX_LABELS, SEX_NAMES
+from dashboard.viewmodel import Choice, Context, Option, Population, Search, cached
 
 OWN, NONE, EACH = "own", "none", "each"
 _TABS = ("overview", "tests", "breakdown", "standard")

@@ -9,7 +9,7 @@ from dashboard.pages.compare.charts import deviations_chart
 from dashboard.pages.compare.fits import study
 from dashboard.pages.compare.method_settings import chosen_tests, tested_graduation
 from dashboard.pages.compare.settings import pool_of
-from dashboard.shell import (
+from dashboard.viewmodel import (
     SEED,
     Axis,
     Bars,

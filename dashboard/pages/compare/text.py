@@ -1,6 +1,6 @@
 """How to read the page, its method, and its terms."""
 
-from dashboard.shell import Formula
+from dashboard.viewmodel import Formula
 
 HOW_TO_READ = (
     "A standard table says how likely people are to die at each age. Applied to the people observed, it "

@@ -9,7 +9,19 @@ from dashboard.pages.compare.downloads import downloads
 from dashboard.pages.compare.fits import life_table_of, plan, study
 from dashboard.pages.compare.method_settings import graduation, how
 from dashboard.pages.compare.settings import has_standard
-from dashboard.shell import Axis, Chart, Column, Context, Figure, Line, Number, Panel, Shade, Table, colours
+from dashboard.viewmodel import (
+    Axis,
+    Chart,
+    Column,
+    Context,
+    Figure,
+    Line,
+    Number,
+    Panel,
+    Shade,
+    Table,
+    colours,
+)
 
 _COLOURS = {"Standard": colours.REFERENCE, "Graduated": colours.FIT}
 _COLUMNS = {

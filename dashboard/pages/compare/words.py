@@ -2,10 +2,10 @@
 
 from core.compare import Battery, Graduation, Ratios
 from core.compare.battery import Outcome
+from core.wording import p_text
 from dashboard.pages.compare.fits import plan
 from dashboard.pages.compare.sources import sources, standard_name
-from dashboard.shell import Context, Figure
-from dashboard.shell.wording import p_text
+from dashboard.viewmodel import Context, Figure
 
 
 def count(number: float) -> str:

@@ -15,7 +15,7 @@ from dashboard.pages.deceleration import (
 from dashboard.pages.deceleration.extent import unsuitable
 from dashboard.pages.deceleration.overview import overview
 from dashboard.pages.deceleration.settings import AGES, FOCUS_AGE, OF_THE_FIT
-from dashboard.shell import Page, Tab
+from dashboard.viewmodel import Page, Tab
 
 PAGE = Page(
     path="/deceleration",

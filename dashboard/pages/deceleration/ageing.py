@@ -4,8 +4,8 @@ import numpy as np
 
 from dashboard.pages.deceleration.fits import believed, focus
 from dashboard.pages.deceleration.rates import BENT, STRAIGHT, age_axis
-from dashboard.shell import Axis, Band, Chart, Context, Line, Panel, colours
-from dashboard.shell.charts import Series
+from dashboard.viewmodel import Axis, Band, Chart, Context, Line, Panel, colours
+from dashboard.viewmodel.charts import Series
 
 
 def draw(ctx: Context) -> Panel:

@@ -5,12 +5,12 @@ import pandas as pd
 
 from core.deceleration import FALSE_ALARMS, FOCUSES, THRESHOLDS, Deceleration
 from core.deceleration.focus import youngest_focus
+from core.wording import p_text
 from dashboard.pages.deceleration.fits import Focus, believed, fitted, focus
 from dashboard.pages.deceleration.settings import FOCUS_AGE
-from dashboard.shell import Axis, Bars, Chart, Column, Context, Line, Panel, Points, Rule, Table, colours
-from dashboard.shell.charts import Series
-from dashboard.shell.view import Block
-from dashboard.shell.wording import p_text
+from dashboard.viewmodel import Axis, Bars, Chart, Column, Context, Line, Panel, Points, Rule, Table, colours
+from dashboard.viewmodel.charts import Series
+from dashboard.viewmodel.view import Block
 
 LABELS = {"lrt": "Likelihood ratio test", "aic_star": "AIC*", "pretest": "Pre-test", "fic": "FIC"}
 _SELECTS = {True: "Slowdown", False: "No slowdown"}

@@ -5,11 +5,11 @@ import pandas as pd
 
 from core.arrays import Array
 from core.deceleration import Deceleration
+from core.wording import p_text
 from dashboard.pages.deceleration.fits import believed
 from dashboard.pages.deceleration.rates import BENT, STRAIGHT
-from dashboard.shell import Axis, Band, Chart, Column, Context, Line, Panel, Rule, Table, colours
-from dashboard.shell.charts import Series
-from dashboard.shell.wording import p_text
+from dashboard.viewmodel import Axis, Band, Chart, Column, Context, Line, Panel, Rule, Table, colours
+from dashboard.viewmodel.charts import Series
 
 
 def draw(ctx: Context) -> Panel:

@@ -9,7 +9,7 @@ from core.deceleration import power
 from core.deceleration.power import Power
 from dashboard.pages.deceleration.criteria import LABELS
 from dashboard.pages.deceleration.study import FROM_AGE, JOB, LEVEL, LIVES, SETTINGS, WANTED, N, truth
-from dashboard.shell import (
+from dashboard.viewmodel import (
     Axis,
     Chart,
     Column,

@@ -7,7 +7,7 @@ import numpy as np
 
 from core.data import Counts, Lifespans
 from dashboard.catalog import Profile
-from dashboard.shell import Context, cached
+from dashboard.viewmodel import Context, cached
 
 Range = tuple[int, int]
 #: Counts open from the first of these ages above which there are enough deaths and age groups.

@@ -21,7 +21,7 @@ from dashboard.pages.deceleration.settings import (
     YEARS,
     years_are_births,
 )
-from dashboard.shell import Context, Span, cached
+from dashboard.viewmodel import Context, Span, cached
 
 
 @dataclass(frozen=True)

@@ -10,12 +10,12 @@ import pandas as pd
 from core.data import Counts, Lifespans
 from core.deceleration.focus import AT_AN_AGE, youngest_focus
 from core.errors import InputError
-from core.intervals import Z95
+from core.estimation import Z95
+from core.wording import p_text
 from dashboard.pages.deceleration.fits import Focus, Window, fit_of
 from dashboard.pages.deceleration.settings import FOCUS, FOCUS_AGE, QUANTILE
 from dashboard.pages.deceleration.verdict import WORDS, verdict
-from dashboard.shell import Axis, Chart, Column, Context, Points, Rule, Table, cached, colours
-from dashboard.shell.wording import p_text
+from dashboard.viewmodel import Axis, Chart, Column, Context, Points, Rule, Table, cached, colours
 
 Row = dict[str, Any]
 _COLOURS = {"slowdown": colours.FIT, "mixed": colours.SECOND, "none": colours.REFERENCE}

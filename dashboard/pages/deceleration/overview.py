@@ -8,12 +8,12 @@ from typing import Any
 
 from core.deceleration import FALSE_ALARMS, Deceleration
 from core.errors import InputError
+from core.wording import p_text
 from dashboard.pages.deceleration.extent import lives
 from dashboard.pages.deceleration.fits import Focus, fit_of, fitted, focus, window
 from dashboard.pages.deceleration.settings import AGES
 from dashboard.pages.deceleration.verdict import sentence, verdict
-from dashboard.shell import Advice, Context, Figure, Overview
-from dashboard.shell.wording import p_text
+from dashboard.viewmodel import Advice, Context, Figure, Overview
 
 
 def overview(ctx: Context) -> Overview:

@@ -1,10 +1,10 @@
 """Which values of σ² the data allows."""
 
-from core.intervals import Z95
+from core.estimation import Z95
 from dashboard.pages.deceleration.extent import lives
 from dashboard.pages.deceleration.fits import believed, profile_of, window
-from dashboard.shell import Axis, Chart, Context, Line, Panel, Points, Rule, Shade, colours
-from dashboard.shell.charts import Series
+from dashboard.viewmodel import Axis, Chart, Context, Line, Panel, Points, Rule, Shade, colours
+from dashboard.viewmodel.charts import Series
 
 
 def draw(ctx: Context) -> Panel:

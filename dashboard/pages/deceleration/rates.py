@@ -11,7 +11,7 @@ from dashboard.pages.deceleration.criteria import criteria_table
 from dashboard.pages.deceleration.extent import extent, lives
 from dashboard.pages.deceleration.fits import first_age_shown, fitted, focus, rates_of, window
 from dashboard.pages.deceleration.settings import AGES
-from dashboard.shell import (
+from dashboard.viewmodel import (
     Axis,
     Band,
     Chart,
@@ -24,7 +24,7 @@ from dashboard.shell import (
     Shade,
     colours,
 )
-from dashboard.shell.charts import Series
+from dashboard.viewmodel.charts import Series
 
 STRAIGHT, BENT = "No slowdown", "With slowdown"
 _ROUND = np.outer(10.0 ** np.arange(-9, 4), [1, 1.5, 2, 3, 5, 7]).ravel()

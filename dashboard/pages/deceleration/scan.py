@@ -6,12 +6,12 @@ from dataclasses import dataclass
 from typing import cast
 
 from core.data import Counts, Lifespans
+from core.wording import SEX_NAMES
 from dashboard.pages.deceleration.extent import Range, extent, lives
 from dashboard.pages.deceleration.fits import Window, window
 from dashboard.pages.deceleration.many import Row, asked_focus, chart_of, left_out, row_of, table_of, tally
 from dashboard.pages.deceleration.settings import AGES, FOLLOW, OF_THE_FIT
-from dashboard.shell import Axis, Choice, Context, Job, Number, Option, Panel, Progress, Run, Text, cached
-from dashboard.shell.wording import SEX_NAMES
+from dashboard.viewmodel import Axis, Choice, Context, Job, Number, Option, Panel, Progress, Run, Text, cached
 
 _MOST_FITS = 400
 #: Beyond this many fits, or rows read by them all, the scan takes over a second.

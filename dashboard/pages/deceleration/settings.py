@@ -2,7 +2,7 @@
 
 from core.data import Counts
 from dashboard.pages.deceleration.extent import extent
-from dashboard.shell import Choice, Context, Number, Span
+from dashboard.viewmodel import Choice, Context, Number, Span
 
 _FITTED = ("rates", "criteria", "ageing", "profile", "fit", "start", "scan")
 _NONE = (0, 0)

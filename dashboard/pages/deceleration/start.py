@@ -9,7 +9,7 @@ from dashboard.pages.deceleration.fits import first_age_shown, window
 from dashboard.pages.deceleration.many import Row, asked_focus, chart_of, left_out, row_of, table_of, tally
 from dashboard.pages.deceleration.settings import AGES, OF_THE_FIT
 from dashboard.pages.deceleration.verdict import WORDS
-from dashboard.shell import Axis, Context, Job, Panel, Progress, Rule, Run, Text
+from dashboard.viewmodel import Axis, Context, Job, Panel, Progress, Rule, Run, Text
 
 _MOST_STARTS = 20
 #: With more records than this, the fits take over a second.

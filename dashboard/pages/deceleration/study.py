@@ -7,7 +7,7 @@ from core.errors import InputError
 from core.laws import GammaGompertz
 from dashboard.pages.deceleration.fits import fitted
 from dashboard.pages.deceleration.settings import AGES, COHORTS, FOLLOW, ORIGIN, YEARS
-from dashboard.shell import SEED, Choice, Context, Job, Number, Option, Override, Progress
+from dashboard.viewmodel import SEED, Choice, Context, Job, Number, Option, Override, Progress
 
 _TAB = ("detect",)
 LIVES = 100, 100_000_000

@@ -4,7 +4,7 @@ from core.data import Counts
 from core.errors import InputError
 from dashboard.pages.deceleration.fits import fitted
 from dashboard.pages.deceleration.settings import ORIGIN
-from dashboard.shell import Context, Formula
+from dashboard.viewmodel import Context, Formula
 
 HOW_TO_READ = (
     "Through adult life the death rate grows by about the same percentage every year, which is a straight "

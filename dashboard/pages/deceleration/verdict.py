@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from core.deceleration import Deceleration
-from dashboard.shell.wording import p_text
+from core.wording import p_text
 
 _OLD_AGE = 95
 NAMES = {"lrt": "the significance test", "aic_star": "AIC*", "pretest": "the pre-test", "fic": "the FIC"}

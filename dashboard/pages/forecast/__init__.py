@@ -17,7 +17,7 @@ from dashboard.pages.forecast import (
     what_if,
 )
 from dashboard.pages.forecast.overview import overview
-from dashboard.shell import SEED, Page
+from dashboard.viewmodel import SEED, Page
 
 _TABS = (expectancy, trend, rates, survival, annuity, what_if, versus, quality, uncertainty, backtest, tables)
 

@@ -5,7 +5,7 @@ import numpy as np
 from core.forecast.annuities import Annuity, pensioners
 from dashboard.pages.forecast import fans, settings
 from dashboard.pages.forecast.fits import Plan
-from dashboard.shell import Axis, Bars, Chart, Context, Figure, Line, Number, Panel, Rule, Tab, colours
+from dashboard.viewmodel import Axis, Bars, Chart, Context, Figure, Line, Number, Panel, Rule, Tab, colours
 
 PENSION_AGE = Number(
     "pension_age",

@@ -8,7 +8,7 @@ import pandas as pd
 
 from core.forecast import MODELS, Forecast, Surface, backtest, fit, hindsight
 from dashboard.pages.forecast import fans, scope, settings
-from dashboard.shell import (
+from dashboard.viewmodel import (
     SEED,
     Axis,
     Chart,

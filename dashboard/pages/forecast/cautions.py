@@ -6,7 +6,7 @@ from core.forecast.cells import runs
 from core.forecast.models.renshaw_haberman import STEEP_COHORT_SLOPE
 from dashboard.pages.forecast import fans, fits, settings
 from dashboard.pages.forecast.fits import Plan
-from dashboard.shell import Advice, Context
+from dashboard.viewmodel import Advice, Context
 
 #: In years of life expectancy: a gap at the jump-off, or a fall over the forecast, worth a warning.
 _MARKED = 0.75

@@ -1,7 +1,7 @@
 """The lead chart: life expectancy as observed, and its fan."""
 
 from dashboard.pages.forecast import fans, settings
-from dashboard.shell import Chart, Context, Line, Links, Panel, Tab, colours
+from dashboard.viewmodel import Chart, Context, Line, Links, Panel, Tab, colours
 
 
 def draw(ctx: Context) -> Panel:

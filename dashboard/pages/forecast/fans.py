@@ -12,7 +12,7 @@ from core.forecast.fans import LEVELS, has_one_index
 from core.forecast.measures import row_of
 from dashboard.pages.forecast import scope, settings
 from dashboard.pages.forecast.fits import USUAL_HORIZON, Plan
-from dashboard.shell import Axis, Band, Context, Line, Points, Shade, colours
+from dashboard.viewmodel import Axis, Band, Context, Line, Points, Shade, colours
 
 #: A simulated fan is worked out at these shares of the way to the horizon: closely where it opens fastest.
 _KNOTS = np.array([0, 0.02, 0.08, 0.18, 0.33, 0.52, 0.75, 1])

@@ -8,16 +8,15 @@ from typing import Any
 import numpy as np
 
 from core.arrays import Array
+from core.closure import PAPER_OPEN_AGE, closure_for
 from core.data import Counts, PublishedForecast, Rates
 from core.data.dataset import Data
 from core.errors import FitError, InputError
 from core.forecast import MODELS, Fit, Forecast, Surface, fit, forecast, shock_years
-from core.forecast.closure import closure_for
 from core.forecast.history import observed_expectancy
 from core.forecast.models.renshaw_haberman import STEEP_COHORT_SLOPE
 from core.forecast.pooling import pooled_terms
-from core.forecast.surface import PAPER_OPEN_AGE
-from dashboard.shell import cached
+from dashboard.viewmodel import cached
 
 Range = tuple[int, int]
 USUAL_HORIZON = 50

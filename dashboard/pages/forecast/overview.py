@@ -2,13 +2,13 @@
 
 import numpy as np
 
+from core.closure import PAPER_OPEN_AGE
 from core.forecast import Forecast
 from core.forecast.fans import period_expectancy
-from core.forecast.surface import PAPER_OPEN_AGE
 from dashboard.pages.forecast import fans, fits, settings
 from dashboard.pages.forecast.cautions import cautions
 from dashboard.pages.forecast.fits import Plan
-from dashboard.shell import Context, Figure, Overview
+from dashboard.viewmodel import Context, Figure, Overview
 
 
 def overview(ctx: Context) -> Overview:

@@ -6,12 +6,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from core.closure import midpoints
 from core.data.dataset import Data
 from core.forecast import MODELS, compare_models, residuals, variance_explained
-from core.forecast.surface import age_labels, midpoints
+from core.forecast.surface import age_labels
 from dashboard.pages.forecast import fits, scope, settings
 from dashboard.pages.forecast.fits import Fitting
-from dashboard.shell import (
+from dashboard.viewmodel import (
     Axis,
     Bars,
     Chart,

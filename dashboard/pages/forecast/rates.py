@@ -7,7 +7,7 @@ from core.forecast.fans import rates_by_age
 from core.forecast.measures import row_of
 from core.forecast.surface import age_labels
 from dashboard.pages.forecast import fans, settings
-from dashboard.shell import Axis, Chart, Context, Figure, Line, Panel, Points, Tab, colours
+from dashboard.viewmodel import Axis, Chart, Context, Figure, Line, Panel, Points, Tab, colours
 
 _RATE = Axis("Deaths per person-year", log=True)
 

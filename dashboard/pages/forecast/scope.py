@@ -5,7 +5,7 @@ from core.forecast import Surface
 from dashboard.catalog import Profile
 from dashboard.pages.forecast import fits
 from dashboard.pages.forecast.fits import Range
-from dashboard.shell import Context
+from dashboard.viewmodel import Context
 
 _PENSION_AGES = (55, 89)
 OLDEST_USUAL_AGE = 100

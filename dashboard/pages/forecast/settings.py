@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
+from core.closure import unsuitable_closures
 from core.forecast import MODELS
-from core.forecast.closure import unsuitable_closures
 from core.forecast.fans import PATHS as USUAL_PATHS
 from core.forecast.fitting import CLIPPED_COHORTS, usual_adjustment
 from dashboard.pages.forecast import fits
@@ -16,7 +16,7 @@ from dashboard.pages.forecast.scope import (
     usual_years,
     whole,
 )
-from dashboard.shell import SEED, Choice, Choices, Context, Flag, Number, Option, Override, Span
+from dashboard.viewmodel import SEED, Choice, Choices, Context, Flag, Number, Option, Override, Span
 
 _PAPER_HORIZON = 76
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from core.forecast import survival
 from dashboard.pages.forecast import fans, settings
-from dashboard.shell import Axis, Chart, Context, Figure, Line, Panel, Rule, Tab, colours
+from dashboard.viewmodel import Axis, Chart, Context, Figure, Line, Panel, Rule, Tab, colours
 
 _OLDEST_SHOWN = 110
 

@@ -7,7 +7,7 @@ from core.forecast import Forecast, central_tables
 from core.forecast.surface import age_labels
 from dashboard.pages.forecast import annuity, settings
 from dashboard.pages.forecast.overview import overview
-from dashboard.shell import Choice, Column, Context, Download, Panel, Tab, Table
+from dashboard.viewmodel import Choice, Column, Context, Download, Panel, Tab, Table
 
 #: Per table: its label, title, column of the life table, multiplier and format.
 _TABLES = {

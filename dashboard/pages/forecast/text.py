@@ -2,7 +2,7 @@
 
 from core.forecast import MODELS
 from dashboard.pages.forecast import scope, settings
-from dashboard.shell import Context, Formula
+from dashboard.viewmodel import Context, Formula
 
 HOW_TO_READ = (
     "The points are what happened. The line is what follows if death rates go on falling at each age as they "

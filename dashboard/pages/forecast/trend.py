@@ -9,7 +9,7 @@ from core.forecast import MODELS, base_periods, period_index
 from core.forecast.diagnostics import index_in
 from dashboard.pages.forecast import fans, settings
 from dashboard.pages.forecast.fits import Plan
-from dashboard.shell import Axis, Chart, Column, Context, Figure, Panel, Points, Tab, Table
+from dashboard.viewmodel import Axis, Chart, Column, Context, Figure, Panel, Points, Tab, Table
 
 
 def draw(ctx: Context) -> Panel:

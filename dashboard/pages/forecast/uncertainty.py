@@ -14,7 +14,7 @@ from core.forecast.surface import age_labels
 from dashboard.pages.forecast import fans, fits, scope, settings
 from dashboard.pages.forecast.fits import Fitting
 from dashboard.pages.forecast.overview import overview
-from dashboard.shell import (
+from dashboard.viewmodel import (
     SEED,
     Axis,
     Band,

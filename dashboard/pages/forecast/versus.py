@@ -9,7 +9,7 @@ from core.forecast import MODELS
 from core.forecast.measures import row_of
 from dashboard.pages.forecast import fans, fits, scope, settings
 from dashboard.pages.forecast.fits import Fitting, Plan, Projecting
-from dashboard.shell import (
+from dashboard.viewmodel import (
     Chart,
     Context,
     Figure,

@@ -1,7 +1,7 @@
 """A faster or slower improvement, against the baseline."""
 
 from dashboard.pages.forecast import annuity, fans, settings
-from dashboard.shell import Chart, Context, Figure, Line, Number, Panel, Tab, colours
+from dashboard.viewmodel import Chart, Context, Figure, Line, Number, Panel, Tab, colours
 
 PACE = Number(
     "pace",

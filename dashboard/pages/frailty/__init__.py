@@ -15,7 +15,7 @@ from dashboard.pages.frailty import (
 from dashboard.pages.frailty.evidence import evidence
 from dashboard.pages.frailty.improvement import improvement
 from dashboard.pages.frailty.overview import overview
-from dashboard.shell import Page, Tab
+from dashboard.viewmodel import Page, Tab
 
 
 def unsuitable(profile: Profile) -> str | None:

@@ -8,7 +8,7 @@ from core.frailty import hazard_ratio
 from dashboard.pages.frailty import fits
 from dashboard.pages.frailty.drawing import written_k
 from dashboard.pages.frailty.settings import LIKELIHOOD, MODEL
-from dashboard.shell import (
+from dashboard.viewmodel import (
     Axis,
     Chart,
     Context,

@@ -8,7 +8,7 @@ import numpy as np
 
 from core.arrays import Array
 from core.frailty import Frailty
-from dashboard.shell import Axis, Chart, Line, Rule, colours
+from dashboard.viewmodel import Axis, Chart, Line, Rule, colours
 
 #: The ages of the paper's Figures 1 and 2, each with its line.
 MILESTONES: Mapping[int, Literal["solid", "dash", "dot"]] = {45: "solid", 65: "dash", 85: "dot"}

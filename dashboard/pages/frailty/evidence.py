@@ -2,12 +2,12 @@
 
 import math
 
+from core.estimation import CUT_OFF
 from core.frailty.profile import Profile
-from core.laws.scoring import CUT_OFF
 from dashboard.pages.frailty import fits
 from dashboard.pages.frailty.drawing import written_k
 from dashboard.pages.frailty.settings import LIKELIHOOD, MODEL
-from dashboard.shell import Axis, Chart, Context, Figure, Line, Panel, Rule, Text, colours
+from dashboard.viewmodel import Axis, Chart, Context, Figure, Line, Panel, Rule, Text, colours
 
 _NAMES = {"gamma": "The paper's likelihood", "poisson": "Poisson likelihood"}
 _VERDICTS = {

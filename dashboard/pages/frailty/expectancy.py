@@ -9,7 +9,19 @@ from core.frailty.expectancy import AdjustedExpectancy
 from dashboard.pages.frailty import fits, ranges
 from dashboard.pages.frailty.drawing import start_of
 from dashboard.pages.frailty.overview import k_figure
-from dashboard.shell import Axis, Chart, Context, Figure, Line, Number, Panel, Points, Rule, cached, colours
+from dashboard.viewmodel import (
+    Axis,
+    Chart,
+    Context,
+    Figure,
+    Line,
+    Number,
+    Panel,
+    Points,
+    Rule,
+    cached,
+    colours,
+)
 
 _KS = np.geomspace(*fits.K_BOUNDS, 25)
 _NEEDS_YEARS = "This adjusts a calendar year's life table, and the data has cohorts only."

@@ -12,7 +12,7 @@ from core.frailty.published import COHORTS
 from core.frailty.published_iii import AGES, MODEL_III
 from core.laws import GammaGompertz
 from dashboard.pages.frailty import drawing
-from dashboard.shell import (
+from dashboard.viewmodel import (
     Axis,
     Chart,
     Choice,

@@ -18,7 +18,7 @@ from dashboard.pages.frailty.settings import (
     LIKELIHOOD,
     MODEL,
 )
-from dashboard.shell import Choice, Context, Number, Override, cached
+from dashboard.viewmodel import Choice, Context, Number, Override, cached
 
 K_BOUNDS = (0.25, 100.0)
 

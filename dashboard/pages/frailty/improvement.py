@@ -3,7 +3,7 @@
 from core.frailty import improvement as improvement_of
 from dashboard.pages.frailty import fits
 from dashboard.pages.frailty.overview import k_figure
-from dashboard.shell import Axis, Chart, Context, Figure, Line, Panel, Points, Rule, colours
+from dashboard.viewmodel import Axis, Chart, Context, Figure, Line, Panel, Points, Rule, colours
 
 
 def _change(rate: float) -> str:

@@ -9,7 +9,7 @@ from core.frailty.ladder import Step
 from dashboard.pages.frailty import fits
 from dashboard.pages.frailty.drawing import written_k
 from dashboard.pages.frailty.overview import k_figure
-from dashboard.shell import (
+from dashboard.viewmodel import (
     Axis,
     Chart,
     Column,

@@ -5,7 +5,7 @@ import math
 from core.frailty import Frailty, FrailtyFit
 from dashboard.pages.frailty import fits
 from dashboard.pages.frailty.drawing import amount, share, start_of, written_k
-from dashboard.shell import Advice, Context, Figure, Overview
+from dashboard.viewmodel import Advice, Context, Figure, Overview
 
 
 def survival(ctx: Context) -> float:

@@ -4,7 +4,7 @@ import numpy as np
 
 from core.data import Counts, Lifespans, Rates
 from core.frailty import CohortTable, follow_cohorts
-from dashboard.shell import Context, Span, cached
+from dashboard.viewmodel import Context, Span, cached
 
 #: The tabs that depend on the data.
 ON_DATA = ("selection", "dying", "fit", "models", "evidence", "improvement", "compare", "expectancy")

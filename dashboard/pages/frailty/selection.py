@@ -6,7 +6,7 @@ from core.frailty import Frailty
 from core.frailty.gamma import mean_frailty
 from dashboard.pages.frailty import drawing, fits
 from dashboard.pages.frailty.overview import k_figure, survivors
-from dashboard.shell import Axis, Chart, Context, Figure, Line, Panel, Points, colours
+from dashboard.viewmodel import Axis, Chart, Context, Figure, Line, Panel, Points, colours
 
 
 def selection(ctx: Context) -> Panel:

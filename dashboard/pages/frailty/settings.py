@@ -3,7 +3,7 @@
 from core.data import Rates
 from dashboard.pages.frailty import ranges
 from dashboard.pages.frailty.ranges import ON_DATA
-from dashboard.shell import Choice, Context, Number, Span
+from dashboard.viewmodel import Choice, Context, Number, Span
 
 AGES = Span(
     "ages",

@@ -1,7 +1,7 @@
 """How to read the page, its method and its terms."""
 
 from dashboard.pages.frailty.settings import LIKELIHOOD, MODEL
-from dashboard.shell import Context, Formula
+from dashboard.viewmodel import Context, Formula
 
 HOW_TO_READ = (
     "People of the same age do not all run the same risk of dying. Frailty is a person's risk as a multiple "

@@ -5,7 +5,7 @@ from dashboard.pages.old_age import closing, curve, fits, over_time, settings, t
 from dashboard.pages.old_age.laws import laws
 from dashboard.pages.old_age.overview import overview
 from dashboard.pages.old_age.ridge import ridge
-from dashboard.shell import Page, Tab
+from dashboard.viewmodel import Page, Tab
 
 
 def unsuitable(profile: Profile) -> str | None:

@@ -9,7 +9,7 @@ from core.old_age.ridge import K_RANGE
 from dashboard.pages.old_age import fits
 from dashboard.pages.old_age.drawing import end_of
 from dashboard.pages.old_age.settings import ALPHA, K
-from dashboard.shell import Advice, Context
+from dashboard.viewmodel import Advice, Context
 
 #: Data that ends before this age says next to nothing about whether the rise slows.
 _TELLING_AGE = 95

@@ -14,7 +14,7 @@ from core.old_age.ranking import LAWS
 from dashboard.pages.old_age import fits
 from dashboard.pages.old_age.drawing import COLOURS, dash_of, end_of
 from dashboard.pages.old_age.settings import every_age
-from dashboard.shell import (
+from dashboard.viewmodel import (
     Axis,
     Bars,
     Chart,

@@ -11,7 +11,7 @@ from core.old_age.perks import SPLIT_AGE, shifted_gamma
 from dashboard.pages.old_age import fits
 from dashboard.pages.old_age.drawing import COLOURS, far_age, hazard_chart, middles
 from dashboard.pages.old_age.overview import fit_figure
-from dashboard.shell import Axis, Bars, Chart, Column, Context, Figure, Line, Panel, Rule, Table, colours
+from dashboard.viewmodel import Axis, Bars, Chart, Column, Context, Figure, Line, Panel, Rule, Table, colours
 
 _SHARES = np.concatenate([[0.001, 0.003], np.linspace(0.01, 0.99, 60), [0.997, 0.9999]])
 

@@ -8,7 +8,7 @@ from core.arrays import Array
 from core.laws import Law, Observed
 from core.old_age.closing import LAST_AGE
 from core.old_age.ranking import LAWS
-from dashboard.shell import Axis, Chart, Line, Points, Shade, colours
+from dashboard.viewmodel import Axis, Chart, Line, Points, Shade, colours
 
 _RIVALS = (
     colours.FIT,

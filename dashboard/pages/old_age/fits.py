@@ -10,7 +10,7 @@ from core.old_age import PerksFit, fit_generalized_perks, oldest_ages, ridge
 from core.old_age.ranking import LAWS, Ranking, held_in, try_law
 from core.old_age.ridge import Ridge
 from dashboard.pages.old_age.settings import AGES, ALPHA, AT_RISK, METHOD, K, counts, years
-from dashboard.shell import Context, Override, cached
+from dashboard.viewmodel import Context, Override, cached
 
 
 @dataclass(frozen=True)

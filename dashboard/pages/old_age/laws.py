@@ -6,7 +6,7 @@ from core.laws import Law, LawFit
 from core.old_age.ranking import LAWS
 from dashboard.pages.old_age import fits
 from dashboard.pages.old_age.drawing import COLOURS, chance, dash_of, far_age, hazard_chart, middles
-from dashboard.shell import (
+from dashboard.viewmodel import (
     Chart,
     Column,
     Context,

@@ -11,9 +11,21 @@ from core.errors import FitError, InputError
 from core.old_age import PerksFit, fit_generalized_perks, oldest_ages, split_periods
 from core.old_age.oldest import as_counts
 from core.old_age.periods import PeriodSet, period_column
+from core.wording import SEX_NAMES
 from dashboard.pages.old_age.settings import AGES, ALPHA, AT_RISK, METHOD, K, counts
-from dashboard.shell import Axis, Chart, Column, Context, Figure, Line, Panel, Rule, Table, cached, colours
-from dashboard.shell.wording import SEX_NAMES
+from dashboard.viewmodel import (
+    Axis,
+    Chart,
+    Column,
+    Context,
+    Figure,
+    Line,
+    Panel,
+    Rule,
+    Table,
+    cached,
+    colours,
+)
 
 _COLUMNS = {
     "population": Column("Population"),

@@ -3,11 +3,11 @@
 import math
 
 from core.old_age import PerksFit
+from core.wording import p_text
 from dashboard.pages.old_age import fits
 from dashboard.pages.old_age.cautions import cautions
 from dashboard.pages.old_age.drawing import chance, end_of, far_age
-from dashboard.shell import Context, Figure, Overview
-from dashboard.shell.wording import p_text
+from dashboard.viewmodel import Context, Figure, Overview
 
 
 def fit_figure(fit: PerksFit) -> Figure:

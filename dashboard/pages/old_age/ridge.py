@@ -3,7 +3,7 @@
 from dashboard.pages.old_age import fits
 from dashboard.pages.old_age.drawing import chance, hazard_chart, middles
 from dashboard.pages.old_age.settings import ALPHA, K
-from dashboard.shell import Axis, Chart, Context, Figure, Line, Links, Panel, Points, Rule, colours
+from dashboard.viewmodel import Axis, Chart, Context, Figure, Line, Links, Panel, Points, Rule, colours
 
 #: A range of k this short counts as one value.
 _NARROW = 0.011

@@ -6,7 +6,7 @@ from core.data import Counts, Lifespans
 from core.laws import Observed
 from core.old_age.oldest import as_counts, without_stray_start
 from core.old_age.ridge import ALPHA_RANGE, K_RANGE
-from dashboard.shell import Choice, Context, Number, Span, cached
+from dashboard.viewmodel import Choice, Context, Number, Span, cached
 
 _PAPER_AGE, _YOUNGEST, _YEARS = 85, 50, 10
 

@@ -1,7 +1,7 @@
 """How to read the page, its method and its terms."""
 
 from dashboard.pages.old_age import fits
-from dashboard.shell import Context, Formula
+from dashboard.viewmodel import Context, Formula
 
 HOW_TO_READ = (
     "Few people reach the highest ages, so their death rates are rough, and beyond about 105 there is "

@@ -14,9 +14,9 @@ from dashboard.screens.data.parts import action, attributes
 from dashboard.screens.data.review import review
 from dashboard.screens.data.understanding import understand
 from dashboard.screens.data.upload_box import upload_box
-from dashboard.shell.link import Link
 from dashboard.storage import StorageError, drafts
 from dashboard.storage.errors import DEMO
+from dashboard.viewmodel.link import Link
 from dashboard.web import message
 
 

@@ -12,7 +12,7 @@ from dashboard.catalog.library import Contents
 from dashboard.catalog.shelf import Item
 from dashboard.screens.data.lists import row, section
 from dashboard.screens.data.parts import action, attributes, counted
-from dashboard.shell.link import Link
+from dashboard.viewmodel.link import Link
 from dashboard.web import message, url
 
 _PAGE = 15

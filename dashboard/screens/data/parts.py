@@ -8,8 +8,8 @@ from dash import html
 
 from dashboard.catalog import Entry, Profile
 from dashboard.pages import all_pages
-from dashboard.shell.link import Link
 from dashboard.storage.names import LONGEST_CREDIT, LONGEST_NAME
+from dashboard.viewmodel.link import Link
 from dashboard.web import url
 
 KINDS = {

@@ -7,7 +7,7 @@ import pandas as pd
 
 from core.data import Counts, Lifespans, Rates
 from core.data.tidy import SEXES, total_level
-from dashboard.shell import Axis, Chart, Column, Figure, Points, Table, cached, colours
+from dashboard.viewmodel import Axis, Chart, Column, Figure, Points, Table, cached, colours
 
 _SEXES = {
     "female": ("Women", colours.SECOND),

@@ -21,8 +21,8 @@ from dashboard.screens.data.parts import (
 )
 from dashboard.screens.data.preview import preview
 from dashboard.screens.data.understanding import Understanding
-from dashboard.shell import Column, Table
 from dashboard.storage.names import LONGEST_CREDIT, LONGEST_NAME, shortened, unused
+from dashboard.viewmodel import Column, Table
 from dashboard.web import chart, message, table
 
 #: How many data sets, and how many questions, are shown at a time.

@@ -9,10 +9,10 @@ from core.readers import Found, Question, Reading, Source
 from core.readers.result import Refusal
 from dashboard.catalog import stored
 from dashboard.catalog.reading import read_safely, with_warnings
-from dashboard.shell import cached
 from dashboard.storage import StorageError, drafts
 from dashboard.storage.drafts import Draft, comes_from
 from dashboard.storage.files import File, content_of
+from dashboard.viewmodel import cached
 
 
 @dataclass(frozen=True)

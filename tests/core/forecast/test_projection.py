@@ -3,6 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from core.closure import closure_for
 from core.data import load
 from core.errors import InputError
 from core.forecast import (
@@ -19,7 +20,6 @@ from core.forecast import (
     survival,
 )
 from core.forecast.arima import Arima
-from core.forecast.closure import closure_for
 from core.forecast.fans import period_expectancy, rates_by_age
 from core.forecast.walk import Walk
 from core.laws import Kannisto

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from core.closure import closure_for
 from core.errors import InputError
 from core.forecast import (
     Surface,
@@ -16,7 +17,6 @@ from core.forecast import (
     parameter_uncertainty,
     shock_years,
 )
-from core.forecast.closure import closure_for
 from core.forecast.history import observed_expectancy
 from core.lifetable import life_table
 from tests.core.forecast.populations import changed, counts, denmark, index

@@ -6,8 +6,8 @@ import pytest
 
 from dashboard.cli import main
 from dashboard.pages import all_pages
-from dashboard.shell.context import VERSION
 from dashboard.stories import TOUR
+from dashboard.viewmodel.context import VERSION
 
 CARE_HOME = "/compare?data=care-home"
 #: The names that scripts may rely on.

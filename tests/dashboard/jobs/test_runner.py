@@ -8,8 +8,8 @@ from core.errors import InputError
 from dashboard import catalog, jobs
 from dashboard.config import config, demo
 from dashboard.jobs import local, runner, store
-from dashboard.shell import Context, Job, Page
-from dashboard.shell.link import Link
+from dashboard.viewmodel import Context, Job, Page
+from dashboard.viewmodel.link import Link
 
 
 @pytest.fixture

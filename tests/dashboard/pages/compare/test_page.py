@@ -9,7 +9,7 @@ from core.errors import InputError
 from core.readers import read
 from dashboard.pages.compare.overview import EXAMPLES
 from dashboard.pages.compare.standards import STANDARD
-from dashboard.shell import Download, Save, Table
+from dashboard.viewmodel import Download, Save, Table
 from tests.links import context, export, view
 
 pytestmark = pytest.mark.filterwarnings("ignore::DeprecationWarning")

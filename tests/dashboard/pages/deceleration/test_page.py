@@ -5,7 +5,7 @@ import pytest
 from core.data import Counts, load
 from core.deceleration import FOCUSES, fit_deceleration
 from dashboard.pages.deceleration import PAGE
-from dashboard.shell import Chart, Links, Run
+from dashboard.viewmodel import Chart, Links, Run
 from tests.links import context, export, view
 
 TABS = [tab.id for tab in PAGE.tabs if tab.id != "detect"]

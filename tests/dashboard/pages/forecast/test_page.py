@@ -7,7 +7,7 @@ from core.data import Counts, Rates, load
 from core.errors import InputError
 from core.forecast import annuity, fit, forecast, life_expectancy
 from dashboard.pages.forecast import PAGE, fits
-from dashboard.shell import Chart, Download, Links, Table
+from dashboard.viewmodel import Chart, Download, Links, Table
 from tests.core.forecast.populations import changed, counts, in_periods, index
 from tests.links import export, view
 

@@ -7,7 +7,7 @@ import pytest
 from core.data import Counts
 from core.laws import GeneralizedPerks
 from dashboard.pages.old_age.fits import MAX_AGE
-from dashboard.shell import Formula
+from dashboard.viewmodel import Formula
 from tests.formulas import evaluate
 from tests.links import context, export, view
 

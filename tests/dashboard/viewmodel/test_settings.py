@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from core.data import Counts, DataSet
-from dashboard.shell import (
+from dashboard.viewmodel import (
     Choice,
     Choices,
     Context,
@@ -17,7 +17,7 @@ from dashboard.shell import (
     Span,
     Tab,
 )
-from dashboard.shell.link import Link
+from dashboard.viewmodel.link import Link
 
 AGES = Span("ages", "Ages", "", (60, 90), bounds=lambda ctx: (0, int(ctx.data.ages[-1])))
 HORIZON = Number("horizon", "Horizon", "", 30, bounds=(1, 100))

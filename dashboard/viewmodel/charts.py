@@ -7,7 +7,7 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from dashboard.shell import colours
+from dashboard.viewmodel import colours
 
 #: A numpy array, a pandas Series or a list. NaN leaves a gap.
 Values = Any

@@ -5,8 +5,8 @@ from typing import Any
 import orjson
 
 from core.errors import InputError
-from dashboard.shell.context import Context
-from dashboard.shell.page import Job, Progress
+from dashboard.viewmodel.context import Context
+from dashboard.viewmodel.page import Job, Progress
 
 
 def job_named(ctx: Context, name: str) -> Job:

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from dashboard.shell import colours
-from dashboard.shell.charts import Axis, Band, Bars, Chart, Line, Points, Series, is_in_key
+from dashboard.viewmodel import colours
+from dashboard.viewmodel.charts import Axis, Band, Bars, Chart, Line, Points, Series, is_in_key
 
 Json = dict[str, Any]
 

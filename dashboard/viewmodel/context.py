@@ -14,10 +14,10 @@ from core.data.dataset import Data
 from core.errors import InputError
 from dashboard import catalog
 from dashboard.cache import content_key
-from dashboard.shell.link import DISPLAY, Link
-from dashboard.shell.page import Job, Page, Tab
-from dashboard.shell.population import MAIN, Population, Selection
-from dashboard.shell.settings import SEED, Choice, Given, Setting
+from dashboard.viewmodel.link import DISPLAY, Link
+from dashboard.viewmodel.page import Job, Page, Tab
+from dashboard.viewmodel.population import MAIN, Population, Selection
+from dashboard.viewmodel.settings import SEED, Choice, Given, Setting
 
 T = TypeVar("T")
 VERSION = version("mortality-lab")

@@ -10,13 +10,13 @@ from core.data import BUILT_IN, DataSet, PublishedForecast, Rates
 from core.data.dataset import Data
 from core.data.tidy import SEXES, total_level
 from core.errors import InputError
+from core.wording import SEX_LABELS, SEX_NAMES
 from dashboard.cache import cached
-from dashboard.shell.link import DISPLAY
-from dashboard.shell.settings import Choice, Given, Option, Place
-from dashboard.shell.wording import SEX_LABELS, SEX_NAMES
+from dashboard.viewmodel.link import DISPLAY
+from dashboard.viewmodel.settings import Choice, Given, Option, Place
 
 if TYPE_CHECKING:
-    from dashboard.shell.context import Context
+    from dashboard.viewmodel.context import Context
 
 _NONE = "none"
 

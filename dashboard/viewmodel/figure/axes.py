@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from core.arrays import Array
-from dashboard.shell.charts import Axis, Band, Bars, Chart, Heatmap, Line, Points, Rule
-from dashboard.shell.figure.traces import Json, escaped
+from dashboard.viewmodel.charts import Axis, Band, Bars, Chart, Heatmap, Line, Points, Rule
+from dashboard.viewmodel.figure.traces import Json, escaped
 
 Range = tuple[float, float]
 

@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from dashboard.catalog import Profile
-    from dashboard.shell.context import Context
-    from dashboard.shell.population import Population
-    from dashboard.shell.settings import Given, Setting
-    from dashboard.shell.view import Overview, Panel
+    from dashboard.viewmodel.context import Context
+    from dashboard.viewmodel.population import Population
+    from dashboard.viewmodel.settings import Given, Setting
+    from dashboard.viewmodel.view import Overview, Panel
 
 #: Told the fraction done, from 0 to 1, a few times a second. It raises if the job was cancelled.
 Progress = Callable[[float], None]

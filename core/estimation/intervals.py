@@ -8,6 +8,8 @@ from core.arrays import Array
 _TAIL = 0.025
 #: How many standard errors a 95% range reaches on either side.
 Z95 = float(ndtri(1 - _TAIL))
+#: The 95% point of chi-square on one degree of freedom, where a profile likelihood is cut.
+CUT_OFF = Z95**2
 
 
 def poisson_limits(count: Array) -> tuple[Array, Array]:

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from core.errors import InputError
-from dashboard.shell.context import Context
-from dashboard.shell.page import Tab
-from dashboard.shell.settings import Given
-from dashboard.shell.view import Figure, Overview, Panel, Text
+from dashboard.viewmodel.context import Context
+from dashboard.viewmodel.page import Tab
+from dashboard.viewmodel.settings import Given
+from dashboard.viewmodel.view import Figure, Overview, Panel, Text
 
 
 @dataclass(frozen=True)

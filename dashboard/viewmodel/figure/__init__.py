@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from dashboard.shell import colours
-from dashboard.shell.charts import Chart
-from dashboard.shell.figure.axes import axis_of, x_range_of, y_range_of
-from dashboard.shell.figure.labels import line_labels, mark_of
-from dashboard.shell.figure.traces import Json, escaped, traces_of
+from dashboard.viewmodel import colours
+from dashboard.viewmodel.charts import Chart
+from dashboard.viewmodel.figure.axes import axis_of, x_range_of, y_range_of
+from dashboard.viewmodel.figure.labels import line_labels, mark_of
+from dashboard.viewmodel.figure.traces import Json, escaped, traces_of
 
 _INK, _GRID = "#3d4552", "rgba(128,138,152,0.2)"
 _AXIS = {

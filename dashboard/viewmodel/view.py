@@ -7,9 +7,9 @@ from typing import Any, Self
 import pandas as pd
 
 from core.data.dataset import Data
-from dashboard.shell.charts import Chart
-from dashboard.shell.page import Job
-from dashboard.shell.wording import p_digits
+from core.wording import p_digits
+from dashboard.viewmodel.charts import Chart
+from dashboard.viewmodel.page import Job
 
 
 class Formula(str):

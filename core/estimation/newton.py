@@ -12,26 +12,9 @@ from scipy.linalg.lapack import dgesv
 
 from core.arrays import Array
 from core.errors import FitError
-from core.intervals import Z95
 
-#: The 95% point of chi-square on one degree of freedom, where a profile likelihood is cut.
-CUT_OFF = Z95**2
 #: Given parameters: the value to minimise, its gradient, and a positive semi-definite second derivative.
 Objective = Callable[[Array], tuple[float, Array, Array]]
-
-
-@dataclass(frozen=True)
-class Parameter:
-    name: str
-    start: float
-    lower: float = -np.inf
-    upper: float = np.inf
-    #: Whether it is positive and searched on a log scale.
-    log: bool = False
-    #: A change that matters, on the scale that is searched. It sets the step of numerical derivatives.
-    scale: float = 1.0
-    #: Turns the searched number into the parameter. The start and the limits are then the searched number's.
-    decode: Callable[[Array], Array] | None = None
 
 
 @dataclass(frozen=True)

@@ -1,12 +1,15 @@
 """What a page is made of. Nothing here knows about Dash: `web` and `export` draw the result."""
 
+from core import wording
+from core.arrays import Array
 from dashboard.cache import cached
-from dashboard.shell.charts import Axis, Band, Bars, Chart, Heatmap, Line, Points, Rule, Shade
-from dashboard.shell.context import Context
-from dashboard.shell.page import Job, Page, Progress, Tab
-from dashboard.shell.population import Population, Selection
-from dashboard.shell.settings import SEED, Choice, Choices, Flag, Number, Option, Override, Search, Span
-from dashboard.shell.view import (
+from dashboard.viewmodel.charts import Axis, Band, Bars, Chart, Heatmap, Line, Points, Rule, Shade
+from dashboard.viewmodel.context import Context
+from dashboard.viewmodel.page import Job, Page, Progress, Tab
+from dashboard.viewmodel.population import Population, Selection
+from dashboard.viewmodel.script import Code, Script
+from dashboard.viewmodel.settings import SEED, Choice, Choices, Flag, Number, Option, Override, Search, Span
+from dashboard.viewmodel.view import (
     Advice,
     Column,
     Download,
@@ -24,12 +27,14 @@ from dashboard.shell.view import (
 __all__ = [
     "SEED",
     "Advice",
+    "Array",
     "Axis",
     "Band",
     "Bars",
     "Chart",
     "Choice",
     "Choices",
+    "Code",
     "Column",
     "Context",
     "Download",
@@ -52,6 +57,7 @@ __all__ = [
     "Rule",
     "Run",
     "Save",
+    "Script",
     "Search",
     "Selection",
     "Shade",
@@ -60,4 +66,5 @@ __all__ = [
     "Table",
     "Text",
     "cached",
+    "wording",
 ]

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from dashboard.shell import colours
-from dashboard.shell.charts import Chart, Line, Rule, Shade
-from dashboard.shell.figure.axes import Range, scaled
-from dashboard.shell.figure.traces import Json, escaped
+from dashboard.viewmodel import colours
+from dashboard.viewmodel.charts import Chart, Line, Rule, Shade
+from dashboard.viewmodel.figure.axes import Range, scaled
+from dashboard.viewmodel.figure.traces import Json, escaped
 
 #: Labels are spaced for a plot of this height in pixels, about the least that is drawn.
 _HEIGHT, _LINE_HEIGHT, _LABEL_LETTERS = 250, 15, 14

@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING, Any, Generic, Literal, TypeAlias, TypeVar
 from core.errors import InputError
 
 if TYPE_CHECKING:
-    from dashboard.shell.context import Context
+    from dashboard.viewmodel.context import Context
 
 T = TypeVar("T")
 Given: TypeAlias = T | Callable[["Context"], T]
