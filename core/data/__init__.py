@@ -2,8 +2,21 @@
 
 from core.data.builtin import BUILT_IN, load
 from core.data.counts import Counts
-from core.data.dataset import DataSet, PublishedForecast
+from core.data.dataset import Data, DataSet, PublishedForecast
 from core.data.lifespans import Lifespans
 from core.data.rates import Rates
+from core.data.tidy import SEXES, Span, total_level
 
-__all__ = ["BUILT_IN", "Counts", "DataSet", "Lifespans", "PublishedForecast", "Rates", "load"]
+__all__ = [
+    "BUILT_IN",
+    "SEXES",
+    "Counts",
+    "Data",
+    "DataSet",
+    "Lifespans",
+    "PublishedForecast",
+    "Rates",
+    "Span",
+    "load",
+    "total_level",
+]
