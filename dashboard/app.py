@@ -1,19 +1,60 @@
-"""The WSGI entry: `dashboard.app:server`."""
+"""Puts the layout, the routes and hosting together. The WSGI entry is `dashboard.app:server`."""
 
-from dash import Dash
+import dash
+from dash import ALL, ClientsideFunction, Dash, Input
 from flask import Flask
 
+from core.errors import InputError
+from dashboard import ASSETS
+from dashboard.components.app_shell import app_shell
+from dashboard.config import config
 from dashboard.hosting.install import host
+from dashboard.json_api import refuse
 from dashboard.pages import all_pages
-from dashboard.screens import all_screens
-from dashboard.web.application import build
+from dashboard.routes import analysis, downloads, prefetch
+from dashboard.site_pages import all_site_pages
 
 
 def create() -> Dash:
     """The dashboard as the environment configures it now."""
-    extras_off = {"enable_mcp": False, "websocket_callbacks": False, "shared_storage": None}
-    app = build(Flask(__name__, static_folder=None), add_log_handler=False, compress=False, **extras_off)
-    host(app, {page.path for page in all_pages()} | {screen.path for screen in all_screens()})
+    dash._dash_renderer._set_react_version("19.2.4")  # Mantine draws a blank page on Dash's default
+    server = Flask(__name__, static_folder=None)
+    prefix = config().prefix
+    app = Dash(
+        __name__,
+        server=server,  # type: ignore[arg-type]
+        assets_folder=str(ASSETS),
+        requests_pathname_prefix=prefix,
+        routes_pathname_prefix="/",  # the prefix is taken off before a request reaches Flask
+        title="Mortality Lab",
+        update_title=None,
+        suppress_callback_exceptions=True,
+        add_log_handler=False,
+        compress=False,
+        enable_mcp=False,
+        websocket_callbacks=False,
+        shared_storage=None,
+    )
+    app.index_string = app.index_string.replace("<html>", '<html lang="en-GB">').replace(
+        "{%favicon%}", f'<link rel="icon" href="{prefix}assets/logo.svg"><!--{{%favicon%}}-->'
+    )
+    app.layout = app_shell
+    for blueprint in (
+        analysis.routes,
+        downloads.routes,
+        prefetch.routes,
+        *(page.routes for page in all_site_pages() if page.routes),
+    ):
+        server.register_blueprint(blueprint)
+    server.register_error_handler(InputError, refuse)
+    app.clientside_callback(ClientsideFunction("lab", "start"), Input("page", "id"))
+    app.clientside_callback(
+        ClientsideFunction("lab", "changed"),
+        Input({"type": "setting", "name": ALL}, "value"),
+        Input({"type": "switch", "name": ALL}, "checked"),
+        prevent_initial_call=True,
+    )
+    host(app, {page.path for page in all_pages()} | {page.path for page in all_site_pages()})
     return app
 
 

@@ -3,7 +3,7 @@
 import random
 
 from core.errors import InputError
-from dashboard.viewmodel import Choices, Context, Flag, Number, Override, Span
+from dashboard.viewmodel import Choices, Flag, Number, Override, PageContext, Span
 from dashboard.viewmodel.link import Link
 
 
@@ -28,7 +28,7 @@ def extreme_links(page, dataset, every_tab=False):
     """Each tab as it opens, then each control's ends."""
     chance = random.Random(dataset.name)
     start = Link(page.path, {"data": dataset.id})
-    ctx = Context(page, start, [dataset])
+    ctx = PageContext(page, start, [dataset])
     yield from (start.changed({"tab": tab.id}) for tab in page.tabs)
     for setting in ctx.settings():
         try:

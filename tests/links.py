@@ -6,17 +6,17 @@ from core.data import DataSet
 from dashboard.export.document import document_of
 from dashboard.export.numbers import to_json
 from dashboard.pages import page_at
-from dashboard.viewmodel import Context
+from dashboard.viewmodel import PageContext
 from dashboard.viewmodel.analysis import view_of
+from dashboard.viewmodel.jobs import run_now
 from dashboard.viewmodel.link import Link
-from dashboard.viewmodel.work import run_now
 
 
 def context(link, *data):
     """Extra data gets the ids `file`, `file-2` and so on; the first is the default. Jobs run at once."""
     files = [DataSet(f"file-{n}" if n > 1 else "file", f"File {n}", d) for n, d in enumerate(data, 1)]
     parsed = Link.parse(link)
-    return Context(page_at(parsed.path), parsed, files, run_now)
+    return PageContext(page_at(parsed.path), parsed, files, run_now)
 
 
 def view(link, *data):

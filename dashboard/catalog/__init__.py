@@ -4,7 +4,7 @@ from contextlib import suppress
 from functools import cache
 
 from core.data import BUILT_IN, DataSet, load
-from dashboard.catalog import library, shelf, stored
+from dashboard.catalog import library, library_files, stored
 from dashboard.catalog.entry import Entry, Profile
 from dashboard.catalog.stored import save
 from dashboard.config import config
@@ -27,7 +27,7 @@ def get(name: str) -> DataSet:
     """A data set by its id, or an InputError that says why it is not to be had."""
     if name in BUILT_IN:
         return load(name)
-    return library.get(name) if name.startswith(shelf.PREFIX) else stored.get(name)
+    return library.get(name) if name.startswith(library_files.PREFIX) else stored.get(name)
 
 
 @cache

@@ -21,8 +21,8 @@ from core.errors import InputError
 from core.readers import MAX_BYTES, Reading, Source
 from dashboard.cache import cached
 from dashboard.catalog.entry import Entry, Profile
+from dashboard.catalog.library_files import FileGroup, items_in
 from dashboard.catalog.reading import read_safely, with_warnings
-from dashboard.catalog.shelf import Item, items_in
 from dashboard.config import config
 from dashboard.storage import StorageError, library_index
 from dashboard.storage.errors import refuse_in_demo
@@ -45,7 +45,7 @@ class Contents:
 
 @dataclass(frozen=True)
 class _Listing:
-    items: dict[str, Item]
+    items: dict[str, FileGroup]
     made: float
 
 
@@ -53,7 +53,7 @@ _listings: dict[Path, _Listing] = {}
 _reading_ahead: dict[tuple[int, Path], threading.Thread] = {}
 
 
-def items(fresh: bool = False) -> dict[str, Item]:
+def items(fresh: bool = False) -> dict[str, FileGroup]:
     """By id. The folder is listed once, and again only if `fresh`."""
     refuse_in_demo()
     folder = config().library
@@ -73,7 +73,7 @@ def entries() -> list[Entry]:
     return [e for row in rows if row.id in listed for e in _decoded(row.contents).entries]
 
 
-def known(chosen: Iterable[Item]) -> dict[str, Contents]:
+def known(chosen: Iterable[FileGroup]) -> dict[str, Contents]:
     """The contents of those items that have been read since their files last changed."""
     rows = {row.id: row for row in library_index.rows()}
     return {
@@ -83,7 +83,7 @@ def known(chosen: Iterable[Item]) -> dict[str, Contents]:
     }
 
 
-def item_named(item_id: str) -> Item:
+def item_named(item_id: str) -> FileGroup:
     item = items().get(item_id) or items(fresh=True).get(item_id)
     if item is None:
         raise InputError("That data set is not in this library. Choose another on the Data page.")
@@ -99,17 +99,17 @@ def get(dataset_id: str) -> DataSet:
     raise InputError(problem or "That data set is no longer in its library file. Choose another.")
 
 
-def examine(item: Item) -> None:
+def examine(item: FileGroup) -> None:
     """Read an item and record what it holds, without keeping it in memory."""
     signature = _signature(item)
     library_index.record(item.id, signature, _encoded(*_read(item)))
 
 
-def size_of(item: Item) -> int:
+def size_of(item: FileGroup) -> int:
     return sum(status.st_size for status in _statuses(item))
 
 
-def sources(item: Item) -> list[Source]:
+def sources(item: FileGroup) -> list[Source]:
     refuse_in_demo()
     folder = _folder().resolve()
     found = []
@@ -161,26 +161,26 @@ def _folder() -> Path:
     return folder
 
 
-def _signature(item: Item) -> str:
+def _signature(item: FileGroup) -> str:
     """Changes when a file does, or the readers may have."""
     return " ".join([_RELEASE, *(f"{s.st_size}-{s.st_mtime_ns}-{s.st_mode}" for s in _statuses(item))])
 
 
-def _statuses(item: Item) -> Iterator[os.stat_result]:
+def _statuses(item: FileGroup) -> Iterator[os.stat_result]:
     for inside in item.paths:
         with suppress(OSError):
             yield (_folder() / inside).stat()
 
 
 @cached
-def _opened(item: Item, signature: str) -> tuple[tuple[DataSet, ...], str]:
+def _opened(item: FileGroup, signature: str) -> tuple[tuple[DataSet, ...], str]:
     found, problem = _read(item)
     with suppress(StorageError):  # the file can be analysed without the database
         library_index.record(item.id, signature, _encoded(found, problem))
     return found, problem
 
 
-def _read(item: Item) -> tuple[tuple[DataSet, ...], str]:
+def _read(item: FileGroup) -> tuple[tuple[DataSet, ...], str]:
     try:
         reading = read_safely(sources(item))
     except InputError as error:

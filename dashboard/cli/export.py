@@ -10,9 +10,9 @@ from core.errors import InputError
 from dashboard.cli.read import add_answer_arguments, read_files
 from dashboard.export import WRITERS, export
 from dashboard.pages import page_at
-from dashboard.viewmodel import Context
+from dashboard.viewmodel import PageContext
+from dashboard.viewmodel.jobs import run_now
 from dashboard.viewmodel.link import Link
-from dashboard.viewmodel.work import run_now
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -39,10 +39,10 @@ def run(arguments: argparse.Namespace) -> None:
     link = Link.parse(arguments.link)
     files = _datasets(arguments) if arguments.data else []
 
-    def context_for(link: Link) -> Context:
+    def context_for(link: Link) -> PageContext:
         if files and link.query.get("data") not in {dataset.id for dataset in files}:
             link = link.changed({"data": None})
-        ctx = Context(page_at(link.path), link, files, run_now)
+        ctx = PageContext(page_at(link.path), link, files, run_now)
         if files and "data" not in link.query and (reason := ctx.page.unsuitable(ctx.entries[0].profile)):
             raise InputError(f"{files[0].name} does not suit {link.path}. {reason}")
         return ctx

@@ -12,7 +12,7 @@ from pathlib import Path
 
 from core.errors import InputError
 from dashboard.config import check_extras, config
-from dashboard.hosting.threads import use_one_thread
+from dashboard.threads import use_one_thread
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -78,7 +78,7 @@ def _become_gunicorn(listener: socket.socket) -> None:
     """A fresh interpreter has loaded nothing that makes forking unsafe on macOS."""
     listener.set_inheritable(True)
     os.environ.setdefault("OBJC_DISABLE_INITIALIZE_FORK_SAFETY", "YES")
-    command = [sys.executable, "-P", "-m", "dashboard.hosting.run_gunicorn", str(listener.fileno())]
+    command = [sys.executable, "-P", "-m", "dashboard.run_gunicorn", str(listener.fileno())]
     os.execv(sys.executable, command)
 
 

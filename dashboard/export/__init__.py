@@ -7,13 +7,13 @@ from dashboard.export.document import document_of
 from dashboard.export.numbers import to_json
 from dashboard.export.report import to_report
 from dashboard.export.workbook import to_workbook
-from dashboard.viewmodel import Context
+from dashboard.viewmodel import PageContext
 from dashboard.viewmodel.link import Link
 
 WRITERS = {"json": to_json, "xlsx": to_workbook, "html": to_report}
 
 
-def export(link: Link, kind: str, context_for: Callable[[Link], Context]) -> bytes:
+def export(link: Link, kind: str, context_for: Callable[[Link], PageContext]) -> bytes:
     """A page with all its tabs or, for `/stories?story=ID`, each view of a story with its own tab."""
     if kind not in WRITERS:
         raise InputError(f"There is no export to “{kind}”. Choose from: {', '.join(WRITERS)}.")

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from core.errors import InputError
-from dashboard.viewmodel import Chart, Context, Panel, Run, Tab, Table
+from dashboard.viewmodel import Chart, PageContext, Panel, Run, Tab, Table
 from dashboard.viewmodel.analysis import View, panel_of, prose_of, source_of, values_of, view_of
-from dashboard.viewmodel.context import VERSION
-from dashboard.viewmodel.work import run_now
+from dashboard.viewmodel.jobs import run_now
+from dashboard.viewmodel.page_context import VERSION
 
 
 @dataclass(frozen=True)
@@ -22,7 +22,7 @@ class Document:
     remark: str
 
     @property
-    def ctx(self) -> Context:
+    def ctx(self) -> PageContext:
         return self.view.ctx
 
     @property
@@ -65,7 +65,7 @@ class Document:
                 yield block
 
 
-def document_of(ctx: Context, every_tab: bool = True, title: str = "", remark: str = "") -> Document:
+def document_of(ctx: PageContext, every_tab: bool = True, title: str = "", remark: str = "") -> Document:
     """Raises an InputError where the link has a bad value or the data gives no answer."""
     view = view_of(ctx)
     if ctx.problems:

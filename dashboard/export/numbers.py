@@ -7,7 +7,7 @@ import orjson
 
 from dashboard.export.document import Document
 from dashboard.viewmodel.analysis import values_of
-from dashboard.viewmodel.context import VERSION
+from dashboard.viewmodel.page_context import VERSION
 
 _OPTIONS = (
     orjson.OPT_SERIALIZE_NUMPY | orjson.OPT_NON_STR_KEYS | orjson.OPT_INDENT_2 | orjson.OPT_APPEND_NEWLINE

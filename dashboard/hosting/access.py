@@ -12,7 +12,7 @@ from flask import Flask, Response, g, request
 from core.readers import MAX_BYTES
 from dashboard.config import config, demo
 from dashboard.hosting import sign_in, visitor
-from dashboard.hosting.notice import refusal
+from dashboard.hosting.error_pages import refusal
 
 _DEMO_BYTES = 2**20
 

@@ -4,7 +4,7 @@ import gc
 import os
 import sys
 
-from dashboard.hosting.threads import use_one_thread
+from dashboard.threads import use_one_thread
 
 use_one_thread()
 

@@ -6,8 +6,8 @@ from collections.abc import Collection
 from dash import Dash
 
 from dashboard.config import check_extras, config
-from dashboard.hosting import access, compression, headers, health, limits, logs, notice, prefix, sign_in
-from dashboard.hosting.threads import use_one_thread
+from dashboard.hosting import access, compression, error_pages, headers, health, limits, logs, prefix, sign_in
+from dashboard.threads import use_one_thread
 
 
 def host(app: Dash, page_paths: Collection[str]) -> None:
@@ -21,7 +21,7 @@ def host(app: Dash, page_paths: Collection[str]) -> None:
     logs.install(server, page_paths)
     compression.install(server)
     headers.install(server, app.csp_hashes)
-    notice.install(server)
+    error_pages.install(server)
     access.install(server)
     limits.install(server)
     if config().sign_in:

@@ -11,7 +11,7 @@ from wtforms import ValidationError
 
 from dashboard.config import config
 from dashboard.hosting import limits, sessions, visitor
-from dashboard.hosting.notice import refusal, sign_in_page
+from dashboard.hosting.error_pages import refusal, sign_in_page
 
 #: Dash's renderer and our own scripts copy this cookie into the X-CSRFToken header.
 _TOKEN_COOKIE = "_csrf_token"

@@ -4,9 +4,9 @@ import faulthandler
 import sys
 
 from dashboard.config import config
-from dashboard.hosting.logs import log_to_stderr
 from dashboard.jobs.runner import execute
 from dashboard.jobs.store import Attempt
+from dashboard.logs import log_to_stderr
 
 if __name__ == "__main__":
     log_to_stderr()

@@ -9,10 +9,10 @@ import time
 from contextlib import suppress
 
 from dashboard.config import config
-from dashboard.hosting.threads import ONE_THREAD
 from dashboard.jobs import store
 from dashboard.jobs.store import Attempt
 from dashboard.storage import StorageError
+from dashboard.threads import ONE_THREAD
 
 _LOOK_SECONDS = 0.5
 _processes: dict[Attempt, subprocess.Popen[bytes]] = {}

@@ -12,20 +12,20 @@ from dashboard.jobs import store
 from dashboard.jobs.store import Attempt
 from dashboard.pages import page_at
 from dashboard.storage import StorageError
-from dashboard.viewmodel.context import Context
+from dashboard.viewmodel.context import Progress
+from dashboard.viewmodel.jobs import job_named, run_job
 from dashboard.viewmodel.link import Link
-from dashboard.viewmodel.page import Progress
-from dashboard.viewmodel.work import job_named, run_job
+from dashboard.viewmodel.page_context import PageContext
 
-_PULSE_SECONDS = 0.3
+_HEARTBEAT_SECONDS = 0.3
 _log = logging.getLogger(__name__)
 
 
-class _Unwanted(BaseException):
+class _Cancelled(BaseException):
     """Not an Exception, so that a job which skips failed refits cannot swallow it."""
 
 
-class _Pulse(threading.Thread):
+class _Heartbeat(threading.Thread):
     """Stores the progress and the heartbeat, and learns whether the job was cancelled."""
 
     def __init__(self, attempt: Attempt) -> None:
@@ -36,13 +36,13 @@ class _Pulse(threading.Thread):
 
     def progress(self, fraction: float) -> None:
         if self.over.is_set():
-            raise _Unwanted
+            raise _Cancelled
         self.fraction = min(1.0, max(0.0, float(fraction)))
 
     def run(self) -> None:
         limit = config().job_seconds
         deadline = time.monotonic() + limit
-        while not self.over.wait(_PULSE_SECONDS):
+        while not self.over.wait(_HEARTBEAT_SECONDS):
             with suppress(StorageError):  # the database may be back before the job ends
                 if time.monotonic() > deadline:
                     advice = "Ask for fewer runs, ages or years."
@@ -55,30 +55,32 @@ class _Pulse(threading.Thread):
 
 def execute(attempt: Attempt, read_only: bool) -> None:
     """Run a claimed job and store its result, or the reason it has none."""
-    pulse = _Pulse(attempt)
-    pulse.start()
+    heartbeat = _Heartbeat(attempt)
+    heartbeat.start()
     try:
         with demo(read_only):
-            json = _compute(attempt, pulse.progress)
-        _insist(store.finish, attempt, json)
-    except _Unwanted:
+            json = _compute(attempt, heartbeat.progress)
+        _write_with_retries(store.finish, attempt, json)
+    except _Cancelled:
         pass
     except (InputError, StorageError) as error:
-        _insist(store.fail, attempt, str(error))
+        _write_with_retries(store.fail, attempt, str(error))
     except Exception:
         _log.exception("A job failed")
-        _insist(store.fail, attempt, "The calculation met a fault in Mortality Lab. Try other settings.")
+        _write_with_retries(
+            store.fail, attempt, "The calculation met a fault in Mortality Lab. Try other settings."
+        )
     finally:
-        pulse.over.set()
-        pulse.join()
+        heartbeat.over.set()
+        heartbeat.join()
 
 
 def _compute(attempt: Attempt, progress: Progress) -> bytes:
     task = store.task_of(attempt)
     if task is None:
-        raise _Unwanted
+        raise _Cancelled
     link = Link.parse(task[0])
-    ctx = Context(page_at(link.path), link)
+    ctx = PageContext(page_at(link.path), link)
     job = job_named(ctx, task[1])
     # A link to deleted data falls back to the default, whose result must not be filed under this key.
     if ctx.job_key(job) != attempt.key:
@@ -86,7 +88,7 @@ def _compute(attempt: Attempt, progress: Progress) -> bytes:
     return run_job(ctx, job, progress)
 
 
-def _insist(write: Callable[..., None], *arguments: object) -> None:
+def _write_with_retries(write: Callable[..., None], *arguments: object) -> None:
     """Outlast a short database outage. After a longer one the job counts as interrupted anyway."""
     deadline = time.monotonic() + store.SILENCE
     while time.monotonic() < deadline:

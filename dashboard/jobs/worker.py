@@ -9,11 +9,11 @@ from celery import Celery, signals
 from kombu.exceptions import OperationalError
 
 from dashboard.config import config
-from dashboard.hosting.logs import log_to_stderr
-from dashboard.hosting.threads import use_one_thread
 from dashboard.jobs import store
 from dashboard.jobs.runner import execute
 from dashboard.jobs.store import Attempt
+from dashboard.logs import log_to_stderr
+from dashboard.threads import use_one_thread
 
 # Without Redis the worker idles, because some platforms stop every line of the Procfile when one ends.
 app = Celery("mortality-lab", broker=config().redis_url or "memory://")

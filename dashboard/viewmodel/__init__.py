@@ -1,13 +1,15 @@
-"""What a page is made of. Nothing here knows about Dash: `web` and `export` draw the result."""
+"""What a page is made of. Nothing here knows about Dash: `components` and `export` draw the result."""
 
 from core import wording
 from core.arrays import Array
 from dashboard.cache import cached
 from dashboard.viewmodel.charts import Axis, Band, Bars, Chart, Heatmap, Line, Points, Rule, Shade
-from dashboard.viewmodel.context import Context
-from dashboard.viewmodel.page import Job, Page, Progress, Tab
-from dashboard.viewmodel.population import Population, Selection
+from dashboard.viewmodel.context import Context, Job, Progress
+from dashboard.viewmodel.page import Page, Tab
+from dashboard.viewmodel.page_context import PageContext
+from dashboard.viewmodel.population import Population
 from dashboard.viewmodel.script import Code, Script
+from dashboard.viewmodel.selection import Selection
 from dashboard.viewmodel.settings import SEED, Choice, Choices, Flag, Number, Option, Override, Search, Span
 from dashboard.viewmodel.view import (
     Advice,
@@ -50,6 +52,7 @@ __all__ = [
     "Override",
     "Overview",
     "Page",
+    "PageContext",
     "Panel",
     "Points",
     "Population",

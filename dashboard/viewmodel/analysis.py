@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from core.errors import InputError
-from dashboard.viewmodel.context import Context
+from dashboard.viewmodel.context import Given
 from dashboard.viewmodel.page import Tab
-from dashboard.viewmodel.settings import Given
+from dashboard.viewmodel.page_context import PageContext
 from dashboard.viewmodel.view import Figure, Overview, Panel, Text
 
 
@@ -15,7 +15,7 @@ from dashboard.viewmodel.view import Figure, Overview, Panel, Text
 class View:
     """A page with one tab open. Where the data cannot answer, `refusal` says why."""
 
-    ctx: Context
+    ctx: PageContext
     overview: Overview | None
     panel: Panel
     refusal: str = ""
@@ -42,7 +42,7 @@ class View:
         return list(dict.fromkeys([*self.ctx.notes, *self.panel.notes, *own, *self.ctx.data.notes]))
 
 
-def view_of(ctx: Context) -> View:
+def view_of(ctx: PageContext) -> View:
     ctx.check_link()
     try:
         overview, refusal = ctx.given(ctx.page.overview), ""
@@ -55,13 +55,13 @@ def view_of(ctx: Context) -> View:
     return View(ctx, overview, panel, refusal)
 
 
-def panel_of(ctx: Context, tab: Tab) -> Panel:
+def panel_of(ctx: PageContext, tab: Tab) -> Panel:
     if reason := ctx.given(tab.disabled):
         raise InputError(reason)
     return tab.draw(ctx)
 
 
-def values_of(ctx: Context) -> dict[str, Any]:
+def values_of(ctx: PageContext) -> dict[str, Any]:
     """The value in force of every setting that applies, ranges written as in a link."""
     values = {}
     for setting in ctx.settings():
@@ -74,7 +74,7 @@ def values_of(ctx: Context) -> dict[str, Any]:
     return values
 
 
-def prose_of(ctx: Context, text: Given[Sequence[str]]) -> Sequence[str]:
+def prose_of(ctx: PageContext, text: Given[Sequence[str]]) -> Sequence[str]:
     """A page's paragraphs; none where they describe a fit that the data cannot support."""
     try:
         return ctx.given(text)
@@ -82,11 +82,11 @@ def prose_of(ctx: Context, text: Given[Sequence[str]]) -> Sequence[str]:
         return ()
 
 
-def credit_of(ctx: Context) -> str:
+def credit_of(ctx: PageContext) -> str:
     """The line under a chart."""
     return (ctx.dataset.source or ctx.dataset.name).rstrip(".") + "."
 
 
-def source_of(ctx: Context) -> str:
+def source_of(ctx: PageContext) -> str:
     licence = ctx.dataset.licence.rstrip(".")
     return f"{credit_of(ctx)} Licence: {licence}." if licence else credit_of(ctx)

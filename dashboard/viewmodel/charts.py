@@ -141,7 +141,7 @@ class Chart:
         return pd.concat([_numbers(series) for series in self.series], ignore_index=True)
 
 
-def is_in_key(series: Series) -> bool:
+def is_in_legend(series: Series) -> bool:
     asked = series.label == "key" if isinstance(series, Line) else getattr(series, "in_key", False)
     return asked and bool(series.name)
 

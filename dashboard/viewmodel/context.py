@@ -1,60 +1,108 @@
-"""A link as one page reads it: the data, and each setting's value."""
+"""What a page's functions are given, and the two things they ask it for: settings and jobs' results.
+
+A field typed `Given` takes a value, or a function of the `Context` where it depends on the data or on
+other settings.
+"""
 
 from __future__ import annotations
 
-import hashlib
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, fields
 from functools import cached_property
-from importlib.metadata import version
-from itertools import chain
-from typing import Any, TypeVar, cast, overload
+from typing import Any, Generic, Literal, Protocol, TypeAlias, TypeVar, overload
 
 from core.data import DataSet
 from core.data.dataset import Data
 from core.errors import InputError
 from dashboard import catalog
-from dashboard.cache import content_key
-from dashboard.viewmodel.link import DISPLAY, Link
-from dashboard.viewmodel.page import Job, Page, Tab
-from dashboard.viewmodel.population import MAIN, Population, Selection
-from dashboard.viewmodel.settings import SEED, Choice, Given, Setting
+from dashboard.viewmodel.link import Link, excerpt
+from dashboard.viewmodel.selection import Selection
 
 T = TypeVar("T")
-VERSION = version("mortality-lab")
-_TAB = Choice(
-    "tab",
-    "Tab",
-    "",
-    lambda ctx: ctx.page.tabs[0].id,
-    options=lambda ctx: {t.id: t.label for t in ctx.page.tabs},
-)
+Given: TypeAlias = T | Callable[["Context"], T]
+Place = Literal["data", "main", "more"]
+#: Told the fraction done, from 0 to 1, a few times a second. It raises if the job was cancelled.
+Progress = Callable[[float], None]
 
 
-class Context:
+@dataclass(frozen=True, eq=False)
+class Setting(Generic[T]):
+    """What every kind of setting has. `ctx[setting]` gives its value."""
+
+    name: str
+    label: str
+    #: One short line under the control.
+    help: str
+    default: Given[T]
+    #: `data` is beside the data set, `main` is in plain sight, `more` is folded away.
+    place: Place = "main"
+    #: The tabs on which the control shows; all of them if empty. The value holds on every tab.
+    tabs: tuple[str, ...] = ()
+    #: False where the setting has no meaning: the control is hidden and the default holds.
+    applies: Given[bool] = True
+    #: The reason, where the data cannot support the setting: the control is greyed and the default holds.
+    disabled: Given[str | None] = None
+
+    def parse(self, text: str, ctx: Context) -> T:
+        """The value that `text` in a link stands for, or an InputError that says what is allowed."""
+        raise NotImplementedError
+
+    def write(self, value: T) -> str:
+        """The value as it stands in a link."""
+        return str(value)
+
+    def describe(self, ctx: Context) -> str:
+        """The value in force, in words."""
+        return self.write(ctx[self]) or "none"
+
+    @property
+    def follows_data(self) -> bool:
+        """Whether its range or default depends on the data, so that a value does not carry to other data."""
+        return any(
+            callable(getattr(self, f.name)) for f in fields(self) if f.name not in ("applies", "disabled")
+        )
+
+
+@dataclass(frozen=True)
+class Job:
+    """Work of over a second. It runs outside the web worker, with progress and cancel."""
+
+    name: str
+    #: The text of its button: "Run 500 refits".
+    label: Given[str]
+    #: Returns what JSON can hold (numpy arrays come back as lists, NaN as None), at most a few megabytes.
+    run: Callable[[Context, Progress], Any]
+    #: Every setting that the result depends on, besides the population.
+    uses: tuple[Setting[Any], ...]
+
+
+class OpenTab(Protocol):
+    @property
+    def id(self) -> str: ...
+
+
+class PopulationSource(Protocol):
+    def resolve(self, ctx: Context) -> tuple[Sequence[Setting[str]], Selection | None]:
+        """The settings that choose a population, and the population they choose."""
+
+
+class Context(ABC):
     """Lives for one request. Values are worked out on demand, so settings may depend on each other.
 
-    A bad value falls back to its default and is recorded in `problems`.
+    A bad value falls back to its default and is recorded in `problems`. What depends on the page that the
+    link names is abstract here, and `PageContext` supplies it.
     """
 
-    def __init__(
-        self,
-        page: Page,
-        link: Link,
-        files: Sequence[DataSet] = (),
-        results: Callable[[Context, Job], Any] = lambda ctx, job: None,
-    ) -> None:
-        """`files` are data sets read for this run alone. `results` finds a job's result, or gives None."""
-        self.page: Page = page
+    def __init__(self, link: Link, default_data: str, files: Sequence[DataSet] = ()) -> None:
+        """`files` are data sets read for this run alone. The first takes the place of `default_data`."""
         self.link = link
-        self.results = results
-        self.default_data = files[0].id if files else page.default_data
+        self.default_data = files[0].id if files else default_data
         #: Per setting, what was wrong with the link's value.
         self.problems: dict[str, str] = {}
         self.notes: list[str] = []
         self._files = {dataset.id: dataset for dataset in files}
         self._values: dict[str, Any] = {}
-        self._populations: dict[str, tuple[list[Choice], Selection | None]] = {}
-        self._results: dict[str, Any] = {}
         self._once: dict[Callable[[Context], Any], Any] = {}
 
     def __getitem__(self, setting: Setting[T]) -> T:
@@ -68,13 +116,13 @@ class Context:
             return self.given(setting.default)
         reason = self.given(setting.disabled) if self.given(setting.applies) else "it has no meaning here"
         if reason:
-            self.note(f"{setting.label} ({setting.name}={_short(text)}) is not used: {_clause(reason)}.")
+            self.note(f"{setting.label} ({setting.name}={excerpt(text)}) is not used: {_clause(reason)}.")
             return self.given(setting.default)
         try:
             return setting.parse(text, self)
         except InputError as error:
             self.problems[setting.name] = (
-                f"{setting.name}={_short(text)} cannot be used: {_clause(str(error))}."
+                f"{setting.name}={excerpt(text)} cannot be used: {_clause(str(error))}."
             )
             return self.given(setting.default)
 
@@ -113,17 +161,8 @@ class Context:
     def dataset_named(self, name: str) -> DataSet:
         return self._files.get(name) or catalog.get(name)
 
-    def _resolved(self, population: Population) -> tuple[list[Choice], Selection | None]:
-        if population.name not in self._populations:
-            self._populations[population.name] = population.resolve(self)
-        return self._populations[population.name]
-
-    def population(self, population: Population) -> Selection | None:
-        return self._resolved(population)[1]
-
-    @property
-    def selection(self) -> Selection:
-        return cast(Selection, self.population(MAIN))
+    def population(self, population: PopulationSource) -> Selection | None:
+        return self.given(population.resolve)[1]
 
     @property
     def dataset(self) -> DataSet:
@@ -134,50 +173,32 @@ class Context:
         """The chosen sex and groups, with all their ages and years."""
         return self.selection.data
 
-    @cached_property
-    def tab(self) -> Tab:
-        return next(tab for tab in self.page.tabs if tab.id == self[_TAB])
+    @property
+    @abstractmethod
+    def selection(self) -> Selection:
+        """The page's main population."""
 
-    def settings_of(self, population: Population) -> Sequence[Choice]:
-        return self._resolved(population)[0]
+    @property
+    @abstractmethod
+    def tab(self) -> OpenTab:
+        """The tab that the link opens."""
 
+    @property
+    @abstractmethod
+    def declared_names(self) -> Sequence[str]:
+        """The names of the page's own settings, which a grouping column must not take."""
+
+    @abstractmethod
+    def unsuitable(self, profile: catalog.Profile) -> str | None:
+        """Why a data set does not suit the page, or None if it does."""
+
+    @abstractmethod
     def settings(self) -> Iterator[Setting[Any]]:
         """Every setting of the page for this data, in the order of its controls."""
-        for item in (MAIN, *self.page.settings):
-            yield from self.settings_of(item) if isinstance(item, Population) else [item]
 
-    def check_link(self) -> None:
-        """Read every value in the link, so that `problems` is complete."""
-        known = set(DISPLAY)
-        for setting in chain([_TAB], self.settings()):
-            known.add(setting.name)
-            if setting.name in self.link.query:
-                try:
-                    self[setting]
-                except InputError:
-                    continue  # its range needs a fit that failed, which the view reports
-        for name in (name for name in self.link.query if name not in known):
-            if name in (SEED.name, "ages", "years"):
-                self.note(f"The setting {name} has no effect on this page.")
-            else:
-                offered = ", ".join(sorted(known - set(DISPLAY)))
-                self.problems[name] = f"This page has no setting “{_short(name)}”. It takes: {offered}."
-
+    @abstractmethod
     def result(self, job: Job) -> Any:
         """The job's result for these settings, or None until it has been run."""
-        if job.name not in self._results:
-            self._results[job.name] = self.results(self, job)
-        return self._results[job.name]
-
-    def job_key(self, job: Job) -> str:
-        """Equal for equal data and equal values of the settings that the job uses."""
-        used: Mapping[str, Any] = {s.name: self[s] for s in job.uses}
-        content = (VERSION, self.page.path, job.name, content_key((self.dataset.data, self.data, used)))
-        return hashlib.sha256(repr(content).encode()).hexdigest()[:32]
-
-
-def _short(text: str) -> str:
-    return text if len(text) <= 40 else f"{text[:40]}…"
 
 
 def _clause(sentence: str) -> str:

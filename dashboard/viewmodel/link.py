@@ -8,7 +8,10 @@ from core.errors import InputError
 
 #: Names that say how a view is shown, not what is computed.
 DISPLAY = ("present", "story", "step")
+#: Characters in a link. Escaped once more for signing in, it still fits gunicorn's request line.
 _LONGEST = 4000
+#: Characters of a name or value that a message quotes.
+_QUOTED = 40
 
 
 @dataclass(frozen=True)
@@ -39,3 +42,8 @@ class Link:
 
     def __str__(self) -> str:
         return f"{self.path}?{urlencode(self.query, safe=',')}" if self.query else self.path
+
+
+def excerpt(text: str) -> str:
+    """A name or value from a link, short enough to quote in a message."""
+    return text if len(text) <= _QUOTED else f"{text[:_QUOTED]}…"

@@ -1,33 +1,13 @@
 """What a page declares."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-if TYPE_CHECKING:
-    from dashboard.catalog import Profile
-    from dashboard.viewmodel.context import Context
-    from dashboard.viewmodel.population import Population
-    from dashboard.viewmodel.settings import Given, Setting
-    from dashboard.viewmodel.view import Overview, Panel
-
-#: Told the fraction done, from 0 to 1, a few times a second. It raises if the job was cancelled.
-Progress = Callable[[float], None]
-
-
-@dataclass(frozen=True)
-class Job:
-    """Work of over a second. It runs outside the web worker, with progress and cancel."""
-
-    name: str
-    #: The text of its button: "Run 500 refits".
-    label: Given[str]
-    #: Returns what JSON can hold (numpy arrays come back as lists, NaN as None), at most a few megabytes.
-    run: Callable[[Context, Progress], Any]
-    #: Every setting that the result depends on, besides the population.
-    uses: tuple[Setting[Any], ...]
+from dashboard.catalog import Profile
+from dashboard.viewmodel.context import Context, Given, Job, Setting
+from dashboard.viewmodel.population import Population
+from dashboard.viewmodel.view import Overview, Panel
 
 
 @dataclass(frozen=True)

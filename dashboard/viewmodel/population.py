@@ -1,57 +1,20 @@
 """Choosing a population: a data set, a sex, and a level of each grouping column."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
-from core.data import BUILT_IN, DataSet, PublishedForecast, Rates
+from core.data import DataSet, PublishedForecast, Rates
 from core.data.dataset import Data
 from core.data.tidy import SEXES, total_level
 from core.errors import InputError
-from core.wording import SEX_LABELS, SEX_NAMES
+from core.wording import SEX_LABELS
 from dashboard.cache import cached
+from dashboard.viewmodel.context import Context, Given, Place
 from dashboard.viewmodel.link import DISPLAY
-from dashboard.viewmodel.settings import Choice, Given, Option, Place
-
-if TYPE_CHECKING:
-    from dashboard.viewmodel.context import Context
+from dashboard.viewmodel.selection import Selection
+from dashboard.viewmodel.settings import Choice, Option
 
 _NONE = "none"
-
-
-@dataclass(frozen=True)
-class Selection:
-    """One population of a data set. `data` has all its ages and years."""
-
-    dataset: DataSet
-    data: Data
-    sex: str
-    groups: Mapping[str, str]
-
-    @property
-    def label(self) -> str:
-        """Which part of the data set this is: "women, Sweden, 1979-1984". Empty if it is the whole."""
-        sex = [SEX_NAMES[self.sex]] if "sex" in self.dataset.data.table else []
-        return ", ".join(sex + [level for name, level in self.groups.items() if level != total_level(name)])
-
-    @property
-    def title(self) -> str:
-        return f"{self.dataset.name}: {self.label}" if self.label else self.dataset.name
-
-    def code(self, variable: str = "data") -> str:
-        """Python that loads this population into `variable`."""
-        if self.dataset.id in BUILT_IN:
-            lines = f"from core.data import load\n\n{variable} = load({self.dataset.id!r}).data"
-        else:
-            lines = (
-                "from core.readers import read\n\n# The file is the data set's download from the Data page.\n"
-                f"{variable} = read({self.dataset.id + '.csv'!r})"
-            )
-        if isinstance(self.data, PublishedForecast):
-            return lines
-        return f"{lines}.select({self.sex!r}{f', {dict(self.groups)!r}' if self.groups else ''})"
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -61,7 +24,7 @@ class _DataChoice(Choice):
             return text
         for entry in ctx.entries:
             if entry.id == text:
-                raise InputError(ctx.page.unsuitable(entry.profile))
+                raise InputError(ctx.unsuitable(entry.profile))
         ctx.dataset_named(text)  # says whether it was deleted, or the database is out of reach
         return text
 
@@ -86,7 +49,7 @@ class Population:
     def resolve(self, ctx: Context) -> tuple[list[Choice], Selection | None]:
         """Its settings for the data set that the link names, and the population they choose."""
         main = self is MAIN
-        options = [Option(e.id, e.name) for e in ctx.entries if not ctx.page.unsuitable(e.profile)]
+        options = [Option(e.id, e.name) for e in ctx.entries if not ctx.unsuitable(e.profile)]
         if main:
             default = ctx.default_data
         else:
@@ -129,13 +92,7 @@ class Population:
         elif self is not MAIN and column == "sex":
             wishes.insert(0, ctx.selection.sex)
         name = column if self is MAIN else f"{self.name}_{column}"
-        if column != "sex" and name in (
-            "data",
-            "tab",
-            "seed",
-            *DISPLAY,
-            *(s.name for s in ctx.page.settings),
-        ):
+        if column != "sex" and name in ("data", "tab", "seed", *DISPLAY, *ctx.declared_names):
             name = f"group_{name}"
         label = column.replace("_", " ").capitalize()
         return Choice(

@@ -1,63 +1,21 @@
-"""A setting is declared once. Its control, its place in the link and its validation follow from that.
-
-A field typed `Given` takes a value, or a function of the `Context` where it depends on the data or on
-other settings.
-"""
+"""The kinds of setting. A control, a place in the link and validation follow from each declaration."""
 
 from __future__ import annotations
 
 import math
 import re
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, fields
-from typing import TYPE_CHECKING, Any, Generic, Literal, TypeAlias, TypeVar
+from dataclasses import dataclass
+from typing import Any, TypeAlias, TypeVar
 
 from core.errors import InputError
-
-if TYPE_CHECKING:
-    from dashboard.viewmodel.context import Context
+from dashboard.viewmodel.context import Context, Given, Setting
 
 T = TypeVar("T")
-Given: TypeAlias = T | Callable[["Context"], T]
-Place = Literal["data", "main", "more"]
-
-
-@dataclass(frozen=True, eq=False)
-class Setting(Generic[T]):
-    """What every kind of setting has. `ctx[setting]` gives its value."""
-
-    name: str
-    label: str
-    #: One short line under the control.
-    help: str
-    default: Given[T]
-    #: `data` is beside the data set, `main` is in plain sight, `more` is folded away.
-    place: Place = "main"
-    #: The tabs on which the control shows; all of them if empty. The value holds on every tab.
-    tabs: tuple[str, ...] = ()
-    #: False where the setting has no meaning: the control is hidden and the default holds.
-    applies: Given[bool] = True
-    #: The reason, where the data cannot support the setting: the control is greyed and the default holds.
-    disabled: Given[str | None] = None
-
-    def parse(self, text: str, ctx: Context) -> T:
-        """The value that `text` in a link stands for, or an InputError that says what is allowed."""
-        raise NotImplementedError
-
-    def write(self, value: T) -> str:
-        """The value as it stands in a link."""
-        return str(value)
-
-    def describe(self, ctx: Context) -> str:
-        """The value in force, in words."""
-        return self.write(ctx[self]) or "none"
-
-    @property
-    def follows_data(self) -> bool:
-        """Whether its range or default depends on the data, so that a value does not carry to other data."""
-        return any(
-            callable(getattr(self, f.name)) for f in fields(self) if f.name not in ("applies", "disabled")
-        )
+#: A message lists at most this many values.
+_MOST_LISTED = 12
+#: The most whole numbers that `2020-2022` may stand for: more than any data set has ages or years.
+_LONGEST_RUN = 200
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -83,7 +41,8 @@ class _Ranged(Setting[T]):
         except ValueError:
             value = math.nan
         if not low <= value <= high or (whole and not value.is_integer()):
-            raise InputError(f"give a {'whole ' * whole}number from {plain(low)} to {plain(high)}")
+            kind = "whole number" if whole else "number"
+            raise InputError(f"give a {kind} from {plain(low)} to {plain(high)}")
         return int(value) if whole else value
 
 
@@ -175,9 +134,9 @@ class _Listed(Setting[T]):
                 raise InputError(option.disabled)
             return option.value
         values = [option.value for option in offered if not option.disabled]
-        raise InputError(
-            f"choose from {', '.join(values if len(values) <= 12 else [*values[:10], '…', values[-1]])}"
-        )
+        if len(values) > _MOST_LISTED:
+            values = [*values[: _MOST_LISTED - 2], "…", values[-1]]
+        raise InputError(f"choose from {', '.join(values)}")
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -223,10 +182,14 @@ class Choices(_Listed[tuple[str, ...]]):
         for word in filter(None, map(str.strip, text.split(","))):
             run = re.fullmatch(r"(\d{1,4})-(\d{1,4})", word)
             spread = range(int(run[1]), int(run[2]) + 1) if run and word not in order else ()
-            words += map(str, spread) if 0 < len(spread) <= 200 else [word] * (word != "none")
+            if 0 < len(spread) <= _LONGEST_RUN:
+                words += map(str, spread)
+            elif word != "none":
+                words.append(word)
         outside = [word for word in words if self.lenient and word.isdigit() and word not in order]
         if outside:
-            ctx.note(f"{self.label}: {', '.join(outside[:12])} not in the range used, so without effect.")
+            named = ", ".join(outside[:_MOST_LISTED])
+            ctx.note(f"{self.label}: {named} not in the range used, so without effect.")
         return tuple(sorted({self._one(w, ctx) for w in words if w not in outside}, key=order.__getitem__))
 
     def write(self, value: tuple[str, ...]) -> str:
@@ -257,7 +220,7 @@ SEED = Number(
     "Random seed",
     "The same seed repeats the same random draws.",
     1,
-    bounds=(0, 2**32 - 1),
+    bounds=(0, 2**32 - 1),  # an unsigned 32-bit integer
     typed=True,
     place="more",
 )

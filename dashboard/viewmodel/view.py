@@ -9,7 +9,7 @@ import pandas as pd
 from core.data.dataset import Data
 from core.wording import p_digits
 from dashboard.viewmodel.charts import Chart
-from dashboard.viewmodel.page import Job
+from dashboard.viewmodel.context import Job
 
 
 class Formula(str):

@@ -4,12 +4,12 @@ import pytest
 from axe_playwright_python.sync_playwright import Axe
 
 from dashboard.pages import all_pages
-from dashboard.screens import all_screens
+from dashboard.site_pages import all_site_pages
 from dashboard.stories import TOUR
 from tests.browser.driver import PHONE
 
 PAGES = [page.path for page in all_pages()]
-LINKS = [*PAGES, *(screen.path for screen in all_screens()), str(TOUR.link())]
+LINKS = [*PAGES, *(page.path for page in all_site_pages()), str(TOUR.link())]
 
 
 def serious_findings(user):

@@ -11,11 +11,11 @@ import pytest
 from core.data import BUILT_IN, DataSet, load
 from core.readers import Source, read_sources
 from dashboard.catalog import Profile
+from dashboard.components.analysis_page import analysis_page
+from dashboard.components.regions import dumps
 from dashboard.pages import all_pages
-from dashboard.viewmodel import Chart, Context, Table, Text
+from dashboard.viewmodel import Chart, PageContext, Table, Text
 from dashboard.viewmodel.analysis import view_of
-from dashboard.web.analysis_page import analysis_page
-from dashboard.web.regions import dumps
 from tests.extremes import extreme_links
 
 #: The files of each real data set, as a pattern.
@@ -71,7 +71,7 @@ def sweep(page, dataset):
     found = []
     for link in extreme_links(page, dataset, EVERY_TAB):
         try:
-            view = view_of(Context(page, link, [dataset]))
+            view = view_of(PageContext(page, link, [dataset]))
             dumps(analysis_page(view).digests())
             found += [f"{link}: {fault}" for fault in faults(view)]
         except Exception as error:

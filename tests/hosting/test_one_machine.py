@@ -7,7 +7,7 @@ import pytest
 
 from dashboard import jobs
 from dashboard.jobs import store
-from dashboard.viewmodel.work import job_named, run_now
+from dashboard.viewmodel.jobs import job_named, run_now
 from tests.hosting.faults import save_at_once, survive_killed_uploads
 from tests.hosting.servers import children, from_procfile, kill, wait_for
 from tests.hosting.user import JOB, LONG, QUICK, User, context, outcome

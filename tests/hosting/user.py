@@ -7,9 +7,9 @@ import requests
 
 from dashboard import jobs
 from dashboard.pages import page_at
-from dashboard.viewmodel import Context
+from dashboard.viewmodel import PageContext
+from dashboard.viewmodel.jobs import job_named
 from dashboard.viewmodel.link import Link
-from dashboard.viewmodel.work import job_named
 from tests.hosting.servers import wait_for
 
 JOB = "simulation"
@@ -74,7 +74,7 @@ class User:
 
 
 def context(link):
-    return Context(page_at(Link.parse(link).path), Link.parse(link))
+    return PageContext(page_at(Link.parse(link).path), Link.parse(link))
 
 
 def outcome(key):

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from dashboard.viewmodel import colours
-from dashboard.viewmodel.charts import Axis, Band, Bars, Chart, Line, Points, Series, is_in_key
+from dashboard.viewmodel.charts import Axis, Band, Bars, Chart, Line, Points, Series, is_in_legend
 
 Json = dict[str, Any]
 
@@ -31,7 +31,7 @@ def traces_of(series: Series, chart: Chart) -> Iterator[Json]:
     x_is = f"%{{x:{chart.x.format or '.6~r'}}}" if np.asarray(series.x).dtype.kind not in "OUT" else "%{x}"
     y_is = f"%{{y:{chart.y.format if '%' not in chart.y.format and chart.y.format else _hover(chart.y)}}}"
     base = {"name": name, "x": _values(series.x), "hovertemplate": f"{name}<br>{x_is}: {y_is}<extra></extra>"}
-    base["showlegend"] = is_in_key(series)
+    base["showlegend"] = is_in_legend(series)
     if isinstance(series, Band):
         base |= {"mode": "lines", "line": {"width": 0, "color": series.colour}, "legendgroup": name}
         yield base | {"y": _values(series.low), "showlegend": False}

@@ -3,7 +3,7 @@ import pytest
 from core.errors import InputError
 from dashboard import catalog
 from dashboard.catalog import library
-from dashboard.catalog.shelf import items_in
+from dashboard.catalog.library_files import items_in
 from dashboard.config import demo
 
 DEATHS = "year,age,deaths\n2000,70,10\n2000,71,12\n"

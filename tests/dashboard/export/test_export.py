@@ -7,7 +7,7 @@ import pytest
 from dashboard.cli import main
 from dashboard.pages import all_pages
 from dashboard.stories import TOUR
-from dashboard.viewmodel.context import VERSION
+from dashboard.viewmodel.page_context import VERSION
 
 CARE_HOME = "/compare?data=care-home"
 #: The names that scripts may rely on.

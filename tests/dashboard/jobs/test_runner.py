@@ -7,8 +7,9 @@ import pytest
 from core.errors import InputError
 from dashboard import catalog, jobs
 from dashboard.config import config, demo
+from dashboard.hosting.limits import count_demo_job
 from dashboard.jobs import local, runner, store
-from dashboard.viewmodel import Context, Job, Page
+from dashboard.viewmodel import Job, Page, PageContext
 from dashboard.viewmodel.link import Link
 
 
@@ -22,7 +23,7 @@ def run(monkeypatch, tmp_path):
             "/forecast", "Test", "", "denmark", lambda profile: None, (), None, (), (), (), jobs=(job,)
         )
         monkeypatch.setattr(runner, "page_at", lambda path: page)
-        run_work.key = Context(page, Link.parse(link)).job_key(job)
+        run_work.key = PageContext(page, Link.parse(link)).job_key(job)
         attempt = store.enqueue(run_work.key, link, job.name, room=1)
         store.claim(attempt)
         runner.execute(attempt, read_only)
@@ -86,7 +87,7 @@ def test_the_demo_starts_few_jobs(monkeypatch, tmp_path):
 
     def start():
         with server.test_request_context("/_job", method="POST"), demo():
-            jobs.start("a", "/forecast", "test")
+            jobs.start("a", "/forecast", "test", count_demo_job)
 
     for _ in range(6):
         start()

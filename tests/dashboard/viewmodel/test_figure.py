@@ -4,9 +4,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from dashboard.components.regions import dumps
 from dashboard.viewmodel import Axis, Band, Bars, Chart, Heatmap, Line, Points, Rule, Shade
 from dashboard.viewmodel.figure import figure_of
-from dashboard.web.regions import dumps
 
 X = np.arange(5.0)
 

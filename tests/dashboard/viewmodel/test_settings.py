@@ -7,12 +7,12 @@ from core.data import Counts, DataSet
 from dashboard.viewmodel import (
     Choice,
     Choices,
-    Context,
     Flag,
     Number,
     Option,
     Override,
     Page,
+    PageContext,
     Population,
     Span,
     Tab,
@@ -48,7 +48,7 @@ PAGE = Page(
 
 
 def read(query, *files):
-    ctx = Context(PAGE, Link.parse(f"/toy?{query}"), files)
+    ctx = PageContext(PAGE, Link.parse(f"/toy?{query}"), files)
     ctx.check_link()
     return ctx
 
@@ -111,8 +111,8 @@ def test_a_value_that_is_not_used_as_given_is_noted(query, note):
 
 @given(st.sampled_from(SETTINGS), st.text() | st.from_regex(r"[-+,.0-9e ]{1,9}", fullmatch=True))
 def test_whatever_a_link_says_the_value_survives_being_written_again(setting, text):
-    value = Context(PAGE, Link("/toy", {setting.name: text}))[setting]
-    assert Context(PAGE, Link("/toy", {setting.name: setting.write(value)}))[setting] == value
+    value = PageContext(PAGE, Link("/toy", {setting.name: text}))[setting]
+    assert PageContext(PAGE, Link("/toy", {setting.name: setting.write(value)}))[setting] == value
 
 
 def test_a_group_s_levels_follow_the_group_before_it():

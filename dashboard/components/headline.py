@@ -1,0 +1,53 @@
+"""The top of a view: what was wrong with its link, the answer, warnings and key figures."""
+
+from typing import Any
+
+from dash import html
+
+from dashboard.components.elements import message, tag
+from dashboard.components.regions import Region, holder, leaf
+from dashboard.components.terms import with_terms
+from dashboard.components.urls import url
+from dashboard.viewmodel import Advice, PageContext
+from dashboard.viewmodel.analysis import View
+
+
+def notices_region(ctx: PageContext) -> Region:
+    texts = [
+        f"{text} The default is shown instead." if text.startswith(f"{name}=") else text
+        for name, text in ctx.problems.items()
+    ][:5]
+    return Region(
+        "notices",
+        texts,
+        lambda: html.Div([message(text, warning=True) for text in texts], id="notices", role="alert"),
+    )
+
+
+def answer_region(view: View) -> Region:
+    """The sentence, any warnings and the key figures."""
+    kind = "answer refused" if view.refused else "answer"
+    sentence = leaf(html.P, "answer", {"children": view.answer, "className": kind})
+    warnings = Region(
+        "warnings",
+        [(text, getattr(text, "link", None)) for text in view.warnings],
+        lambda: html.Div([*map(_warning, view.warnings)], id="warnings"),
+    )
+
+    def make_figures() -> Any:
+        cards = [
+            tag(
+                "Div",
+                [tag("Dt", with_terms(figure.label)), tag("Dd", figure.value), tag("Dd", figure.detail)],
+            )
+            for figure in view.figures
+        ]
+        return html.Dl(cards, id="figures", className="figures")
+
+    figures = Region("figures", list(view.figures), make_figures)
+    return holder(html.Div, "headline", [sentence, warnings, figures], className="headline")
+
+
+def _warning(text: str) -> Any:
+    link = [" ", html.A(text.label, href=url(text.link))] if isinstance(text, Advice) else []
+    return message([text, *link], warning=True)

@@ -1,0 +1,1 @@
+"""The HTTP routes that the browser's scripts call: views, jobs, searches and downloads."""

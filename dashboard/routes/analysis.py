@@ -1,0 +1,120 @@
+"""The routes behind an analysis page: its view, its jobs, and its searches."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import orjson
+from dash import html
+from flask import Blueprint, Response
+
+from core.errors import InputError
+from dashboard import catalog, jobs
+from dashboard.components.analysis_page import analysis_page
+from dashboard.components.controls import option_data
+from dashboard.components.elements import message
+from dashboard.components.presentation import presentation
+from dashboard.components.regions import Region
+from dashboard.hosting.limits import count_demo_job
+from dashboard.json_api import field, reply
+from dashboard.pages import page_at
+from dashboard.site_pages import site_page_at
+from dashboard.viewmodel import Job, PageContext, Population, Save, Search
+from dashboard.viewmodel.analysis import panel_of, source_of, view_of
+from dashboard.viewmodel.jobs import job_named
+from dashboard.viewmodel.link import DISPLAY, Link
+
+routes = Blueprint("analysis", __name__)
+#: Characters of a search that are read, and matches sent back: both more than a drop-down list shows.
+_LONGEST_SEARCH, _MOST_MATCHES = 200, 60
+
+
+def context_for(link: Link) -> PageContext:
+    """A link as the browser sees it: a job's result is there once it has been run."""
+    return PageContext(page_at(link.path), link, results=_stored_result)
+
+
+def _stored_result(ctx: PageContext, job: Job) -> Any:
+    stored = jobs.result(ctx.job_key(job))
+    return None if stored is None else orjson.loads(stored)
+
+
+def page_region(ctx: PageContext) -> Region:
+    return (presentation if "present" in ctx.link.query else analysis_page)(view_of(ctx))
+
+
+@routes.post("/_view")
+def view() -> Response:
+    """The regions that differ from those the browser has, and the link as it should stand."""
+    link, have = Link.parse(field("link", str)), field("have", dict)
+    try:
+        if site_page := site_page_at(link.path):
+            title, root = site_page.title, _whole(site_page.layout(link))
+            have = {}
+        else:
+            ctx = context_for(_after(link, field("touched", list)))
+            title, root = ctx.page.title, page_region(ctx)
+            # A data set that is out of reach may come back, so its link is left as it is.
+            link = ctx.link if "data" in ctx.problems else ctx.link.changed(dict.fromkeys(ctx.problems))
+            link = Link(link.path, {"data": ctx.dataset.id, **link.query})
+    except InputError as error:
+        title, have = "Not available", {}
+        root = _whole(html.Div([html.H1(title), message(str(error), warning=True)], className="screen"))
+    return reply(
+        {"link": str(link), "title": title, "have": root.digests(), "changes": list(root.changes(have))}
+    )
+
+
+def _whole(content: Any) -> Region:
+    return Region("page", None, lambda: html.Main(content, id="page"))
+
+
+def _after(link: Link, touched: Sequence[Any]) -> Link:
+    """Without the values that belonged to a data set which the user has just left."""
+    page = page_at(link.path)
+    if link.query.get("present", "no").lower() in ("no", "0", "false", "off"):
+        link = link.bare()
+    if "data" in touched:
+        portable = [s.name for s in page.settings if not isinstance(s, Population) and not s.follows_data]
+        kept = {"data", "tab", *DISPLAY, *portable}
+        return Link(link.path, {name: text for name, text in link.query.items() if name in kept})
+    left = tuple(f"{s.name}_" for s in page.settings if isinstance(s, Population) and s.name in touched)
+    return link.changed(dict.fromkeys(name for name in link.query if name.startswith(left)))
+
+
+@routes.post("/_job")
+def job() -> Response:
+    link = Link.parse(field("link", str))
+    ctx = context_for(link)
+    chosen = job_named(ctx, field("job", str))
+    key = ctx.job_key(chosen)
+    if field("act", str) == "cancel":
+        jobs.cancel(key)
+    else:
+        jobs.start(key, str(link), chosen.name, count_demo_job)
+    return reply({})
+
+
+@routes.post("/_search")
+def search() -> Response:
+    ctx, name, text = context_for(Link.parse(field("link", str))), field("name", str), field("text", str)
+    for setting in ctx.page.settings:
+        if isinstance(setting, Search) and setting.name == name:
+            found = setting.find(ctx, text[:_LONGEST_SEARCH]) if text.strip() else setting.offered(ctx)
+            return reply(option_data([*found[:_MOST_MATCHES], setting.look_up(ctx, ctx[setting])]))
+    raise InputError("This page has no such list. Reload the page.")
+
+
+@routes.post("/_save")
+def save() -> Response:
+    ctx = context_for(Link.parse(field("link", str)))
+    block = block_at(ctx, field("block", int))
+    if not isinstance(block, Save):
+        raise InputError("There is nothing to save here any more. Reload the page.")
+    catalog.save(block.name, block.make(), f"Made with Mortality Lab from: {source_of(ctx)}")
+    return reply({"message": f"Saved as “{block.name}”. It is now among the data sets."})
+
+
+def block_at(ctx: PageContext, index: int) -> Any:
+    ctx.check_link()
+    blocks = panel_of(ctx, ctx.tab).blocks
+    return blocks[index] if 0 <= index < len(blocks) else None

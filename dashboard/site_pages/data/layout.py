@@ -1,0 +1,50 @@
+"""The Data page from top to bottom."""
+
+import uuid
+from typing import Any
+
+from dash import html
+
+from dashboard.catalog import stored
+from dashboard.components import message
+from dashboard.config import config
+from dashboard.site_pages.data.draft_cookie import owner
+from dashboard.site_pages.data.draft_reading import read_draft
+from dashboard.site_pages.data.library_list import library_list
+from dashboard.site_pages.data.lists import built_in_list, just_saved, saved_list
+from dashboard.site_pages.data.review import review
+from dashboard.site_pages.data.upload_box import upload_box
+from dashboard.site_pages.data.widgets import action, attributes
+from dashboard.storage import StorageError, drafts
+from dashboard.storage.errors import DEMO
+from dashboard.viewmodel.link import Link
+
+
+def layout(link: Link) -> Any:
+    try:
+        own = [message(DEMO)] if config().read_only else _own_data(link)
+    except StorageError as error:
+        own = [
+            html.Div(
+                [message(str(error), warning=True), action("Try again", "refresh", "plain")], id="outage"
+            )
+        ]
+    return html.Div(
+        [html.H1("Data"), *own, built_in_list()],
+        id="data-screen",
+        className="screen data-screen",
+        **attributes(data_drawn=uuid.uuid4().hex),  # tells the script that the page has been redrawn
+    )
+
+
+def _own_data(link: Link) -> list[Any]:
+    draft = drafts.load(owner() or "")  # first: unlike the list, it waits to see if the database is back
+    saved = stored.entries()
+    new = [entry for entry in saved if entry.id in link.query.get("saved", "").split(",")]
+    return [
+        *([just_saved(new)] if new else []),
+        upload_box(compact=bool(draft.files)),
+        *([review(read_draft(draft), {entry.name for entry in saved})] if draft.files else []),
+        *([saved_list(saved)] if saved else []),
+        *([library_list(link)] if config().library else []),
+    ]

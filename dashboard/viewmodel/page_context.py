@@ -1,0 +1,94 @@
+"""A link as one page reads it: its tab, its settings and the results of its jobs."""
+
+from __future__ import annotations
+
+import hashlib
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import cached_property
+from importlib.metadata import version
+from itertools import chain
+from typing import Any, cast
+
+from core.data import DataSet
+from core.errors import InputError
+from dashboard.cache import content_key
+from dashboard.catalog import Profile
+from dashboard.viewmodel.context import Context, Job, Setting
+from dashboard.viewmodel.link import DISPLAY, Link, excerpt
+from dashboard.viewmodel.page import Page, Tab
+from dashboard.viewmodel.population import MAIN, Population
+from dashboard.viewmodel.selection import Selection
+from dashboard.viewmodel.settings import SEED, Choice
+
+VERSION = version("mortality-lab")
+#: Hexadecimal digits of a job's key: 128 bits, so that two jobs never share one.
+_KEY_DIGITS = 32
+
+
+class PageContext(Context):
+    """The context of a link to `page`."""
+
+    def __init__(
+        self,
+        page: Page,
+        link: Link,
+        files: Sequence[DataSet] = (),
+        results: Callable[[PageContext, Job], Any] = lambda ctx, job: None,
+    ) -> None:
+        """`files` are data sets read for this run alone. `results` finds a job's result, or gives None."""
+        super().__init__(link, page.default_data, files)
+        self.page = page
+        self.results = results
+        self._results: dict[str, Any] = {}
+        tabs = {tab.id: tab.label for tab in page.tabs}
+        self._tab_setting = Choice("tab", "Tab", "", next(iter(tabs), ""), options=tabs)
+
+    @property
+    def selection(self) -> Selection:
+        return cast(Selection, self.population(MAIN))
+
+    @property
+    def declared_names(self) -> Sequence[str]:
+        return [setting.name for setting in self.page.settings]
+
+    def unsuitable(self, profile: Profile) -> str | None:
+        return self.page.unsuitable(profile)
+
+    @cached_property
+    def tab(self) -> Tab:
+        return next(tab for tab in self.page.tabs if tab.id == self[self._tab_setting])
+
+    def settings_of(self, population: Population) -> Sequence[Choice]:
+        return self.given(population.resolve)[0]
+
+    def settings(self) -> Iterator[Setting[Any]]:
+        for item in (MAIN, *self.page.settings):
+            yield from self.settings_of(item) if isinstance(item, Population) else [item]
+
+    def check_link(self) -> None:
+        """Read every value in the link, so that `problems` is complete."""
+        known = set(DISPLAY)
+        for setting in chain([self._tab_setting], self.settings()):
+            known.add(setting.name)
+            if setting.name in self.link.query:
+                try:
+                    self[setting]
+                except InputError:
+                    continue  # its range needs a fit that failed, which the view reports
+        for name in (name for name in self.link.query if name not in known):
+            if name in (SEED.name, "ages", "years"):
+                self.note(f"The setting {name} has no effect on this page.")
+            else:
+                offered = ", ".join(sorted(known - set(DISPLAY)))
+                self.problems[name] = f"This page has no setting “{excerpt(name)}”. It takes: {offered}."
+
+    def result(self, job: Job) -> Any:
+        if job.name not in self._results:
+            self._results[job.name] = self.results(self, job)
+        return self._results[job.name]
+
+    def job_key(self, job: Job) -> str:
+        """Equal for equal data and equal values of the settings that the job uses."""
+        used: Mapping[str, Any] = {s.name: self[s] for s in job.uses}
+        content = (VERSION, self.page.path, job.name, content_key((self.dataset.data, self.data, used)))
+        return hashlib.sha256(repr(content).encode()).hexdigest()[:_KEY_DIGITS]
