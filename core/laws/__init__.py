@@ -7,9 +7,11 @@ from core.laws.gompertz import Constant, Gompertz, Makeham
 from core.laws.law import Law
 from core.laws.logistic import Beard, Kannisto, Perks
 from core.laws.observed import Observed
+from core.laws.registry import LAWS
 from core.laws.wittstein import Wittstein
 
 __all__ = [
+    "LAWS",
     "Beard",
     "Constant",
     "GammaGompertz",

@@ -66,6 +66,8 @@ def fit_law(
     seen = counts if isinstance(counts, Observed) else Observed.from_counts(counts)
     held: dict[str, Any] = {f.name: f.default for f in fields(law) if f.default is not MISSING} | fixed
     require_enough(seen, 0, law.NAME)
+    if reason := law.unsuitable(seen.ages, seen.widths):
+        raise FitError(f"The {law.NAME} law {reason}. Choose other ages or another law.")
     free = [p for p in law.estimated(_trend(seen, held.get("origin", 0.0)), held) if p.name not in held]
     if not free:
         raise InputError(f"Every parameter of the {law.NAME} law is held fixed. Leave one to be estimated.")

@@ -23,6 +23,7 @@ class GammaGompertz(Law):
 
     NAME = "Gamma-Gompertz"
     FORMULA = "μ(x) = a·exp(b·(x − {origin})) / (1 + sigma2·(a/b)·(exp(b·(x − {origin})) − 1))"
+    NOT_FOR_OLD_AGE = "draws the same curves as Beard's law"
 
     a: Value
     b: Value

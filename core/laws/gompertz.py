@@ -31,6 +31,7 @@ class Constant(Law):
 
     NAME = "Constant"
     FORMULA = "μ(x) = a"
+    NOT_FOR_OLD_AGE = "does not rise with age"
 
     a: Value
 

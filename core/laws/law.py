@@ -53,6 +53,8 @@ class Law(ABC):
     NAME: ClassVar[str]
     #: In the names of the fields; `{origin}` stands for the age origin.
     FORMULA: ClassVar[str]
+    #: Why it is not among the laws that are ranked for old age, if it is not.
+    NOT_FOR_OLD_AGE: ClassVar[str | None] = None
 
     @abstractmethod
     def hazard(self, age: ArrayLike) -> Array:
@@ -66,6 +68,16 @@ class Law(ABC):
     @abstractmethod
     def estimated(cls, trend: Trend, fixed: Mapping[str, float]) -> tuple[Parameter, ...]:
         """The parameters that a fit estimates, with their starting values and limits."""
+
+    @classmethod
+    def unsuitable(cls, ages: Array, widths: Array) -> str | None:
+        """Why the law cannot be fitted to these age groups, in words that follow its name, or None."""
+        return None
+
+    @classmethod
+    def origin_at(cls, age: float) -> dict[str, float]:
+        """The keyword that makes a fit count ages from `age`. It is empty for a law without an origin."""
+        return {f.name: float(age) for f in fields(cls) if f.name == "origin"}
 
     @property
     def formula(self) -> str:
