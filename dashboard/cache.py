@@ -14,9 +14,12 @@ from cachetools import LRUCache
 from core.data.tidy import Tidy
 from core.errors import InputError
 
+#: Rough bytes of an array and of a dataclass apart from what they hold.
+_ARRAY_BYTES, _OBJECT_BYTES = 128, 256
 P = ParamSpec("P")
 T = TypeVar("T")
 
+#: Bytes of results that one process keeps.
 BUDGET = 64 * 2**20
 #: What an entry costs beyond its arrays, so that many small ones are bounded too.
 _OVERHEAD = 4096
@@ -25,7 +28,7 @@ _OVERHEAD = 4096
 def size_of(value: Any) -> int:
     """Roughly the bytes that `value` keeps alive."""
     if isinstance(value, np.ndarray):
-        return max(value.nbytes, getattr(value.base, "nbytes", 0)) + 128
+        return max(value.nbytes, getattr(value.base, "nbytes", 0)) + _ARRAY_BYTES
     if isinstance(value, pd.DataFrame | pd.Series):
         return int(np.sum(value.memory_usage(deep=True))) + _OVERHEAD
     if isinstance(value, Mapping):
@@ -33,7 +36,7 @@ def size_of(value: Any) -> int:
     if isinstance(value, tuple | list):
         return sys.getsizeof(value) + sum(map(size_of, value))
     if dataclasses.is_dataclass(value) and not isinstance(value, type):
-        return 256 + sum(size_of(getattr(value, f.name)) for f in dataclasses.fields(value))
+        return _OBJECT_BYTES + sum(size_of(getattr(value, f.name)) for f in dataclasses.fields(value))
     return sys.getsizeof(value)
 
 

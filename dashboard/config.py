@@ -15,6 +15,9 @@ from platformdirs import user_data_path
 
 from core.errors import InputError
 
+#: By default local jobs take half the cores, so that sliders stay quick, and at most this many.
+_MOST_LOCAL_JOBS = 4
+_DEFAULT_JOB_SECONDS = 30 * 60
 _VARIABLES = (
     "DATABASE_URL",
     "REDIS_URL",
@@ -105,8 +108,8 @@ def _parsed(values: tuple[str, ...]) -> Config:
         trusted_proxies=_networks(given["TRUSTED_PROXIES"] or "127.0.0.1,::1"),
         secret_key=given["SECRET_KEY"] or None,
         always_read_only=given["READ_ONLY"].lower() not in ("", "0", "false", "no"),
-        local_jobs=_count("JOBS", given["JOBS"]) or max(1, min(4, (os.cpu_count() or 1) // 2)),
-        job_seconds=_count("JOB_SECONDS", given["JOB_SECONDS"]) or 1800,
+        local_jobs=_count("JOBS", given["JOBS"]) or max(1, min(_MOST_LOCAL_JOBS, (os.cpu_count() or 1) // 2)),
+        job_seconds=_count("JOB_SECONDS", given["JOB_SECONDS"]) or _DEFAULT_JOB_SECONDS,
     )
 
 

@@ -4,6 +4,8 @@ import os
 
 from threadpoolctl import threadpool_limits
 
+#: Requests that one web worker serves at once, so that a slow export does not hold up the sliders.
+REQUEST_THREADS = 8
 ONE_THREAD = dict.fromkeys(
     ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
 )

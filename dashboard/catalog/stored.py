@@ -22,9 +22,9 @@ def get(dataset_id: str) -> DataSet:
     return DataSet(record.id, record.name, _data(record.id), record.source, record.licence)
 
 
-def prepared(name: str, data: Data, source: str, licence: str = "") -> datasets.New:
+def prepared(name: str, data: Data, source: str, licence: str = "") -> datasets.NewDataSet:
     refuse_in_demo()
-    return datasets.New(name, source, licence, Profile.of(data).to_json(), pack(data))
+    return datasets.NewDataSet(name, source, licence, Profile.of(data).to_json(), pack(data))
 
 
 def save(name: str, data: Data, source: str) -> str:

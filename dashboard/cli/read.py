@@ -107,7 +107,8 @@ def _asked(question: Question, reading: Reading) -> str:
             words = ["--column", f"{question.column}={option.value}"]
         else:
             words = ["--answer", f"{question.key if shared else question.topic}={option.value}"]
-        lines.append(f"  {shlex.join(words)}" + f"  ({option.label})" * (option.label != option.value))
+        meaning = "" if option.label == option.value else f"  ({option.label})"
+        lines.append(f"  {shlex.join(words)}{meaning}")
     return "\n".join(lines)
 
 

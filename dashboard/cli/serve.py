@@ -12,7 +12,7 @@ from pathlib import Path
 
 from core.errors import InputError
 from dashboard.config import check_extras, config
-from dashboard.threads import use_one_thread
+from dashboard.threads import REQUEST_THREADS, use_one_thread
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -90,5 +90,9 @@ def _serve_with_waitress(listener: socket.socket) -> None:
     # `hosting.visitor` tells a local request from others by the server's name and by proxy headers.
     name = listener.getsockname()[0]
     waitress.serve(
-        server, sockets=[listener], threads=8, server_name=name, clear_untrusted_proxy_headers=False
+        server,
+        sockets=[listener],
+        threads=REQUEST_THREADS,
+        server_name=name,
+        clear_untrusted_proxy_headers=False,
     )

@@ -9,7 +9,7 @@ from dashboard.components.blocks import block_region
 from dashboard.components.controls import slot
 from dashboard.components.elements import attributes, button
 from dashboard.components.headline import answer_region, notices_region
-from dashboard.components.regions import Region, holder, words
+from dashboard.components.regions import Region, container, text_leaf
 from dashboard.components.terms import with_terms
 from dashboard.config import config
 from dashboard.viewmodel import Formula, PageContext
@@ -85,7 +85,7 @@ def _tabs(ctx: PageContext) -> Region:
 
 def _panel(view: View) -> Region:
     blocks = [block_region(view.ctx, block, index) for index, block in enumerate(view.panel.blocks)]
-    return holder(
+    return container(
         html.Div, "panel", blocks, role="tabpanel", className="panel", **attributes("aria", label="Result")
     )
 
@@ -106,11 +106,11 @@ def _about(view: View) -> Region:
         _folded(
             "python",
             "Repeat this in Python",
-            words(html.Pre, "code", code, tabIndex=0),
+            text_leaf(html.Pre, "code", code, tabIndex=0),
             False,
         ),
     ]
-    return holder(html.Div, "about", parts, className="about")
+    return container(html.Div, "about", parts, className="about")
 
 
 def _prose(id: str, title: str, paragraphs: Sequence[str], opened: bool) -> Region:

@@ -8,7 +8,7 @@ from dash import dcc, html
 from dashboard import jobs
 from dashboard.components.elements import attributes, button, message, tag
 from dashboard.components.legend import legend_region
-from dashboard.components.regions import Region, leaf, words
+from dashboard.components.regions import Region, leaf, text_leaf
 from dashboard.components.urls import url
 from dashboard.viewmodel import Chart, Download, Links, PageContext, Run, Save, Table, Text
 from dashboard.viewmodel.analysis import credit_of
@@ -32,7 +32,8 @@ def table(block: Table, id: str) -> Any:
 def block_region(ctx: PageContext, block: Block, index: int) -> Region:
     id = f"block-{index}"
     if isinstance(block, Chart):
-        return _chart(block, f"chart-{index}{'-half' * block.half}", block.source or credit_of(ctx), index)
+        chart_id = f"chart-{index}-half" if block.half else f"chart-{index}"
+        return _chart(block, chart_id, block.source or credit_of(ctx), index)
     if isinstance(block, Table):
         return _table(block, f"table-{index}", index)
     if isinstance(block, Run):
@@ -73,9 +74,9 @@ def _chart(block: Chart, id: str, source: str, index: int | None) -> Region:
     figure["layout"]["uirevision"] += f"|{source}"  # a zoom does not carry over to other data
     look = {"config": CONFIG, "responsive": True, "className": "graph"}
     graph = leaf(dcc.Graph, f"{id}-graph", {"figure": figure}, **look)
-    title = words(html.H2, f"{id}-title", block.title)
+    title = text_leaf(html.H2, f"{id}-title", block.title)
     key = legend_region(block, f"{id}-key")
-    credit = words(html.P, f"{id}-source", source and f"Source: {source}", className="source")
+    credit = text_leaf(html.P, f"{id}-source", source and f"Source: {source}", className="source")
 
     def make() -> Any:
         foot = html.Div([credit.make(), _downloads(index, "png", "svg", "csv")], className="foot")
@@ -95,8 +96,8 @@ def _table(block: Table, id: str, index: int | None) -> Region:
     else:
         live = ("rowData", "columnDefs")
         body = Region(f"{id}-grid", [columns, cells], lambda: _grid(cells, columns, f"{id}-grid"), live=live)
-    title = words(html.H2, f"{id}-title", block.title)
-    caption = words(html.P, f"{id}-caption", block.caption, className="source")
+    title = text_leaf(html.H2, f"{id}-title", block.title)
+    caption = text_leaf(html.P, f"{id}-caption", block.caption, className="source")
 
     def make() -> Any:
         foot = html.Div([caption.make(), _downloads(index, "csv")], className="foot")

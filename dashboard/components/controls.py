@@ -14,11 +14,16 @@ from dash import html
 
 from core.errors import InputError
 from dashboard.components.elements import attributes, button
-from dashboard.components.regions import Region, holder, leaf, words
+from dashboard.components.regions import Region, container, leaf, text_leaf
 from dashboard.viewmodel import Choices, Flag, Number, Option, Override, PageContext, Population, Search, Span
 from dashboard.viewmodel.context import Setting
 from dashboard.viewmodel.settings import Choice, plain
 
+#: A list with more options than this can be searched.
+_LONG_LIST = 12
+#: Numbers from here on get a thousands separator, which a year must not.
+_GROUPED_FROM = 10_000
+#: Positions on a logarithmic slider, before they are rounded to two digits.
 _LOG_STOPS = 60
 
 
@@ -37,13 +42,13 @@ def slot(ctx: PageContext, item: Setting[Any] | Population) -> Region:
     """A region that is always there, and holds the control while it applies to the open tab."""
     if isinstance(item, Population):
         inner = [slot(ctx, setting) for setting in ctx.settings_of(item)]
-        return holder(html.Div, f"population-{item.name}", inner, className="population")
+        return container(html.Div, f"population-{item.name}", inner, className="population")
     try:
         shown = (not item.tabs or ctx.tab.id in item.tabs) and ctx.given(item.applies)
         inner = [_control(ctx, item)] if shown and not _is_idle(ctx, item) else []
     except InputError:
         inner = []  # its range needs a fit that the data cannot support
-    return holder(html.Div, f"slot-{_safe(item.name)}", inner, className="slot")
+    return container(html.Div, f"slot-{_safe(item.name)}", inner, className="slot")
 
 
 def _safe(name: str) -> str:
@@ -63,7 +68,7 @@ def _control(ctx: PageContext, setting: Setting[Any]) -> Region:
     prop = "checked" if isinstance(setting, Flag) else "value"
     props = control.props | ({"disabled": True} if reason else {})
     value = leaf(control.component, identity, {prop: control.value}, **props)
-    readout = [] if control.readout is None else [words(html.B, f"readout-{name}", control.readout)]
+    readout = [] if control.readout is None else [text_leaf(html.B, f"readout-{name}", control.readout)]
     way_back = [_way_back(ctx, setting)] if isinstance(setting, Override) and not reason else []
 
     def make() -> Any:
@@ -118,7 +123,7 @@ def _describe(ctx: PageContext, setting: Setting[Any]) -> _Control:
             "filter": {"function": "asFound"},
             "nothingFoundMessage": "Nothing found",
         }
-    elif len(options) > 12:
+    elif len(options) > _LONG_LIST:
         props |= {"searchable": True, "nothingFoundMessage": "Nothing found"}
     props |= {
         "data": option_data(options),
@@ -163,7 +168,7 @@ def _number(ctx: PageContext, setting: Number | Override, value: float | None) -
         value = ctx.given(setting.estimate)
         readout = f"{value:.3g}{setting.unit}" if math.isfinite(value) else "none"
     else:
-        readout = (f"{value:,.12g}" if abs(value or 0) >= 10_000 else plain(value or 0)) + setting.unit
+        readout = (f"{value:,.12g}" if abs(value or 0) >= _GROUPED_FROM else plain(value or 0)) + setting.unit
     at = min(max(value or 0, low), high)
     data = {"picks": "yes"} if setting.picks else {}
     props = _slider(low, high, step)

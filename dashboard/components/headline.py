@@ -5,18 +5,21 @@ from typing import Any
 from dash import html
 
 from dashboard.components.elements import message, tag
-from dashboard.components.regions import Region, holder, leaf
+from dashboard.components.regions import Region, container, leaf
 from dashboard.components.terms import with_terms
 from dashboard.components.urls import url
 from dashboard.viewmodel import Advice, PageContext
 from dashboard.viewmodel.analysis import View
+
+#: More of a link's faults than this would push the answer out of sight.
+_MOST_NOTICES = 5
 
 
 def notices_region(ctx: PageContext) -> Region:
     texts = [
         f"{text} The default is shown instead." if text.startswith(f"{name}=") else text
         for name, text in ctx.problems.items()
-    ][:5]
+    ][:_MOST_NOTICES]
     return Region(
         "notices",
         texts,
@@ -45,7 +48,7 @@ def answer_region(view: View) -> Region:
         return html.Dl(cards, id="figures", className="figures")
 
     figures = Region("figures", list(view.figures), make_figures)
-    return holder(html.Div, "headline", [sentence, warnings, figures], className="headline")
+    return container(html.Div, "headline", [sentence, warnings, figures], className="headline")
 
 
 def _warning(text: str) -> Any:

@@ -10,7 +10,7 @@ from dashboard.components.blocks import block_region
 from dashboard.components.controls import slot
 from dashboard.components.elements import attributes
 from dashboard.components.headline import answer_region, notices_region
-from dashboard.components.regions import Region, holder
+from dashboard.components.regions import Region, container
 from dashboard.components.urls import url
 from dashboard.stories import story_named
 from dashboard.viewmodel import Chart, PageContext, Run, Table, Text
@@ -38,8 +38,8 @@ def presentation(view: View) -> Region:
         bar,
         notices_region(ctx),
         answer_region(view),
-        holder(html.Div, "panel", blocks, className="panel"),
-        holder(html.Div, "slider", slider),
+        container(html.Div, "panel", blocks, className="panel"),
+        container(html.Div, "slider", slider),
     ]
     return Region(
         "page",

@@ -52,7 +52,7 @@ class Region:
         return {region.key: region.digest for region in self.walk()}
 
 
-def holder(component: Callable[..., Any], id: str, inner: Sequence[Region], **props: Any) -> Region:
+def container(component: Callable[..., Any], id: str, inner: Sequence[Region], **props: Any) -> Region:
     """A region with nothing in it but other regions."""
     return Region(id, None, lambda: component([region.make() for region in inner], id=id, **props), inner)
 
@@ -62,7 +62,7 @@ def leaf(component: Callable[..., Any], id: Any, state: dict[str, Any], **props:
     return Region(id, state, lambda: component(id=id, **state, **props), live=())
 
 
-def words(component: Callable[..., Any], id: str, text: str, **props: Any) -> Region:
+def text_leaf(component: Callable[..., Any], id: str, text: str, **props: Any) -> Region:
     """A region with nothing in it but text."""
     return leaf(component, id, {"children": text}, **props)
 

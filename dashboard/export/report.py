@@ -42,5 +42,5 @@ def to_report(documents: Sequence[Document], story: str = "") -> bytes:
 
 def _figure(chart: Chart) -> str:
     return orjson.dumps(
-        figure_of(chart, with_key=True) | {"config": CONFIG}, option=orjson.OPT_SERIALIZE_NUMPY
+        figure_of(chart, with_legend=True) | {"config": CONFIG}, option=orjson.OPT_SERIALIZE_NUMPY
     ).decode()

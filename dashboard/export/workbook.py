@@ -12,6 +12,9 @@ import xlsxwriter
 from dashboard.export.document import Document
 from dashboard.viewmodel import Chart, Table
 
+#: Column widths in characters: a summary's labels and texts, and a table's columns.
+_LABEL_WIDTH, _TEXT_WIDTH, _TABLE_WIDTH = 38, 110, 18
+#: Excel's limit on the name of a sheet.
 _LONGEST_NAME = 31
 
 
@@ -39,7 +42,7 @@ class _Book:
         taken = {sheet.name.casefold() for sheet in self.workbook.worksheets()}
         name = re.sub(r"[\[\]:*?/\\']", "-", name)[:_LONGEST_NAME]
         if name.casefold() in taken:
-            name = f"{name[: _LONGEST_NAME - 4]} {len(taken)}"
+            name = f"{name[: _LONGEST_NAME - 4]} {len(taken)}"  # room for a space and three digits
         return self.workbook.add_worksheet(name)
 
     def describe(self, name: str, document: Document, story: str) -> None:
@@ -56,8 +59,8 @@ class _Book:
             "Method": [("", paragraph) for paragraph in document.method],
         }
         sheet, row = self.sheet(name), 0
-        sheet.set_column(0, 0, 38)
-        sheet.set_column(1, 1, 110)
+        sheet.set_column(0, 0, _LABEL_WIDTH)
+        sheet.set_column(1, 1, _TEXT_WIDTH)
         for title, rows in sections.items():
             _write(sheet, row, [title], self.title)
             for pair in rows:
@@ -75,7 +78,7 @@ class _Book:
         _write(sheet, 1, [labels.get(key, str(key)) for key in frame], self.bold)
         for row, values in enumerate(frame.itertuples(index=False), 2):
             _write(sheet, row, values)
-        sheet.set_column(0, frame.shape[1], 18)
+        sheet.set_column(0, frame.shape[1], _TABLE_WIDTH)
         sheet.freeze_panes(2, 0)
 
 

@@ -14,6 +14,7 @@ from dashboard.config import config, demo
 from dashboard.hosting import sign_in, visitor
 from dashboard.hosting.error_pages import refusal
 
+#: The demo takes no uploads, so a request holds little more than a link.
 _DEMO_BYTES = 2**20
 
 

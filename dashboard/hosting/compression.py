@@ -13,12 +13,15 @@ from flask_compress import Compress
 from dashboard.hosting.headers import is_static
 from dashboard.hosting.visitor import is_local
 
+#: Bytes of compressed scripts and style sheets that one worker keeps.
+_STATIC_BYTES = 32 * 2**20
+
 
 class _StaticCache:
     """Flask-Compress offers its cache every response. This one keeps only those that all visitors share."""
 
     def __init__(self) -> None:
-        self._files: LRUCache[str, bytes] = LRUCache(32 * 2**20, getsizeof=len)
+        self._files: LRUCache[str, bytes] = LRUCache(_STATIC_BYTES, getsizeof=len)
         self._lock = threading.Lock()
 
     def get(self, key: str) -> bytes | None:

@@ -1,4 +1,4 @@
-"""The pages that stand outside the app: sign-in and refusals. They need no script and no asset."""
+"""Error pages, and the sign-in form that shares their template. They need no script and no asset."""
 
 import logging
 

@@ -4,13 +4,14 @@ import gc
 import os
 import sys
 
-from dashboard.threads import use_one_thread
+from dashboard.threads import REQUEST_THREADS, use_one_thread
 
 use_one_thread()
 
 workers = int(os.environ.get("WEB_CONCURRENCY", "2"))
 worker_class = "gthread"
-threads = 8
+threads = REQUEST_THREADS
+# Seconds before a silent worker is replaced, and that requests get to finish when the server stops.
 timeout = 120
 graceful_timeout = 10
 # Longer than a load balancer's, and it keeps a browser on the worker that has its fits cached.

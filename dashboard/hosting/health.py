@@ -10,6 +10,8 @@ from sqlalchemy import select
 from dashboard.config import config
 from dashboard.storage import StorageError, transaction
 
+#: A password shorter than this draws a warning at start-up.
+_SHORTEST_PASSWORD = 12
 #: Set by platforms that have no lasting disk at all, and by those whose disk lasts only if one is attached.
 _NO_DISK = ("DYNO", "K_SERVICE")
 _PLATFORM = ("PORT", "RENDER", "RAILWAY_ENVIRONMENT_NAME", "FLY_APP_NAME", "KUBERNETES_SERVICE_HOST")
@@ -36,8 +38,8 @@ def start_up_warnings() -> Iterator[str]:
         )
     if on_sqlite and settings.redis_url:
         yield "REDIS_URL is set without PostgreSQL in DATABASE_URL: the worker must run on this machine."
-    if settings.password and len(settings.password) < 12:
-        yield "MORTALITY_LAB_PASSWORD is short enough to guess. Use 12 characters or more."
+    if settings.password and len(settings.password) < _SHORTEST_PASSWORD:
+        yield f"MORTALITY_LAB_PASSWORD is short enough to guess. Use {_SHORTEST_PASSWORD} characters or more."
 
 
 def _disk_is_disposable() -> bool:

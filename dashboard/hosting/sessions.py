@@ -15,6 +15,7 @@ from dashboard.storage import StorageError, transaction
 from dashboard.storage.database import insert_new
 from dashboard.storage.schema import secrets
 
+#: How long a sign-in lasts.
 LIFETIME = timedelta(days=14)
 
 

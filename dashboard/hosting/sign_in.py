@@ -13,6 +13,8 @@ from dashboard.config import config
 from dashboard.hosting import limits, sessions, visitor
 from dashboard.hosting.error_pages import refusal, sign_in_page
 
+#: The sign-in form holds only a password and a token.
+_FORM_BYTES = 2**14
 #: Dash's renderer and our own scripts copy this cookie into the X-CSRFToken header.
 _TOKEN_COOKIE = "_csrf_token"
 
@@ -38,7 +40,7 @@ def require_member() -> Response | None:
     if not current_app.secret_key:
         return refusal("The database cannot be reached, so nobody can sign in. Try again in a minute.", 503)
     if request.endpoint == "login":
-        request.max_content_length = 2**14
+        request.max_content_length = _FORM_BYTES
     elif not _is_member():
         return _turn_away()
     current_app.extensions["csrf"].protect()
@@ -60,23 +62,23 @@ def _turn_away() -> Response:
         return refusal("You are not signed in. Reload the page.", 401)
     query = request.query_string.decode(errors="replace")
     wanted = config().prefix + quote(request.path.lstrip("/")) + (f"?{query}" if query else "")
-    return _see(f"{config().prefix}login?{urlencode({'next': wanted}, safe='/')}", 302)
+    return _redirect(f"{config().prefix}login?{urlencode({'next': wanted}, safe='/')}", 302)
 
 
 def _login() -> Response:
     if request.method != "POST":
-        return _see(_destination()) if _is_member() else sign_in_page()
+        return _redirect(_destination()) if _is_member() else sign_in_page()
     if not hmac.compare_digest(request.form.get("password", "").encode(), (config().password or "").encode()):
         return sign_in_page("That is not the password. Try again.", 401)
     session.clear()
     session.permanent = True
     session["member"] = True
-    return _see(_destination())
+    return _redirect(_destination())
 
 
 def _logout() -> Response:
     session.clear()
-    return _see(f"{config().prefix}login")
+    return _redirect(f"{config().prefix}login")
 
 
 def _destination() -> str:
@@ -86,7 +88,7 @@ def _destination() -> str:
     return wanted if within else config().prefix
 
 
-def _see(address: str, status: int = 303) -> Response:
+def _redirect(address: str, status: int = 303) -> Response:
     return make_response(redirect(address, status))
 
 

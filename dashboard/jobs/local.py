@@ -14,7 +14,10 @@ from dashboard.jobs.store import Attempt
 from dashboard.storage import StorageError
 from dashboard.threads import ONE_THREAD
 
-_LOOK_SECONDS = 0.5
+#: A job's niceness on Unix, from 0 to 19: it yields to the web workers.
+_NICENESS = 10
+#: How often a watcher looks for a free slot, or at its process.
+_POLL_SECONDS = 0.5
 _processes: dict[Attempt, subprocess.Popen[bytes]] = {}
 
 
@@ -27,10 +30,10 @@ def _tend(attempt: Attempt, read_only: bool) -> None:
         while not store.claim(attempt, slots=config().local_jobs):
             if not store.beat(attempt):
                 return
-            time.sleep(_LOOK_SECONDS)
+            time.sleep(_POLL_SECONDS)
         process = _processes[attempt] = _spawn(attempt, read_only)
         while process.poll() is None and _wanted(attempt):
-            time.sleep(_LOOK_SECONDS)
+            time.sleep(_POLL_SECONDS)
     except (StorageError, OSError):
         pass  # reported below as an interruption, or by the missing heartbeat
     finally:
@@ -55,7 +58,7 @@ def _spawn(attempt: Attempt, read_only: bool) -> subprocess.Popen[bytes]:
         return subprocess.Popen(command, creationflags=flags, **options)
     process = subprocess.Popen(command, process_group=0, **options)
     with suppress(OSError):
-        os.setpriority(os.PRIO_PROCESS, process.pid, 10)
+        os.setpriority(os.PRIO_PROCESS, process.pid, _NICENESS)
     return process
 
 

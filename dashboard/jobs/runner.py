@@ -17,7 +17,10 @@ from dashboard.viewmodel.jobs import job_named, run_job
 from dashboard.viewmodel.link import Link
 from dashboard.viewmodel.page_context import PageContext
 
+#: Often enough for a smooth progress bar and a prompt cancel.
 _HEARTBEAT_SECONDS = 0.3
+#: Seconds past its time limit after which a job that does not stop by itself is killed.
+GRACE_SECONDS = 30
 _log = logging.getLogger(__name__)
 
 

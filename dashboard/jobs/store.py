@@ -19,6 +19,7 @@ State = Literal["idle", "queued", "running", "done", "failed", "cancelled"]
 SILENCE = 20
 INTERRUPTED = "The calculation was interrupted, perhaps by a restart of the server. Run it again."
 _NOT_TAKEN = "No worker took up the calculation. Run it again, or ask whoever runs this server to start one."
+#: Finished jobs are a cache, bounded in age and in number.
 _KEPT_SECONDS = 7 * 24 * 3600
 _KEPT_RESULTS = 200
 _ACTIVE = ("queued", "running")

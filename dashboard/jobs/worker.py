@@ -10,11 +10,13 @@ from kombu.exceptions import OperationalError
 
 from dashboard.config import config
 from dashboard.jobs import store
-from dashboard.jobs.runner import execute
+from dashboard.jobs.runner import GRACE_SECONDS, execute
 from dashboard.jobs.store import Attempt
 from dashboard.logs import log_to_stderr
 from dashboard.threads import use_one_thread
 
+#: How long to wait for Redis before telling the user that it is out of reach.
+_REDIS_SECONDS = 3
 # Without Redis the worker idles, because some platforms stop every line of the Procfile when one ends.
 app = Celery("mortality-lab", broker=config().redis_url or "memory://")
 app.conf.update(
@@ -22,13 +24,13 @@ app.conf.update(
     accept_content=["json"],
     task_ignore_result=True,
     task_default_queue="mortality-lab",
-    task_time_limit=config().job_seconds + 30,
+    task_time_limit=config().job_seconds + GRACE_SECONDS,
     worker_prefetch_multiplier=1,
     # So that a busy worker does not hold back a job that an idle one could take.
     task_acks_late=True,
     worker_enable_remote_control=False,
     broker_connection_max_retries=None,
-    broker_transport_options={"socket_connect_timeout": 3},
+    broker_transport_options={"socket_connect_timeout": _REDIS_SECONDS},
 )
 
 
@@ -48,7 +50,7 @@ def run(key: str, token: str, read_only: bool) -> None:
 
 
 def submit(attempt: Attempt, read_only: bool) -> None:
-    brief = {"max_retries": 0, "socket_connect_timeout": 3, "socket_timeout": 3}
+    brief = {"max_retries": 0, "socket_connect_timeout": _REDIS_SECONDS, "socket_timeout": _REDIS_SECONDS}
     try:
         with app.connection_for_write(config().redis_url, transport_options=brief) as connection:
             run.apply_async((attempt.key, attempt.token, read_only), connection=connection, retry=False)

@@ -106,7 +106,11 @@ def _story(story: Story, views: list[SavedView]) -> Any:
 
 def _ordering(story: Story, number: int) -> Any:
     step = story.steps[number - 1]
-    acts = [("↑", "earlier")] * (number > 1) + [("↓", "later")] * (number < len(story.steps))
+    acts = []
+    if number > 1:
+        acts.append(("↑", "earlier"))
+    if number < len(story.steps):
+        acts.append(("↓", "later"))
     buttons = [
         button(sign, f"Move “{step.name}” {act}", change=act, story=story.id, step=step.id)
         for sign, act in acts

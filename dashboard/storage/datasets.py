@@ -16,6 +16,8 @@ from dashboard.storage.errors import refuse_in_demo
 from dashboard.storage.files import File
 from dashboard.storage.names import LONGEST_CREDIT, checked, checked_name, slug
 
+#: Longer than any id that is given out, so that other text never reaches the database.
+_LONGEST_ID = 60
 _TABLE = schema.datasets
 _LIVE = _TABLE.c.deleted.is_(None)
 _LISTED = select(_TABLE.c.id, _TABLE.c.name, _TABLE.c.source, _TABLE.c.licence, _TABLE.c.profile)
@@ -35,7 +37,7 @@ class Record(NamedTuple):
 
 
 @dataclass(frozen=True)
-class New:
+class NewDataSet:
     """A data set ready to be written, so that no lock is held while it is packed."""
 
     name: str
@@ -58,7 +60,7 @@ def records() -> list[Record]:
 def record(dataset_id: str) -> Record:
     refuse_in_demo()
     row = None
-    if dataset_id == slug(dataset_id, 60):
+    if dataset_id == slug(dataset_id, _LONGEST_ID):
         with transaction() as connection:
             row = connection.execute(_ONE, {"id": dataset_id}).first()
     if row is None:
@@ -68,7 +70,7 @@ def record(dataset_id: str) -> Record:
     return Record(*row[:-1])
 
 
-def add(connection: Connection, new: New) -> str:
+def add(connection: Connection, new: NewDataSet) -> str:
     """Write a data set and copies of its originals in the caller's transaction, and give its id."""
     refuse_in_demo()
     row = _described(new.name, new.source, new.licence)

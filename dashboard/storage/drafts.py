@@ -17,6 +17,8 @@ from dashboard.storage.errors import refuse_in_demo
 from dashboard.storage.files import File
 from dashboard.storage.names import one_line, unused
 
+#: Characters kept of a file's name: the last ones, which hold its extension.
+_LONGEST_FILE_NAME = 150
 #: Seconds after its last change that a draft is discarded.
 LIFETIME = 24 * 3600
 _TABLE = schema.drafts
@@ -78,7 +80,7 @@ def remove(owner: str, unwanted: Callable[[File], bool]) -> None:
         _drop(connection, owner, draft, list(filter(unwanted, draft.files)))
 
 
-def save(owner: str, key: str, new: datasets.New, finished: Sequence[File]) -> str:
+def save(owner: str, key: str, new: datasets.NewDataSet, finished: Sequence[File]) -> str:
     """In one transaction, store a data set and drop the files that have nothing more to give."""
     with _editing(owner) as (connection, draft):
         if key in draft.saved or not set(new.originals) <= set(draft.files):
@@ -141,4 +143,4 @@ def _check_room(held: Sequence[File]) -> None:
 
 def _file_name(name: str) -> str:
     """The last part of whatever a browser sent."""
-    return one_line(name.replace("\\", "/").rpartition("/")[2][-150:]).lstrip(".") or "upload"
+    return one_line(name.replace("\\", "/").rpartition("/")[2][-_LONGEST_FILE_NAME:]).lstrip(".") or "upload"

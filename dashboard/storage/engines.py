@@ -10,6 +10,8 @@ from sqlalchemy.exc import ArgumentError
 
 from dashboard.storage.errors import StorageError
 
+#: What SQLite's write-ahead log shrinks back to after a large upload.
+_JOURNAL_BYTES = 16 * 2**20
 #: Seconds that a writer waits for another.
 _BUSY = 30
 #: Notice a dead server in seconds. An option given in DATABASE_URL takes precedence.
@@ -59,7 +61,7 @@ def _sqlite(url: URL) -> Engine:
 def _prepare_sqlite(connection: sqlite3.Connection, _: Any) -> None:
     connection.execute("PRAGMA foreign_keys = ON")
     connection.execute("PRAGMA secure_delete = ON")
-    connection.execute(f"PRAGMA journal_size_limit = {16 * 2**20}")
+    connection.execute(f"PRAGMA journal_size_limit = {_JOURNAL_BYTES}")
     deadline = time.monotonic() + _BUSY
     while True:  # SQLite does not apply its busy timeout to a change of journal mode
         try:
@@ -68,6 +70,7 @@ def _prepare_sqlite(connection: sqlite3.Connection, _: Any) -> None:
             connection.execute("PRAGMA journal_mode = WAL")
             return
         except sqlite3.OperationalError as error:
+            # The low byte of an extended result code is the primary code.
             if error.sqlite_errorcode & 0xFF != sqlite3.SQLITE_BUSY or time.monotonic() > deadline:
                 raise
             time.sleep(0.02)

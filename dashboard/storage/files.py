@@ -11,6 +11,7 @@ from dashboard.storage.database import transaction
 from dashboard.storage.errors import StorageError
 from dashboard.storage.schema import chunks, files
 
+#: Bytes of a file in one row.
 _CHUNK = 4 * 2**20
 
 

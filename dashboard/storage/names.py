@@ -7,6 +7,9 @@ from itertools import chain, count
 
 from core.errors import InputError
 
+#: Text this many times too long is not tidied first: dropping spaces would hardly make it fit.
+_FAR_TOO_LONG = 10
+#: Characters in a data set's name, and in its source or licence.
 LONGEST_NAME = 120
 LONGEST_CREDIT = 500
 
@@ -18,7 +21,7 @@ def one_line(text: str) -> str:
 
 
 def checked(text: str, what: str, longest: int) -> str:
-    if len(text) > 10 * longest or len(text := one_line(text)) > longest:
+    if len(text) > _FAR_TOO_LONG * longest or len(text := one_line(text)) > longest:
         raise InputError(f"The {what} is longer than {longest} characters. Shorten it.")
     return text
 
@@ -44,7 +47,7 @@ def slug(text: str, longest: int = 24) -> str:
 
 def shortened(text: str, longest: int) -> str:
     """For a name or source that the program suggests, which nobody is there to shorten."""
-    text = one_line(text[: 10 * longest])
+    text = one_line(text[: _FAR_TOO_LONG * longest])
     return text if len(text) <= longest else f"{text[: longest - 1]}…"
 
 

@@ -15,6 +15,7 @@ from dashboard.storage.schema import stories, story_steps, views
 from dashboard.stories.story import SavedView, Story
 from dashboard.viewmodel.link import Link
 
+#: Characters in a name and in a remark, and views in a story.
 LONGEST_NAME, LONGEST_REMARK, MOST_STEPS = 120, 600, 50
 _GONE = "That view or story has been deleted. Reload the page to see what is left."
 _VIEW = (views.c.name, views.c.remark, views.c.link)

@@ -20,6 +20,7 @@ SERIES = (FIT, REFERENCE, CHOSEN, SECOND, "#b58b00", "#4aa8dc", "#8a6fd1", OBSER
 
 def ramp(count: int) -> list[str]:
     """Colours for an ordered series, such as ages or cohorts: from gold through green to purple."""
+    # Red, green and blue of gold, green, blue and purple.
     stops = np.array([(200, 155, 20), (10, 154, 115), (31, 127, 193), (138, 95, 200)])
     at = np.linspace(0, len(stops) - 1, count)
     channels = np.array([np.interp(at, range(len(stops)), stops[:, c]) for c in range(3)]).round().astype(int)

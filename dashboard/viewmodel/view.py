@@ -7,7 +7,7 @@ from typing import Any, Self
 import pandas as pd
 
 from core.data.dataset import Data
-from core.wording import p_digits
+from core.wording import formatted, p_digits
 from dashboard.viewmodel.charts import Chart
 from dashboard.viewmodel.context import Job
 
@@ -84,7 +84,7 @@ def _cell(value: Any, spec: str) -> str:
         return "∞" if value > 0 else "−∞"
     if spec == "p":
         return p_digits(value)
-    return format(round(value) if spec.endswith("d") else value, spec).replace("-", "−")
+    return formatted(round(value) if spec.endswith("d") else value, spec)
 
 
 @dataclass(frozen=True)

@@ -7,14 +7,16 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import html
 
+from core import wording
 from dashboard.catalog import library
 from dashboard.catalog.library import Contents
 from dashboard.catalog.library_files import FileGroup
 from dashboard.components import message, url
 from dashboard.site_pages.data.lists import row, section
-from dashboard.site_pages.data.widgets import action, attributes, counted
+from dashboard.site_pages.data.widgets import action, attributes
 from dashboard.viewmodel.link import Link
 
+#: Rows on one page of the list.
 _PAGE = 15
 #: While the page is drawn, small files on it are read for this many seconds. The rest wait to be opened.
 _PATIENCE, _SMALL = 0.7, 5 * 10**6
@@ -34,7 +36,7 @@ def library_list(link: Link) -> Any:
     start = int(asked) if asked.isdecimal() and int(asked) < len(matches) else 0
     shown = matches[start : start + _PAGE]
     known = _read_briefly(shown)
-    files = counted(sum(len(item.paths) for item in items), "file")
+    files = wording.count(sum(len(item.paths) for item in items), "file")
     content = [
         html.P(
             f"{files}, read-only. Once opened, a data set is listed on each page it suits.", className="soft"

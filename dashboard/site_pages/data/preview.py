@@ -7,8 +7,11 @@ import pandas as pd
 
 from core.data import Counts, Lifespans, Rates
 from core.data.tidy import SEXES, total_level
+from core.wording import count, formatted
 from dashboard.viewmodel import Axis, Chart, Column, Figure, Points, Table, cached, colours
 
+#: A year or group with this share of the rows of the fullest counts as complete.
+_NEARLY_COMPLETE = 0.9
 _SEXES = {
     "female": ("Women", colours.SECOND),
     "male": ("Men", colours.FIT),
@@ -36,25 +39,25 @@ def _figures(data: Counts | Rates | Lifespans) -> tuple[Figure, ...]:
     table = data.table
     if isinstance(data, Lifespans):
         return (
-            Figure("Records", f"{len(table):,}"),
-            Figure("Deaths", f"{table['event'].sum():,.0f}"),
-            Figure("Years observed", f"{(table['exit_age'] - table['entry_age']).sum():,.0f}"),
+            Figure("Records", count(len(table))),
+            Figure("Deaths", formatted(table["event"].sum(), ",.0f")),
+            Figure("Years observed", formatted((table["exit_age"] - table["entry_age"]).sum(), ",.0f")),
         )
     if isinstance(data, Rates):
         measures = table.filter(items=["mx", "qx"])
         return (
-            Figure("Rows", f"{len(table):,}"),
+            Figure("Rows", count(len(table))),
             Figure("Rates", " and ".join(name[0] for name in measures)),
-            Figure("Missing", f"{measures.isna().all(axis=1).sum():,}"),
+            Figure("Missing", count(measures.isna().all(axis=1).sum())),
         )
     # A total over sexes or groups stands for its parts, so that nothing is counted twice.
     once = data.where({name: total_level(name) for name in (*data.groups, "sex")}).table
     exposure = "Person-years" if data.exposure_type == "central" else "Lives at risk"
     missing = int(table[["deaths", "exposure"]].isna().any(axis=1).sum())
     return (
-        Figure("Rows", f"{len(table):,}", f"{missing:,} with a gap" if missing else ""),
-        Figure("Deaths", f"{once['deaths'].sum():,.0f}"),
-        Figure(exposure, f"{once['exposure'].sum():,.0f}"),
+        Figure("Rows", count(len(table)), f"{count(missing)} with a gap" if missing else ""),
+        Figure("Deaths", formatted(once["deaths"].sum(), ",.0f")),
+        Figure(exposure, formatted(once["exposure"].sum(), ",.0f")),
     )
 
 
@@ -97,7 +100,7 @@ def _one_table(rates: Rates) -> tuple[pd.DataFrame, list[str]]:
             table, level = table[table[name].isna()], "ultimate rates"
         else:
             sizes = table.groupby(name, observed=True).size()
-            chosen = sizes.index[sizes >= 0.9 * sizes.max()][-1]
+            chosen = sizes.index[sizes >= _NEARLY_COMPLETE * sizes.max()][-1]
             table = table[table[name] == chosen]
             level = str(chosen) if name in rates.groups else f"{name} {chosen:g}"
         part.append(level.removeprefix("year "))

@@ -8,6 +8,7 @@ from dash import html
 
 from core.readers import Found, Reading, TotalCheck, Waiting, coverage
 from core.readers.describe import listed
+from core.wording import count
 from dashboard.catalog import Profile
 from dashboard.components import chart, message, table
 from dashboard.site_pages.data.choices import choices_by_file, open_question, sheet_choice
@@ -17,7 +18,6 @@ from dashboard.site_pages.data.widgets import (
     KINDS,
     action,
     attributes,
-    counted,
     description_fields,
     file_size,
     folded,
@@ -43,7 +43,7 @@ def review(understood: DraftReading, taken: Collection[str]) -> Any:
         *map(open_question, reading.questions[:_AT_ONCE]),
         *map(_waiting, () if reading.questions else reading.waiting),  # the answer may bring the partner
         *(_found(key, found, taken) for key, found in unsaved[:_AT_ONCE]),
-        *([message(f"{later:,} more will follow when these are dealt with.")] if later else []),
+        *([message(f"{count(later)} more will follow when these are dealt with.")] if later else []),
         *_evidence(understood),
     ]
     return html.Section(parts, id="review", className="review", **attributes(aria_labelledby="review-title"))
@@ -90,10 +90,10 @@ def _waiting(waiting: Waiting) -> Any:
 
 def _found(key: str, found: Found, taken: Collection[str]) -> Any:
     data, shown, id = found.data, preview(found.data), f"found-{key}"
-    groups = [f"{name.replace('_', ' ')} ({len(data.levels(name)):,})" for name in data.groups]
+    groups = [f"{name.replace('_', ' ')} ({count(len(data.levels(name)))})" for name in data.groups]
     figures = [html.Div([html.Dt(f.label), html.Dd(f.value), html.Dd(f.detail)]) for f in shown.figures]
     name, source = (
-        unused(shortened(found.name, LONGEST_NAME - 6), taken),
+        unused(shortened(found.name, LONGEST_NAME - len(" (999)")), taken),
         shortened(found.source, LONGEST_CREDIT),
     )
     form = html.Form(
@@ -142,7 +142,7 @@ def _evidence(understood: DraftReading) -> Iterator[Any]:
 def _totals(checks: Sequence[TotalCheck]) -> Any:
     agree = all(check.agrees for check in checks)
     frame = pd.DataFrame(map(vars, checks)).assign(
-        verdict=["Agrees" if c.agrees else f"{c.differing:,} of {c.cells:,} differ" for c in checks]
+        verdict=["Agrees" if c.agrees else f"{count(c.differing)} of {count(c.cells)} differ" for c in checks]
     )
     columns = {
         "file": Column("File"),
@@ -160,11 +160,11 @@ def _totals(checks: Sequence[TotalCheck]) -> Any:
 
 
 def _set_aside(reading: Reading) -> Any:
-    count, shown = reading.set_aside_count, len(reading.set_aside)
+    total, shown = reading.set_aside_count, len(reading.set_aside)
     rows = [html.Tr([html.Td(r.file), html.Td(r.line), html.Td(r.reason)]) for r in reading.set_aside]
     head = html.Thead(html.Tr([html.Th("File"), html.Th("Line"), html.Th("Reason")]))
     listing = html.Div(html.Table([head, html.Tbody(rows)]), className="rows scrolled", tabIndex=0)
-    title = f"{counted(count, 'row')} set aside" + (
-        f" (the first {shown:,} are listed)" if count > shown else ""
+    title = f"{count(total, 'row')} set aside" + (
+        f" (the first {count(shown)} are listed)" if total > shown else ""
     )
     return folded("set-aside", title, [listing], opened=True)

@@ -6,6 +6,7 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import html
 
+from core.wording import span
 from dashboard.catalog import Entry, Profile
 from dashboard.components import url
 from dashboard.pages import all_pages
@@ -84,14 +85,9 @@ def page_links(entry: Entry, kind: str = "plain") -> Any:
 def in_brief(profile: Profile) -> str:
     parts = [KINDS[profile.kind], f"ages {int(profile.ages[0])}–{int(profile.ages[1])}"]
     if profile.times:
-        first, last = profile.times
-        span = str(first) if first == last else f"{first}–{last}"
-        parts.append(f"born {span}" if profile.time == "cohort" else span)
+        times = span(*profile.times)
+        parts.append(f"born {times}" if profile.time == "cohort" else times)
     return ", ".join(parts)
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
 def file_size(size: int) -> str:

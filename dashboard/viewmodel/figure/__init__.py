@@ -10,6 +10,9 @@ from dashboard.viewmodel.figure.axes import axis_of, x_range_of, y_range_of
 from dashboard.viewmodel.figure.labels import line_labels, mark_of
 from dashboard.viewmodel.figure.traces import Json, escaped, traces_of
 
+#: The right margin makes room for labels of up to so many letters. It grows in steps of so many pixels,
+#: so that the plot seldom changes width under a slider.
+_WIDEST_LABEL, _MARGIN_STEP = 20, 16
 _INK, _GRID = "#3d4552", "rgba(128,138,152,0.2)"
 _AXIS = {
     "gridcolor": _GRID,
@@ -48,7 +51,7 @@ CONFIG = {"displayModeBar": False, "showTips": False, "responsive": True}
 _LETTER = 7.4
 
 
-def figure_of(chart: Chart, with_key: bool = False) -> Json:
+def figure_of(chart: Chart, with_legend: bool = False) -> Json:
     worded = any(np.asarray(series.x).dtype.kind in "OUT" for series in chart.series)
     x_range = None if worded else x_range_of(chart)
     y_range = y_range_of(chart)
@@ -56,6 +59,7 @@ def figure_of(chart: Chart, with_key: bool = False) -> Json:
     widths = [
         len(row) for label in labels if label["xanchor"] == "left" for row in label["text"].split("<br>")
     ]
+    label_pixels = _LETTER * min(max(widths, default=0), _WIDEST_LABEL)
     traces = [trace for series in chart.series for trace in traces_of(series, chart)]
     marks = [mark_of(mark, chart) for mark in chart.marks]
     layout = {
@@ -64,11 +68,11 @@ def figure_of(chart: Chart, with_key: bool = False) -> Json:
         "yaxis": axis_of(chart.y, y_range) | {"automargin": True},
         "margin": {
             "l": 64,
-            "r": 16 * math.ceil(1 + _LETTER * min(max(widths, default=0), 20) / 16),
-            "t": 18,  # a key adds its own height
+            "r": _MARGIN_STEP * math.ceil(1 + label_pixels / _MARGIN_STEP),
+            "t": 18,  # a legend adds its own height
             "b": 46,
         },
-        "showlegend": with_key,
+        "showlegend": with_legend,
         "shapes": [shape for shape, _ in marks],
         "annotations": labels + [label for _, label in marks if label["text"]],
         # `assets/zoom.js` keeps a zoom, and these ranges to return to, while the revision is the same.

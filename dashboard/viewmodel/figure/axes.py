@@ -10,6 +10,15 @@ from core.arrays import Array
 from dashboard.viewmodel.charts import Axis, Band, Bars, Chart, Heatmap, Line, Points, Rule
 from dashboard.viewmodel.figure.traces import Json, escaped
 
+#: The x and y axes reach past the data by its spread divided by these, so that no point is cut in half.
+_X_ROOM, _Y_ROOM = 80, 50
+#: The y axis ends on a round step, of which the data spans at least this many.
+_FEWEST_STEPS = 6
+#: A nearly flat series is drawn as if it varied by this share of its value.
+_LEAST_SPREAD = 1e-3
+#: By the powers of ten that a log axis spans: ticks at 1, 2 and 5 between the first two, at each power of
+#: ten between the last two, and plotly's own outside.
+_FEW_DECADES, _SOME_DECADES, _MANY_DECADES = 0.9, 3.2, 9
 Range = tuple[float, float]
 
 
@@ -32,7 +41,7 @@ def x_range_of(chart: Chart) -> Range | None:
     pad = 0.0 if extent[1] > extent[0] else 1.0
     for series in chart.series:
         if isinstance(series, Points):
-            pad = max(pad, (extent[1] - extent[0]) / 80)
+            pad = max(pad, (extent[1] - extent[0]) / _X_ROOM)
         elif isinstance(series, Bars | Heatmap) and len(steps := np.diff(np.unique(series.x))):
             pad = max(pad, float(steps.min()) / 2)
     return extent[0] - pad, extent[1] + pad
@@ -52,19 +61,20 @@ def y_range_of(chart: Chart) -> Range | None:
     if extent is None or (chart.y.range and extent[1] > extent[0]):
         return extent
     low, high = extent
-    spread = max(high - low, abs(high) * 1e-3) or 1.0
-    power = 10 ** math.floor(math.log10(spread / 6))
-    step = next(power * multiple for multiple in (5, 2, 1, 0.5) if power * multiple <= spread / 6)
-    room = spread / 50
-    return step * math.floor((low - room * (low != 0)) / step), step * math.ceil((high + room) / step)
+    spread = max(high - low, abs(high) * _LEAST_SPREAD) or 1.0
+    power = 10 ** math.floor(math.log10(spread / _FEWEST_STEPS))
+    step = next(power * multiple for multiple in (5, 2, 1, 0.5) if power * multiple <= spread / _FEWEST_STEPS)
+    room = spread / _Y_ROOM
+    bottom = low - room if low else 0.0  # an axis that starts at zero stays there
+    return step * math.floor(bottom / step), step * math.ceil((high + room) / step)
 
 
 def axis_of(axis: Axis, extent: Range | None) -> Json:
     result: Json = {"title": {"text": escaped(axis.title)}, "tickformat": axis.format}
     if axis.log:
         result |= {"type": "log", "tickformat": axis.format.replace(".0%", "~%") or ",~r"}
-        if extent and 0.9 < (decades := extent[1] - extent[0]) < 9:
-            result["dtick"] = "D2" if decades < 3.2 else 1
+        if extent and _FEW_DECADES < (decades := extent[1] - extent[0]) < _MANY_DECADES:
+            result["dtick"] = "D2" if decades < _SOME_DECADES else 1
     if extent:
         result["range"] = list(extent)
     return result

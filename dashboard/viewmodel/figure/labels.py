@@ -10,6 +10,8 @@ from dashboard.viewmodel.charts import Chart, Line, Rule, Shade
 from dashboard.viewmodel.figure.axes import Range, scaled
 from dashboard.viewmodel.figure.traces import Json, escaped
 
+#: Pixels by which a label may rise into the top margin.
+_HEADROOM = 10
 #: Labels are spaced for a plot of this height in pixels, about the least that is drawn.
 _HEIGHT, _LINE_HEIGHT, _LABEL_LETTERS = 250, 15, 14
 
@@ -39,14 +41,14 @@ def line_labels(chart: Chart, x_range: Range, y_range: Range) -> Iterator[Json]:
             }
             ends.append((float(pixel), _LINE_HEIGHT * len(rows) + 2, label))
     ends.sort(key=lambda end: end[0])
-    near = (x_range[1] - x_range[0]) / 4
+    near = (x_range[1] - x_range[0]) / 4  # labels further apart than this cannot overlap
     placed = [max(pixel, height / 2) for pixel, height, _ in ends]
     for i, (_, height, label) in enumerate(ends):
         for j in (j for j in range(i) if abs(ends[j][2]["x"] - label["x"]) < near):
             placed[i] = max(placed[i], placed[j] + (ends[j][1] + height) / 2)
     for i in reversed(range(len(ends))):
         pixel, height, label = ends[i]
-        placed[i] = min(placed[i], _HEIGHT + 10 - height / 2)
+        placed[i] = min(placed[i], _HEIGHT + _HEADROOM - height / 2)
         for j in (j for j in range(i + 1, len(ends)) if abs(ends[j][2]["x"] - label["x"]) < near):
             placed[i] = min(placed[i], placed[j] - (ends[j][1] + height) / 2)
         yield label | {"yshift": round(placed[i] - pixel)}

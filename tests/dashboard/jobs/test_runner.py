@@ -6,8 +6,7 @@ import pytest
 
 from core.errors import InputError
 from dashboard import catalog, jobs
-from dashboard.config import config, demo
-from dashboard.hosting.limits import count_demo_job
+from dashboard.config import config
 from dashboard.jobs import local, runner, store
 from dashboard.viewmodel import Job, Page, PageContext
 from dashboard.viewmodel.link import Link
@@ -82,14 +81,13 @@ def test_the_demo_starts_few_jobs(monkeypatch, tmp_path):
     from dashboard.app import create
 
     monkeypatch.setenv("MORTALITY_LAB_HOME", str(tmp_path))
+    monkeypatch.setenv("MORTALITY_LAB_READ_ONLY", "1")
     monkeypatch.setattr(local, "submit", lambda attempt, read_only: jobs.cancel(attempt.key))
-    server = create().server
+    client = create().server.test_client()
 
     def start():
-        with server.test_request_context("/_job", method="POST"), demo():
-            jobs.start("a", "/forecast", "test", count_demo_job)
+        request = {"link": "/forecast", "job": "backtest", "act": "start"}
+        return client.post("/_job", json=request).json
 
-    for _ in range(6):
-        start()
-    with pytest.raises(InputError, match="a few calculations a minute"):
-        start()
+    assert [start() for _ in range(6)] == [{}] * 6
+    assert "a few calculations a minute" in start()["error"]

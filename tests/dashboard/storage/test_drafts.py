@@ -65,7 +65,7 @@ def test_simultaneous_changes_all_arrive():
 
 def new_from_draft():
     drafts.add("ann", [("a.csv", b"1")])
-    return datasets.New("A", "", "", "{}", b"packed", drafts.load("ann").files)
+    return datasets.NewDataSet("A", "", "", "{}", b"packed", drafts.load("ann").files)
 
 
 def test_a_double_click_saves_once():
