@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from core.arrays import Array, floats
+from core.closure import open_group_rate
 from core.errors import InputError
 from core.frailty.cohorts import CohortTable
 from core.laws.law import damped
@@ -77,12 +78,8 @@ def _period_rates(table: CohortTable, year: int) -> tuple[Array, Array]:
             f"Life expectancy needs death rates up to age 80 or more in {year}. Choose another year."
         )
     last = candidates[-1]
-    if "deaths" in cells:
-        counted = np.isfinite(cells["deaths"] + cells["exposure"]) & (period.ages >= period.ages[last])
-        beyond = cells["deaths"][counted].sum() / cells["exposure"][counted].sum()
-    else:
-        end = np.flatnonzero(known & (hazard > 0))[-1] + 1
-        beyond = 1 / life_table(period.ages[last:end], hazard[last:end]).ex[0]
+    counts = (cells[name][last:] for name in ("deaths", "exposure") if name in cells)
+    beyond = open_group_rate(period.ages[last:], hazard[last:], *counts)
     return period.ages[: last + 1], np.append(hazard[:last], beyond)
 
 

@@ -1,5 +1,6 @@
 """Laws of mortality, each defined once, and a fit for any of them."""
 
+from core.laws.counting import one_population
 from core.laws.fit import LawFit, fit_law
 from core.laws.gamma_gompertz import GammaGompertz
 from core.laws.generalized_perks import GeneralizedPerks
@@ -25,4 +26,5 @@ __all__ = [
     "Perks",
     "Wittstein",
     "fit_law",
+    "one_population",
 ]

@@ -5,23 +5,26 @@ from dataclasses import MISSING, dataclass, fields
 from typing import Any, Generic, TypeVar
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
 from core.arrays import Array, floats
-from core.data import Counts
+from core.data import Data
 from core.errors import FitError, InputError
 from core.estimation import covariance, minimise
 from core.laws.law import Law, Parameter, Trend
 from core.laws.observed import Observed
+from core.result import Result
 
 METHODS = ("likelihood", "ordinary", "weighted")
+#: The usual floor for a count to be treated as roughly normal.
 _DEATHS_PER_PARAMETER = 5
 
 L = TypeVar("L", bound=Law)
 
 
-@dataclass(frozen=True, eq=False)
-class LawFit(Generic[L]):
+@dataclass(frozen=True, eq=False, repr=False)
+class LawFit(Result, Generic[L]):
     law: L
     method: str
     #: The age groups that were fitted, and the deaths that the law expects in each.
@@ -39,17 +42,31 @@ class LawFit(Generic[L]):
     df: int
     notes: tuple[str, ...] = ()
 
+    @property
+    def summary(self) -> dict[str, Any]:
+        errors = {f"{name}_se": error for name, error in self.standard_errors.items()}
+        scores = {name: getattr(self, name) for name in ("aic", "log_likelihood", "deviance", "chi_square")}
+        return {"law": self.law.NAME, **self.law.parameters, **scores, "df": self.df, **errors}
+
+    def to_frame(self) -> pd.DataFrame:
+        """A row for each age group."""
+        seen = self.observed
+        return pd.DataFrame(
+            {"age": seen.ages, "deaths": seen.deaths, "exposure": seen.exposure, "expected": self.expected}
+        )
+
 
 def fit_law(
     law: type[L],
-    counts: Counts | Observed,
+    counts: Data | Observed,
     method: str = "likelihood",
     *,
     weights: ArrayLike | None = None,
     **fixed: float,
 ) -> LawFit[L]:
-    """Fit a law to one population. Keywords set the `origin`, or hold a parameter at a value.
+    """Fit a `law` to the `counts` or lifespans of one population, at all their ages and years.
 
+    Keywords set the `origin`, or hold a parameter at a value. The `method`
     `likelihood` is Poisson for central exposure and binomial for initial. `ordinary` and `weighted` are
     least squares on the crude rates; the `weights`, one per fitted age group, default to the exposure.
 
@@ -109,7 +126,7 @@ def fit_law(
         log_likelihood=log_likelihood,
         aic=2 * len(free) - 2 * log_likelihood,
         deviance=seen.deviance(rates),
-        chi_square=float(((seen.rates - rates) ** 2 / seen.variance(rates)).sum()),
+        chi_square=float((seen.residuals(rates) ** 2).sum()),
         df=seen.ages.size - len(free),
         notes=seen.notes + notes,
     )
@@ -155,9 +172,8 @@ class _Search:
             {p.name: np.exp(x) if p.log else p.decode(x) if p.decode else x for p, x in columns}
         )
         above, below = slice(1, at.size + 1), slice(at.size + 1, None)
-        return results[0], (results[above] - results[below]) / (points[above] - points[below]).diagonal()[
-            :, None
-        ]
+        steps = (points[above] - points[below]).diagonal()
+        return results[0], (results[above] - results[below]) / steps[:, None]
 
 
 def _trend(seen: Observed, origin: float) -> Trend:
@@ -168,7 +184,7 @@ def _trend(seen: Observed, origin: float) -> Trend:
     offset = dying.middles - centre
     slope = float(share @ (offset * np.log(hazard)) / (share @ offset**2)) if offset.size > 1 else 0.0
     level, *ends = np.exp(height + slope * (np.array([origin, *seen.middles[[0, -1]]]) - centre))
-    return Trend(level, slope, min(ends), max(ends), float((seen.ages + seen.widths).max()))
+    return Trend(level, slope, min(ends), max(ends), seen.end)
 
 
 def _square_weights(seen: Observed, method: str, weights: ArrayLike | None) -> Array | None:

@@ -7,6 +7,7 @@ from typing import ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.special import exprel
 
 from core.arrays import Array, floats
 
@@ -15,8 +16,12 @@ Value = float | Array
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
 _NODES, _WEIGHTS = (_NODES + 1) / 2, _WEIGHTS / 2
+#: The years ahead over which life expectancy is summed.
+_HORIZON = 160
+#: Past this cumulative hazard fewer than 1 in 100,000 are left, and their years no longer count.
+_EXTINCT = 12
 #: The rest of life, in pieces that start short enough for a very high hazard.
-_PIECES = np.concatenate([[0.0], 2.0 ** np.arange(-6, 3), np.arange(8.0, 161, 8)])
+_PIECES = np.concatenate([[0.0], 2.0 ** np.arange(-6, 3), np.arange(8.0, _HORIZON + 1, 8)])
 
 
 @dataclass(frozen=True)
@@ -106,8 +111,8 @@ class Law(ABC):
         closed = np.where(is_open, 1.0, width)
         within = self.cumulative_hazard(age, floats(age) + closed)
         # Under a very high hazard all life is lived early in the group, so the nodes go there.
-        lived = self._lived(age, 0.0, closed * 12 / np.maximum(within, 12), within.ndim)
-        rate = -np.expm1(-np.minimum(within, 12)) / lived
+        lived = self._lived(age, 0.0, closed * _EXTINCT / np.maximum(within, _EXTINCT), within.ndim)
+        rate = -np.expm1(-np.minimum(within, _EXTINCT)) / lived
         return np.where(is_open, 1 / self.life_expectancy(age), rate) if is_open.any() else rate
 
     def life_expectancy(self, age: ArrayLike) -> Array:
@@ -124,6 +129,27 @@ class Law(ABC):
         shape = (-1,) + (1,) * ndim
         alive = self.survival(age, floats(age) + after + length * _NODES.reshape(shape))
         return length * (_WEIGHTS.reshape(shape) * alive).sum(axis=0)
+
+
+@dataclass(frozen=True)
+class AnnualLaw(Law):
+    """A formula for q at whole ages. The hazard is constant within each year of age."""
+
+    def cumulative_hazard(self, from_age: ArrayLike, to_age: ArrayLike) -> Array:
+        low, high = np.minimum(from_age, to_age), np.maximum(from_age, to_age)
+        first = np.floor(low)
+        total = np.zeros(())
+        for passed in range(int(np.max(np.ceil(high) - first, initial=1))):
+            year = first + passed
+            total = total + self.hazard(year) * (np.clip(high, year, year + 1) - np.clip(low, year, year + 1))
+        return total * np.sign(floats(to_age) - floats(from_age))
+
+    def life_expectancy(self, age: ArrayLike) -> Array:
+        passed = np.arange(_HORIZON).reshape((-1,) + (1,) * self.hazard(age).ndim)
+        years = np.floor(floats(age)) + passed
+        lengths = np.minimum(years + 1 - floats(age), 1.0)
+        lost = self.hazard(years) * lengths
+        return (np.exp(lost - np.cumsum(lost, axis=0)) * lengths * exprel(-lost)).sum(axis=0)
 
 
 def damped(total: Array, spread: Value) -> Array:

@@ -4,16 +4,27 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
-from scipy.special import gammaln, xlog1py, xlogy
 
 from core.arrays import Array
-from core.data import Counts
+from core.data import Counts, Data
 from core.errors import InputError
-from core.estimation import binomial_limits, poisson_limits
+from core.estimation import (
+    binomial_deviances,
+    binomial_limits,
+    binomial_log_likelihood,
+    poisson_deviances,
+    poisson_limits,
+    poisson_log_likelihood,
+)
+from core.laws.counting import one_population
 from core.laws.law import Law
+from core.wording import ages_named
+
+#: A first age group with less than this share of the next one's lives is a sliver.
+_SLIVER = 1 / 50
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Observed:
     """The closed age groups of one population that have exposure, summed over time.
 
@@ -28,8 +39,21 @@ class Observed:
     initial: bool
     notes: tuple[str, ...] = ()
 
+    def __repr__(self) -> str:
+        return (
+            f"Observed(age_groups={self.ages.size}, deaths={self.deaths.sum():.0f}, initial={self.initial})"
+        )
+
     @classmethod
-    def from_counts(cls, counts: Counts) -> Self:
+    def from_counts(cls, counts: Data) -> Self:
+        """From the counts or the lifespans of one population.
+
+        >>> from core.data import load
+        >>> Observed.from_counts(load("denmark").data.select("male", ages=(60, 62))).ages.tolist()
+        [60.0, 61.0, 62.0]
+        """
+        from_lives = not isinstance(counts, Counts)
+        counts = one_population(counts)
         for column in ("sex", *counts.groups):
             if len(counts.levels(column)) > 1:
                 raise InputError(f"The counts hold more than one {column}. Select one population first.")
@@ -38,6 +62,8 @@ class Observed:
         if not closed.all():
             first = counts.table["age"].to_numpy()[~closed].min()
             notes.insert(0, f"The open age group, {first:g} and over, is left out of the fit.")
+        if from_lives:
+            notes = [*counts.notes, *notes]
         cells = ages, widths, *(counts.table[name].to_numpy(float) for name in ("deaths", "exposure"))
         return cls.summed(np.array(cells)[:, closed], counts.exposure_type == "initial", notes)
 
@@ -50,11 +76,12 @@ class Observed:
                 *notes,
                 f"Cells left out for lack of deaths or exposure: {(~known).sum():,} of {known.size:,}.",
             ]
-        keys = np.empty(known.sum(), complex)
-        keys.real, keys.imag = cells[:2, known]
-        groups, group = np.unique(keys, return_inverse=True)
-        deaths, exposure = (np.bincount(group, row, groups.size) for row in cells[2:, known])
-        whole = cls(groups.real, groups.imag, deaths, exposure, initial, tuple(notes))
+        ages, widths, *counted = cells[:, known]
+        starts, sizes = np.unique(ages), np.unique(widths)
+        pairs = np.searchsorted(starts, ages) * sizes.size + np.searchsorted(sizes, widths)
+        _, first, group = np.unique(pairs, return_index=True, return_inverse=True)
+        deaths, exposure = (np.bincount(group, row, first.size) for row in counted)
+        whole = cls(ages[first], widths[first], deaths, exposure, initial, tuple(notes))
         exposed = whole.keeping(exposure > 0, "no exposure")
         return exposed.keeping((exposed.deaths <= exposed.exposure) | (not initial), "more deaths than lives")
 
@@ -62,9 +89,27 @@ class Observed:
         """Only these groups. With a `reason`, a note says that the others were left out for it."""
         if keep.all():
             return self
-        notes = self.notes + ((f"Left out for {reason}: {_listed(self.ages[~keep])}.",) if reason else ())
+        notes = self.notes + ((f"Left out for {reason}: {ages_named(self.ages[~keep])}.",) if reason else ())
         kept = {name: getattr(self, name)[keep] for name in ("ages", "widths", "deaths", "exposure")}
         return replace(self, notes=notes, **kept)
+
+    def without_stray_start(self) -> Self:
+        """From the first age group that is no sliver, as of lives entering a day before a birthday."""
+        lives = self.at_risk
+        solid = np.append(lives[:-1] >= lives[1:] * _SLIVER, True)[: lives.size]
+        return self.keeping(
+            np.logical_or.accumulate(solid), "having only a sliver of the next age's exposure"
+        )
+
+    @property
+    def at_risk(self) -> Array:
+        """The lives at the start of each age group."""
+        return self.exposure if self.initial else self.exposure / self.widths + self.deaths / 2
+
+    @property
+    def end(self) -> float:
+        """The age at which the last group ends."""
+        return float((self.ages + self.widths).max())
 
     @property
     def middles(self) -> Array:
@@ -107,23 +152,19 @@ class Observed:
     def deviance(self, rates: Array) -> float:
         """Twice the log likelihood by which these rates fall short of a perfect fit."""
         expected = self.exposure * rates
-        terms = xlogy(self.deaths, self.deaths / np.maximum(expected, 1e-300))
         if self.initial:
-            alive = self.exposure - self.deaths
-            return 2 * float(
-                (terms + xlogy(alive, alive / np.maximum(self.exposure - expected, 1e-300))).sum()
-            )
-        return 2 * float((terms - self.deaths + expected).sum())
+            return float(binomial_deviances(self.deaths, expected, self.exposure).sum())
+        return float(poisson_deviances(self.deaths, expected).sum())
 
     def log_likelihood(self, rates: Array) -> float:
         """With all its constants."""
-        deaths, exposure = self.deaths, self.exposure
         if self.initial:
-            ways = gammaln(exposure + 1) - gammaln(exposure - deaths + 1)
-            perfect = ways + xlogy(deaths, self.rates) + xlog1py(exposure - deaths, -self.rates)
-        else:
-            perfect = xlogy(deaths, deaths) - deaths
-        return float((perfect - gammaln(deaths + 1)).sum()) - self.deviance(rates) / 2
+            return binomial_log_likelihood(self.deaths, self.exposure * rates, self.exposure)
+        return poisson_log_likelihood(self.deaths, self.exposure * rates)
+
+    def residuals(self, rates: Array) -> Array:
+        """Pearson's: the crude rates less these, in standard deviations."""
+        return (self.rates - rates) / np.sqrt(self.variance(rates))
 
 
 def exact_ages(counts: Counts) -> tuple[Array, Array, list[str]]:
@@ -133,11 +174,3 @@ def exact_ages(counts: Counts) -> tuple[Array, Array, list[str]]:
         return ages, widths, []
     note = "Ages are nearest birthday, so each age group starts half a year before its label."
     return np.maximum(ages - 0.5, 0.0), widths + np.minimum(ages - 0.5, 0.0), [note]
-
-
-def _listed(ages: Array) -> str:
-    if ages.size == 1:
-        return f"age {ages[0]:g}"
-    if ages.size <= 5:
-        return "ages " + ", ".join(f"{age:g}" for age in ages)
-    return f"{ages.size} ages between {ages[0]:g} and {ages[-1]:g}"

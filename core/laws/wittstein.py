@@ -5,17 +5,16 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import exprel
 
 from core.arrays import Array, floats
-from core.laws.law import Law, Parameter, Trend, Value
+from core.laws.law import AnnualLaw, Parameter, Trend, Value
 
 #: The chance of living a year from the last age on. It is not 0, so that hazards stay finite.
 _NO_CHANCE = 1e-15
 
 
 @dataclass(frozen=True)
-class Wittstein(Law):
+class Wittstein(AnnualLaw):
     """q(x) = exp(−((M − x) / s)^n) at whole ages x, with a constant hazard within each year of age.
 
     Nobody outlives the year of age `M`. The usual form, q = a^−(M − x)^n, has ln a = s^−n; `s` is
@@ -35,22 +34,6 @@ class Wittstein(Law):
     def hazard(self, age: ArrayLike) -> Array:
         years_left = np.maximum(self.M - np.floor(floats(age)), 0.0)
         return -np.log1p(-np.minimum(np.exp(-((years_left / self.s) ** self.n)), 1 - _NO_CHANCE))
-
-    def cumulative_hazard(self, from_age: ArrayLike, to_age: ArrayLike) -> Array:
-        low, high = np.minimum(from_age, to_age), np.maximum(from_age, to_age)
-        first = np.floor(low)
-        total = np.zeros(())
-        for passed in range(int(np.max(np.ceil(high) - first, initial=1))):
-            year = first + passed
-            total = total + self.hazard(year) * (np.clip(high, year, year + 1) - np.clip(low, year, year + 1))
-        return total * np.sign(floats(to_age) - floats(from_age))
-
-    def life_expectancy(self, age: ArrayLike) -> Array:
-        passed = np.arange(160).reshape((-1,) + (1,) * self.hazard(age).ndim)
-        years = np.floor(floats(age)) + passed
-        lengths = np.minimum(years + 1 - floats(age), 1.0)
-        lost = self.hazard(years) * lengths
-        return (np.exp(lost - np.cumsum(lost, axis=0)) * lengths * exprel(-lost)).sum(axis=0)
 
     @classmethod
     def estimated(cls, trend: Trend, fixed: Mapping[str, float]) -> tuple[Parameter, ...]:

@@ -1,43 +1,28 @@
-"""Closes a life table with a law: observed rates up to an age, the law from there to 120."""
+"""Closes the life table of a population with a law."""
 
-from dataclasses import dataclass
+from dataclasses import replace
 
-import numpy as np
-
+from core.closure import LAST_AGE, ClosedTable, close_by_law
+from core.data import Data, Rates, Span
 from core.errors import InputError
-from core.laws import Law, Observed
-from core.lifetable import LifeTable, life_table, q_to_m
-from core.old_age.oldest import without_stray_start
-
-LAST_AGE = 120
+from core.laws import Law, Observed, one_population
+from core.lifetable import q_to_m
+from core.old_age.oldest import default_years, years_note
 
 
-@dataclass(frozen=True, eq=False)
-class ClosedTable:
-    #: From the lowest age with observed rates all the way up. Its last age, 120, is open.
-    table: LifeTable
-    #: The first age whose rate comes from the law.
-    from_age: float
-    notes: tuple[str, ...] = ()
+def close_table(
+    observed: Data | Observed,
+    law: Law,
+    from_age: float = 91,
+    sex: str = "total",
+    *,
+    years: Span | None = None,
+) -> ClosedTable:
+    """A life table to age 120 that has the observed rates below `from_age`, and the `law` from there.
 
-    def survivors(self, age: float) -> float:
-        """How many of 100,000 alive at the table's first age reach this one."""
-        table = self.table
-        if not table.age[0] <= age <= LAST_AGE:
-            raise InputError(
-                f"The table runs from age {table.age[0]:g} to {LAST_AGE}. Choose an age within it."
-            )
-        row = np.searchsorted(table.age, age, side="right") - 1
-        return float(1e5 * table.lx[row] * (1 - table.qx[row]) ** ((age - table.age[row]) / table.width[row]))
-
-    @property
-    def expectancy_at_closing(self) -> float:
-        """Life expectancy at `from_age`."""
-        return float(self.table.ex[np.searchsorted(self.table.age, self.from_age)])
-
-
-def close_table(observed: Observed, law: Law, from_age: float = 91, sex: str = "total") -> ClosedTable:
-    """`observed` holds every age of the population, not only those that the law was fitted to.
+    `observed` holds every age of one population, not only those that the law was fitted to. Counts and
+    lifespans are pooled over `years`, by default those of `default_years`; rates must be of one year.
+    `sex` decides when in their first year infants die, and defaults to that of the data.
 
     >>> import numpy as np
     >>> from core.laws import Constant
@@ -45,27 +30,30 @@ def close_table(observed: Observed, law: Law, from_age: float = 91, sex: str = "
     >>> round(float(close_table(seen, Constant(0.5)).table.ex[0]), 6)
     2.0
     """
-    first_age, observed = observed.ages[0], without_stray_start(observed)
-    rates = (
-        q_to_m(observed.ages, observed.widths, observed.rates, sex) if observed.initial else observed.rates
-    )
-    ends = observed.ages + observed.widths
-    rows = np.flatnonzero((ends <= from_age) & np.isfinite(rates) & (ends < LAST_AGE))
-    breaks = np.flatnonzero(ends[rows[:-1]] != observed.ages[rows[1:]])
-    rows = rows[breaks[-1] + 1 :] if breaks.size else rows
-    start = float(ends[rows[-1]]) if rows.size else float(min(from_age, observed.ages[0]))
-    notes = []
-    if start != from_age:
-        notes.append(f"The law takes over at age {start:g}, where the last usable observed age group ends.")
-    if breaks.size:
-        notes.append(
-            f"The life table starts at age {observed.ages[rows[0]]:g}, above a gap in the observed rates."
-        )
-    elif observed.ages[0] > first_age:
-        notes.append(f"The life table starts at age {observed.ages[0]:g}: hardly anyone is seen before it.")
-    ages = np.unique([start, *range(int(np.ceil(start)), LAST_AGE + 1)])
-    # The mean hazard of a year gives the life table exactly the law's q.
-    tail = law.cumulative_hazard(ages[:-1], ages[1:]) / np.diff(ages)
-    last = law.central_rate(LAST_AGE, np.inf)
-    table = life_table(np.append(observed.ages[rows], ages), np.hstack([rates[rows], tail, last]), sex)
-    return ClosedTable(table, start, tuple(notes))
+    if not isinstance(law, Law):
+        raise InputError("A table is closed with a fitted law. Give the `law` of a fit, such as `fit.law`.")
+    if not 0 <= from_age <= LAST_AGE:
+        raise InputError(f"The law must take over by age {LAST_AGE}. Choose an age from 0 to {LAST_AGE}.")
+    if sex == "total" and not isinstance(observed, Observed) and len(observed.levels("sex")) == 1:
+        sex = observed.sex
+    if isinstance(observed, Rates):
+        table = observed.within(years=years).completed().table.sort_values("age")
+        if table["age"].duplicated().any():
+            raise InputError("These rates hold more than one life table. Select one population and year.")
+        ages, widths, rates = (table[name].to_numpy(float) for name in ("age", "age_width", "mx"))
+        return close_by_law(ages, widths, rates, law, from_age, sex)
+    notes: tuple[str, ...] = ()
+    if not isinstance(observed, Observed):
+        counts = one_population(observed)
+        if years is None:
+            years = default_years(counts)
+            notes = years_note(counts, years)
+        observed = Observed.from_counts(counts.within(years=years))
+    if not observed.ages.size:
+        raise InputError("No age has any exposure. Choose other years or another population.")
+    seen = observed.without_stray_start()
+    rates = q_to_m(seen.ages, seen.widths, seen.rates, sex) if seen.initial else seen.rates
+    closed = close_by_law(seen.ages, seen.widths, rates, law, from_age, sex)
+    if closed.table.age[0] == seen.ages[0] > observed.ages[0]:
+        notes += (f"The life table starts at age {seen.ages[0]:g}: hardly anyone is seen before it.",)
+    return replace(closed, notes=closed.notes + notes)

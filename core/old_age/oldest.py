@@ -4,61 +4,95 @@ from dataclasses import replace
 
 import numpy as np
 
-from core.arrays import Array
-from core.data import Counts, Lifespans
-from core.data.tidy import Span
-from core.errors import FitError, InputError
-from core.laws import Observed
+from core.data import Counts, Data, Span
+from core.errors import FitError
+from core.laws import Observed, one_population
+from core.laws.counting import LEAST_AT_RISK, LEAST_DEATHS
+from core.wording import span
 
-#: The paper leaves out ages with fewer lives than this.
-LEAST_AT_RISK = 12
-_LEAST_AGES, _LEAST_DEATHS, _LEAST_END = 4, 30, 85
+#: The age from which Martinelle (1987) fits. Data that ends before it says too little about the oldest old.
+OLD_AGE = 85
+#: Below this age deaths no longer come mainly from ageing.
+_YOUNGEST = 50
+#: Twice as many age groups as the formula has parameters.
+_LEAST_AGES = 4
+#: A decade is pooled if it has this many deaths from `OLD_AGE`. A smaller study needs all its years.
+_YEARS, _AMPLE_DEATHS = 10, 5000
+#: A cohort that has been followed to this age is as good as extinct.
+_EXTINCT_AGE = 105
 
 
-def as_counts(data: Counts | Lifespans) -> Counts:
-    """Counts as they are, and lifespans as deaths and person-years.
+def age_limits(data: Data) -> Span:
+    """The lowest and the highest age of `data` that can sensibly be fitted.
 
-    Of lives recorded only if they died before a cut-off, those are kept whose cut-off lies so high that it
-    hides next to nobody.
+    >>> from core.data import load
+    >>> age_limits(load("denmark").data)
+    (50, 99)
     """
-    if isinstance(data, Counts):
+    ages = one_population(data).ages
+    return int(min(max(ages[0], _YOUNGEST), ages[-1])), int(ages[-1])
+
+
+def default_ages(data: Data) -> Span:
+    """From 85 as in the paper, or from lower where one population's `data` has too few age groups there.
+
+    >>> from core.data import load
+    >>> default_ages(load("denmark").data.select("male"))
+    (85, 99)
+    """
+    counts = one_population(data)
+    low, high = age_limits(counts)
+    ages = Observed.from_counts(counts).without_stray_start().ages
+    if not ages.size:
+        return low, high
+    first = max(min(OLD_AGE, ages[-_LEAST_AGES - 1 :][0]), ages[0])
+    return int(np.clip(np.ceil(first), low, high)), high
+
+
+def default_years(data: Data) -> Span | None:
+    """The last ten years of `data`, or the last ten cohorts that have died out; all, in a small study.
+
+    >>> from core.data import load
+    >>> default_years(load("denmark").data.select("male"))
+    (2003, 2012)
+    """
+    counts = one_population(data)
+    if not counts.time:
+        return None
+    table, times = counts.table, counts.times
+    if counts.time == "cohort" and len(lived := table[table["exposure"] > 0]):
+        reach = lived.groupby("cohort")["age"].max()
+        times = reach.index[reach >= min(reach.max(), _EXTINCT_AGE)].to_numpy()
+    recent = times[times > times[-1] - _YEARS]
+    deaths = table["deaths"][table[counts.time].isin(recent) & (table["age"] >= OLD_AGE)].sum()
+    chosen = recent if deaths >= _AMPLE_DEATHS else counts.times
+    return int(chosen[0]), int(chosen[-1])
+
+
+def years_note(counts: Counts, years: Span | None) -> tuple[str, ...]:
+    return (f"The {counts.time}s used are {span(*years)}.",) if years else ()
+
+
+def to_fit(data: Data | Observed) -> Observed:
+    """Observed rates as they are, and any other data at its default ages and years, which a note names."""
+    if isinstance(data, Observed):
         return data
-    if data.right_truncated:
-        table = data.table
-        limit = _harmless_cut_off(table["exit_age"].to_numpy(float), table["right_trunc_age"].to_numpy(float))
-        keep = ~(table["right_trunc_age"] < limit)
-        if keep.sum() < _LEAST_DEATHS:
-            raise InputError(
-                "These lives were recorded only if they died before a cut-off, and for nearly all it lay "
-                f"below age {limit:g}, so their death rates are unknown. Use the Deceleration page, which "
-                "allows for that."
-            )
-        note = (
-            f"These lives were recorded only if they died before a cut-off. The {keep.sum():,} of "
-            f"{keep.size:,} whose cut-off lay at age {limit:g} or later are used, since the rest would make "
-            "rates too high."
-        )
-        data = replace(data, table=table[keep].drop(columns="right_trunc_age"), notes=(*data.notes, note))
-    return data.to_counts()
-
-
-def _harmless_cut_off(exits: Array, cut_offs: Array) -> float:
-    """Above every age that can be fitted, and above the cut-offs that lives come close to.
-
-    About as many outlive a cut-off, unrecorded, as die in the two years before it. Two such are tolerated.
-    """
-    last_fitted = np.sort(exits)[-LEAST_AT_RISK:][0]
-    approached = np.sort(cut_offs[cut_offs - exits < 2])[:-2]
-    return float(max(np.ceil(last_fitted), np.floor(approached.max(initial=0)) + 1))
+    counts = one_population(data)
+    ages, years = default_ages(counts), default_years(counts)
+    seen = oldest_ages(counts, ages, years)
+    chosen = f"The ages fitted are {span(seen.ages[0], seen.end - 1)}.", *years_note(counts, years)
+    return replace(seen, notes=chosen + seen.notes)
 
 
 def oldest_ages(
-    data: Counts | Lifespans | Observed,
-    ages: Span = (85, 130),
+    data: Data | Observed,
+    ages: Span = (OLD_AGE, 130),
     years: Span | None = None,
     least_at_risk: float = LEAST_AT_RISK,
 ) -> Observed:
-    """One population at these ages, summed over these years, without the ages that too few lives reached.
+    """One population of `data` at these `ages`, summed over these `years`, or over all of them.
+
+    Ages that fewer than `least_at_risk` lives reached are left out.
 
     >>> from core.data import load
     >>> men = load("oldest-old").data.select("male", {"country": "France", "period": "1920-1929"})
@@ -68,35 +102,21 @@ def oldest_ages(
     if isinstance(data, Observed):
         seen = data.keeping((data.middles >= ages[0]) & (data.ages <= ages[1]))
     else:
-        counts = as_counts(data)
-        if isinstance(data, Lifespans):
-            counts = counts.select()
+        counts = one_population(data)
         seen = Observed.from_counts(counts.within(ages, years))
         seen = replace(seen, notes=(*counts.notes, *seen.notes))
-    seen = without_stray_start(seen)
-    seen = seen.keeping(at_risk(seen) >= least_at_risk, f"fewer than {least_at_risk:g} lives at risk")
+    seen = seen.without_stray_start()
+    seen = seen.keeping(seen.at_risk >= least_at_risk, f"fewer than {least_at_risk:g} lives at risk")
     groups, deaths = np.count_nonzero(seen.deaths), seen.deaths.sum()
-    if groups < _LEAST_AGES or deaths < _LEAST_DEATHS:
+    if groups < _LEAST_AGES or deaths < LEAST_DEATHS:
         raise FitError(
-            f"Too little to fit a curve to: it takes {_LEAST_DEATHS} deaths over {_LEAST_AGES} ages with "
+            f"Too little to fit a curve to: it takes {LEAST_DEATHS} deaths over {_LEAST_AGES} ages with "
             f"enough lives at risk, and here there are {deaths:,.0f} over {groups}. Choose more ages or "
             "more years."
         )
-    if (end := (seen.ages + seen.widths).max()) < _LEAST_END:
+    if seen.end < OLD_AGE:
         raise FitError(
-            f"The usable ages end at {end:g}, which says too little about the oldest old. "
-            f"Choose ages that reach {_LEAST_END} or more."
+            f"The usable ages end at {seen.end:g}, which says too little about the oldest old. "
+            f"Choose ages that reach {OLD_AGE} or more."
         )
     return seen
-
-
-def at_risk(seen: Observed) -> Array:
-    """The lives at the start of each age group."""
-    return seen.exposure if seen.initial else seen.exposure / seen.widths + seen.deaths / 2
-
-
-def without_stray_start(seen: Observed) -> Observed:
-    """From the first age group that is more than a sliver, such as lives entering a day before a birthday."""
-    lives = at_risk(seen)
-    solid = np.append(lives[:-1] >= lives[1:] / 50, True)[: lives.size]
-    return seen.keeping(np.logical_or.accumulate(solid), "having only a sliver of the next age's exposure")

@@ -1,77 +1,81 @@
-"""Seven laws for old age, fitted by one likelihood and ranked by AIC."""
+"""The laws for old age, fitted by one likelihood and ranked by AIC."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
+import pandas as pd
 
+from core.closure import LAST_AGE
+from core.data import Data
 from core.errors import FitError
-from core.laws import (
-    Beard,
-    GeneralizedPerks,
-    Gompertz,
-    Kannisto,
-    Law,
-    LawFit,
-    Makeham,
-    Observed,
-    Perks,
-    Wittstein,
-    fit_law,
-)
-from core.old_age.closing import LAST_AGE
-
-LAWS: Mapping[str, type[Law]] = {
-    "generalized-perks": GeneralizedPerks,
-    "gompertz": Gompertz,
-    "makeham": Makeham,
-    "perks": Perks,
-    "beard": Beard,
-    "kannisto": Kannisto,
-    "wittstein": Wittstein,
-}
+from core.laws import LAWS, GeneralizedPerks, Law, LawFit, Observed, Wittstein, fit_law
+from core.old_age.oldest import to_fit
+from core.old_age.squares import ALPHA, K
+from core.result import Result
 
 
-@dataclass(frozen=True, eq=False)
-class Ranking:
+@dataclass(frozen=True, eq=False, repr=False)
+class Ranking(Result):
     #: By the names in `LAWS`, the lowest AIC first.
     fits: Mapping[str, LawFit[Law]]
+    #: Why each of the other laws for old age has no fit.
+    failures: Mapping[str, str]
     notes: tuple[str, ...] = ()
 
     @classmethod
     def of(cls, results: Mapping[str, LawFit[Law] | str]) -> "Ranking":
         """From each law's fit, or the reason why it has none."""
         fits = {name: fit for name, fit in results.items() if isinstance(fit, LawFit)}
-        notes = [
-            f"{LAWS[name].NAME} is left out. {why}" for name, why in results.items() if isinstance(why, str)
-        ]
+        failures = {name: why for name, why in results.items() if isinstance(why, str)}
         if not fits:
             raise FitError("None of the laws can be fitted to these ages. Choose more ages or more years.")
         ranked = dict(sorted(fits.items(), key=lambda pair: pair[1].aic))
-        return cls(
-            ranked, tuple(dict.fromkeys([*notes, *(note for fit in ranked.values() for note in fit.notes)]))
-        )
+        notes = [f"{LAWS[name].NAME} is left out. {why}" for name, why in failures.items()]
+        notes += [note for fit in ranked.values() for note in fit.notes]
+        return cls(ranked, failures, tuple(dict.fromkeys(notes)))
+
+    def refitted(self, name: str, **held: float) -> "Ranking":
+        """With one law fitted again, holding these of its parameters."""
+        observed = next(iter(self.fits.values())).observed
+        return self.of({**self.fits, **self.failures, name: _try_law(LAWS[name], observed, **held)})
+
+    @property
+    def summary(self) -> dict[str, Any]:
+        return {"best_law": next(iter(self.fits))}
+
+    def to_frame(self) -> pd.DataFrame:
+        """A row for each law, with the number of parameters estimated and its AIC less the best."""
+        rows = [(f.law.NAME, len(f.standard_errors), f.log_likelihood, f.aic) for f in self.fits.values()]
+        frame = pd.DataFrame(rows, columns=["law", "estimated", "log_likelihood", "aic"])
+        frame["behind"] = frame["aic"] - rows[0][-1]
+        return frame
 
 
 def rank_laws(
-    observed: Observed, alpha: float = 0.5, k: float = 0.12, max_age: float | None = None
+    observed: Data | Observed, alpha: float = ALPHA, k: float = K, max_age: float | None = None
 ) -> Ranking:
-    """Generalized Perks takes `alpha` and `k` as known, and Wittstein its M if `max_age` is given."""
-    return Ranking.of({name: try_law(name, observed, **held_in(name, alpha, k, max_age)) for name in LAWS})
+    """Fit every law that suits old age by maximum likelihood.
+
+    `observed` comes from `oldest_ages`, or is one population, which is taken at its default ages and years.
+    Generalized Perks takes `alpha` and `k` as known, and Wittstein its M if `max_age` is given.
+
+    >>> from core.data import load
+    >>> "kannisto" in rank_laws(load("denmark").data.select("male")).fits
+    True
+    """
+    seen = to_fit(observed)
+    held: dict[type[Law], dict[str, float]] = {GeneralizedPerks: {"alpha": alpha, "k": k}}
+    if max_age is not None:
+        held[Wittstein] = {"M": max_age}
+    suited = {name: law for name, law in LAWS.items() if not law.NOT_FOR_OLD_AGE}
+    return Ranking.of({name: _try_law(law, seen, **held.get(law, {})) for name, law in suited.items()})
 
 
-def held_in(name: str, alpha: float, k: float, max_age: float | None) -> dict[str, float]:
-    """Those of these values that bear on one law."""
-    if LAWS[name] is Wittstein:
-        return {} if max_age is None else {"M": max_age}
-    return {"alpha": alpha, "k": k} if LAWS[name] is GeneralizedPerks else {}
-
-
-def try_law(name: str, observed: Observed, **held: float) -> LawFit[Law] | str:
+def _try_law(law: type[Law], observed: Observed, **held: float) -> LawFit[Law] | str:
     """The fit, with its origin in the first age group, or the reason why there is none."""
-    law = LAWS[name]
-    if law is not Wittstein:
-        held["origin"] = float((observed.middles if law is GeneralizedPerks else observed.ages)[0])
+    held |= law.origin_at((observed.middles if law is GeneralizedPerks else observed.ages)[0])
     try:
         fit = fit_law(law, observed, "likelihood", weights=None, **held)
     except FitError as error:

@@ -5,21 +5,32 @@ alpha² and the varying part, the curve is linear in what remains.
 """
 
 from dataclasses import dataclass
+from typing import Any, ClassVar
 
 import numpy as np
+import pandas as pd
+from scipy.optimize.elementwise import find_root
 
 from core.arrays import Array
+from core.data import Data
 from core.estimation import CUT_OFF
 from core.laws import GeneralizedPerks, Observed
 from core.laws.fit import require_enough
-from core.old_age.squares import squares_of
+from core.old_age.oldest import to_fit
+from core.old_age.squares import ALPHA, K, squares_of
+from core.result import Result
 
-#: The values searched.
-K_RANGE, ALPHA_RANGE = (0.06, 0.2), (0.05, 2.0)
+#: Limits for the logarithm of the product. At the lower one the curve is Gompertz's to four digits.
+_LOG_PRODUCTS = -12.7, 1.7
+_K_STEP = 0.0025
 
 
-@dataclass(frozen=True, eq=False)
-class Ridge:
+@dataclass(frozen=True, eq=False, repr=False)
+class Ridge(Result):
+    #: The values searched.
+    K_RANGE: ClassVar = 0.06, 0.2
+    ALPHA_RANGE: ClassVar = 0.05, 2.0
+
     k: Array
     #: The best curve at each k, and its weighted sum of squares.
     laws: tuple[GeneralizedPerks, ...]
@@ -38,36 +49,67 @@ class Ridge:
         inside = np.flatnonzero(self.chi_square <= self.limit)
         return tuple(self.laws[i] for i in np.unique(inside[[0, inside.size // 2, -1]]))
 
+    def better_than(self, chi_square: float) -> GeneralizedPerks | None:
+        """The best curve, if it halves this misfit with a k inside the range that is searched."""
+        return (
+            self.best if self.chi_square.min() <= chi_square / 2 and self.best.k not in self.K_RANGE else None
+        )
 
-def ridge(observed: Observed) -> Ridge:
-    """The best fit at each k from 0.06 to 0.2, all with the weights of the paper's starting curve."""
-    squares = squares_of(observed, 0.5, 0.12)
+    @property
+    def summary(self) -> dict[str, Any]:
+        best, alike = self.best, self.equally_good
+        found = {"k": best.k, "alpha": best.alpha, "chi_square": float(self.chi_square.min())}
+        return found | {"k_low": alike[0].k, "k_high": alike[-1].k, "limit": self.limit}
+
+    def to_frame(self) -> pd.DataFrame:
+        """A row for each k."""
+        return pd.DataFrame([law.parameters for law in self.laws]).assign(chi_square=self.chi_square)
+
+
+def ridge(observed: Data | Observed) -> Ridge:
+    """The best fit at each k from 0.06 to 0.2, all with the weights of the paper's starting curve.
+
+    `observed` comes from `oldest_ages`, or is one population, which is taken at its default ages and years.
+
+    >>> from core.data import load
+    >>> men = load("oldest-old").data.select("male", {"country": "Sweden", "period": "1979-1984"})
+    >>> low, _, high = ridge(men).equally_good
+    >>> low.k < 0.12 < high.k
+    True
+    """
+    squares = squares_of(to_fit(observed), ALPHA, K)
     require_enough(squares.observed, 4, "four-parameter generalized Perks")
     origin, weights, hazards = squares.start.origin, squares.weights, squares.hazards
-    ks = np.linspace(*K_RANGE, 57).round(4)
-    rise = np.exp(ks[:, None, None] * (squares.observed.middles - origin))
-    growth = (rise - 1) / ks[:, None, None]
-    each = np.arange(ks.size)
-    centre, reach = np.full(ks.size, -5.5), 6.5
-    for _ in range(4):
-        logs = centre[:, None] + np.linspace(-reach, reach, 27)
-        product = np.exp(logs)
-        damped = rise / (1 + product[..., None] * growth)
+    ks = np.arange(Ridge.K_RANGE[0], Ridge.K_RANGE[1] + _K_STEP / 2, _K_STEP).round(4)
+    least_alpha, most_alpha = Ridge.ALPHA_RANGE
+
+    def fitted(log_product: Array, k: Array) -> tuple[Array, Array, Array]:
+        """The floor, the varying part and the sum of squares."""
+        product, rise = np.exp(log_product), np.exp(k[:, None] * (squares.observed.middles - origin))
+        damped = rise / (1 + (product / k)[..., None] * (rise - 1))
         # Take out what the floor can explain; then the varying part is a regression on one column.
         on_floor = weights * rise / (rise**2 @ weights)[..., None]
         rest = damped - (damped * on_floor).sum(axis=-1, keepdims=True) * rise
         varying = rest @ (weights * hazards) / (rest**2 @ weights)
         floor = ((hazards - varying[..., None] * damped) * on_floor).sum(axis=-1)
         varying = np.where(floor < 0, damped @ (weights * hazards) / (damped**2 @ weights), varying)
-        varying = np.clip(varying, product / ALPHA_RANGE[1] ** 2, product / ALPHA_RANGE[0] ** 2)
+        varying = np.clip(varying, product / most_alpha**2, product / least_alpha**2)
         left = hazards - varying[..., None] * damped
         floor = np.maximum((left * on_floor).sum(axis=-1), 0.0)
-        totals = (left - floor[..., None] * rise) ** 2 @ weights
-        best = each, totals.argmin(axis=1)
-        centre, reach = logs[best], reach / 10
-    level, alphas = floor[best] + varying[best], np.sqrt(product[best] / varying[best])
-    columns = np.array([level * np.exp(-ks * origin), floor[best] / level, alphas, ks])
+        return floor, varying, (left - floor[..., None] * rise) ** 2 @ weights
+
+    def slope(log_product: Array, k: Array) -> Array:
+        above, below = fitted(log_product + np.array([[1e-4], [-1e-4]]), k)[2]
+        return np.log(above / below)
+
+    # The slope has no root where the sum of squares is least on a limit.
+    root = find_root(slope, _LOG_PRODUCTS, args=(ks,), tolerances={"xatol": 1e-3})
+    ends = np.where(root.f_bracket[0] >= 0, *_LOG_PRODUCTS)
+    log_product = np.where(root.success, root.x, ends)
+    floor, varying, totals = fitted(log_product, ks)
+    level, alphas = floor + varying, np.sqrt(np.exp(log_product) / varying)
+    columns = np.array([level * np.exp(-ks * origin), floor / level, alphas, ks])
     laws = tuple(GeneralizedPerks(m, share, alpha, k, origin) for m, share, alpha, k in columns.T.tolist())
-    least = float(totals[best].min())
+    least = float(totals.min())
     limit = least + CUT_OFF * max(1.0, least / (hazards.size - 4))
-    return Ridge(ks, laws, totals[best], limit, squares.observed.notes)
+    return Ridge(ks, laws, totals, limit, squares.observed.notes)

@@ -7,11 +7,14 @@ Frailty is worked with as the hazard it gives at the origin, so that the numbers
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.optimize import minimize_scalar
 
 from core.arrays import Array
 from core.estimation import covariance
 from core.laws import GeneralizedPerks, Observed
 
+#: The paper's assumed spread of frailty and rate of ageing, and the c/m of its starting curve.
+ALPHA, K, _START_FLOOR = 0.5, 0.12, 0.25
 #: With fewer deaths at the first age, its rate is too rough to start from.
 _STEADY_DEATHS = 30
 #: The paper's single step stands while the sum of squares is within this many mean squares of its minimum.
@@ -43,7 +46,7 @@ def squares_of(seen: Observed, alpha: float, k: float) -> Squares:
         level = np.average(hazards * np.exp(-k * (seen.middles - origin)), weights=seen.exposure)
         note = "The first age has few deaths, so the starting curve takes its level from all the ages."
         seen = replace(seen, notes=(*seen.notes, note))
-    start = GeneralizedPerks(level * np.exp(-k * origin), 0.25, alpha, k, origin)
+    start = GeneralizedPerks(level * np.exp(-k * origin), _START_FLOOR, alpha, k, origin)
     expected = start.hazard(seen.middles)
     if seen.initial:
         weights = seen.exposure * seen.widths**2 / np.expm1(np.minimum(expected * seen.widths, 30))
@@ -65,7 +68,7 @@ def least_squares(squares: Squares) -> tuple[GeneralizedPerks, Array | None, tup
     def slopes_at(varying: float) -> Array:
         return np.array([rise, rise / (1 + varying * damping) ** 2])
 
-    around = float(0.75 * start.m * scale)
+    around = float((1 - _START_FLOOR) * start.m * scale)
     slopes = slopes_at(around)
     inverse = covariance((slopes * squares.weights) @ slopes.T)
     floor, change = (
@@ -94,12 +97,17 @@ def least_squares(squares: Squares) -> tuple[GeneralizedPerks, Array | None, tup
 def _minimum(squares: Squares, rise: Array, damping: Array) -> tuple[float, float]:
     """The floor and the varying part, neither below 0. The floor is linear, which leaves a search in one."""
     weights, hazards = squares.weights, squares.hazards
-    low, high = 0.0, 3 * float(hazards.max())
-    for _ in range(5):
-        varying = np.linspace(low, high, 61)[:, None]
+    on_floor = weights * rise / (weights @ rise**2)
+
+    def floor_and_total(varying: float) -> tuple[float, float]:
         rest = hazards - rise * varying / (1 + varying * damping)
-        floor = np.maximum(rest @ (weights * rise) / (weights @ rise**2), 0.0)
-        best = int(((rest - floor[:, None] * rise) ** 2 @ weights).argmin())
-        low, high = varying[max(best - 1, 0), 0], varying[min(best + 1, 60), 0]
+        floor = max(float(rest @ on_floor), 0.0)
+        return floor, (rest - floor * rise) ** 2 @ weights
+
+    limits = 0.0, 3 * hazards.max()
+    varying = float(
+        minimize_scalar(lambda v: floor_and_total(v)[1], bounds=limits, options={"xatol": 1e-9}).x
+    )
+    floor = floor_and_total(varying)[0]
     # The sum of squares is flat at Gompertz, so rounding alone can leave a trace of a varying part.
-    return float(floor[best]), float(varying[best, 0]) if varying[best, 0] > 1e-5 * floor[best] else 0.0
+    return floor, varying if varying > 1e-5 * floor else 0.0

@@ -40,7 +40,7 @@ PAGE = Page(
         Tab("test", "Does it fit?", curve.goodness, fits.FLOOR),
         Tab("ridge", "Why assume alpha and k?", ridge, settings.K),
         Tab("time", "Over time", over_time.over_time, disabled=over_time.unavailable),
-        Tab("laws", "Seven laws", laws, settings.AGES),
+        Tab("laws", "Other laws", laws, settings.AGES),
         Tab("closing", "Close the table", closing.closing, closing.FROM_AGE),
     ),
     how_to_read=text.HOW_TO_READ,

@@ -7,13 +7,10 @@ import pandas as pd
 
 from core.data import Counts
 from core.errors import FitError
-from core.laws import Law
-from core.old_age import close_table
-from core.old_age.closing import LAST_AGE, ClosedTable
-from core.old_age.ranking import LAWS
+from core.laws import Law, Observed
+from core.old_age import LAST_AGE, ClosedTable, close_table
 from dashboard.pages.old_age import fits
-from dashboard.pages.old_age.drawing import COLOURS, dash_of, end_of
-from dashboard.pages.old_age.settings import every_age
+from dashboard.pages.old_age.drawing import COLOURS, RIVALS, dash_of
 from dashboard.viewmodel import (
     Axis,
     Bars,
@@ -29,6 +26,7 @@ from dashboard.viewmodel import (
     Shade,
     Table,
     cached,
+    wording,
 )
 
 #: Where the paper lets the formula take over.
@@ -36,8 +34,8 @@ _PAPER_AGE = 91
 
 
 def _fitted_ages(ctx: Context) -> tuple[int, int]:
-    seen = fits.observed_of(ctx.given(fits.wanted))
-    return int(np.ceil(seen.ages[0])), int(min(end_of(seen), LAST_AGE - 1))
+    seen = fits.observed_of(ctx.given(fits.cache_key))
+    return int(np.ceil(seen.ages[0])), int(min(seen.end, LAST_AGE - 1))
 
 
 LAW = Choice(
@@ -46,7 +44,7 @@ LAW = Choice(
     "Its life table is shown in full below.",
     "generalized-perks",
     tabs=("closing",),
-    options={name: law.NAME for name, law in LAWS.items()},
+    options={name: law.NAME for name, law in RIVALS.items()},
 )
 FROM_AGE = Number(
     "close_from",
@@ -59,12 +57,17 @@ FROM_AGE = Number(
 
 
 @cached
+def _every_age(counts: Counts, years: tuple[int, int] | None) -> Observed:
+    return Observed.from_counts(counts.within(years=years))
+
+
+@cached
 def _closed(counts: Counts, years: tuple[int, int] | None, law: Law, from_age: float) -> ClosedTable:
-    return close_table(every_age(counts, years), law, from_age, counts.sex)
+    return close_table(_every_age(counts, years), law, from_age, counts.sex)
 
 
 def _people(count: float) -> str:
-    return f"{count:,.0f}" if count >= 9.5 else f"{count:.1f}" if count >= 0.05 else "0"
+    return wording.count(round(count, 0 if count >= 9.5 else 1))
 
 
 def _between(counts: pd.Series) -> str:
@@ -73,11 +76,11 @@ def _between(counts: pd.Series) -> str:
 
 
 def closing(ctx: Context) -> Panel:
-    ranking, w, name = ctx.given(fits.ranking), ctx.given(fits.wanted), ctx[LAW]
-    label = LAWS[name].NAME
+    ranking, key, name = ctx.given(fits.ranking), ctx.given(fits.cache_key), ctx[LAW]
+    label = RIVALS[name].NAME
     if name not in ranking.fits:
         raise FitError(f"The {label} law cannot be fitted to these ages. Choose another law or more ages.")
-    closed = {n: _closed(w.counts, w.years, fit.law, ctx[FROM_AGE]) for n, fit in ranking.fits.items()}
+    closed = {n: _closed(key.counts, key.years, fit.law, ctx[FROM_AGE]) for n, fit in ranking.fits.items()}
     own = closed[name]
     first, expectancy = float(own.table.age[0]), float(own.table.ex[0])
     start = f"at {first:g}" if first else "at birth"
@@ -98,12 +101,9 @@ def closing(ctx: Context) -> Panel:
         Figure(f"Reach {old}", _people(own.survivors(old)), base),
         Figure(f"Reach {oldest}", _people(own.survivors(oldest)), base),
     ]
-    summary = {"table_first_age": first, "life_expectancy": expectancy}
-    if old == 100:
-        summary["centenarians"] = own.survivors(old)
     as_sweden = ctx.link_with(law="wittstein", max_age=105 if ctx.data.sex == "male" else 106)
     blocks: list[Chart | Table | Links] = [
-        _survivors(closed, name, end_of(ranking.fits[name].observed), base),
+        _survivors(closed, name, ranking.fits[name].observed.end, base),
         _reaching(closed, oldest, base),
         effects,
         Links(
@@ -112,7 +112,7 @@ def closing(ctx: Context) -> Panel:
         _life_table(own, label),
     ]
     notes = [*own.notes, *ranking.notes, "Every law here is fitted by maximum likelihood."]
-    return Panel(blocks, answer, figures, notes, summary)
+    return Panel(blocks, answer, figures, notes, own.summary)
 
 
 def _survivors(closed: Mapping[str, ClosedTable], chosen: str, end: float, base: str) -> Chart:
@@ -127,7 +127,7 @@ def _survivors(closed: Mapping[str, ClosedTable], chosen: str, end: float, base:
             width=3.5 if name == chosen else 1.4,
             label="key",
         )
-        for name, law in LAWS.items()
+        for name, law in RIVALS.items()
         if (each := closed.get(name))
     ]
     return Chart(
@@ -142,9 +142,9 @@ def _survivors(closed: Mapping[str, ClosedTable], chosen: str, end: float, base:
 
 
 def _reaching(closed: Mapping[str, ClosedTable], age: int, base: str) -> Chart:
-    names = [name for name in LAWS if name in closed]
+    names = [name for name in RIVALS if name in closed]
     bars = Bars(
-        [LAWS[name].NAME for name in names],
+        [RIVALS[name].NAME for name in names],
         [closed[name].survivors(age) for name in names],
         f"Reach {age}",
         [COLOURS[name] for name in names],
@@ -166,7 +166,7 @@ def _effects(closed: Mapping[str, ClosedTable], start: str, old: int, oldest: in
     rows = []
     for name, each in closed.items():
         left = each.table.ex[0], each.expectancy_at_closing, np.interp(old, each.table.age, each.table.ex)
-        rows.append((LAWS[name].NAME, *left, each.survivors(old), each.survivors(oldest)))
+        rows.append((RIVALS[name].NAME, *left, each.survivors(old), each.survivors(oldest)))
     frame = pd.DataFrame(rows, columns=list(columns))
     return Table("closings", "What the choice of law does", frame, columns, f"Survivors are {base}.")
 

@@ -3,11 +3,8 @@
 from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 
-from core.laws import GeneralizedPerks
-from core.old_age.oldest import at_risk
-from core.old_age.perks import SPLIT_AGE, shifted_gamma
+from core.old_age import PerksFit
 from dashboard.pages.old_age import fits
 from dashboard.pages.old_age.drawing import COLOURS, far_age, hazard_chart, middles
 from dashboard.pages.old_age.overview import fit_figure
@@ -44,16 +41,16 @@ def curve(ctx: Context) -> Panel:
         ),
         Axis(f"Frailty (1 is average at {law.origin:g})", range=(0, 2.5)),
         Axis("Density (each area is 1)", range=(0, 4)),
-        [_density(law, law.origin, colours.FIT), _density(law, later, colours.OBSERVED)],
+        [_density(fit, law.origin, colours.FIT), _density(fit, later, colours.OBSERVED)],
         [Rule(x=float(law.c_over_m), label="Floor" if law.c_over_m > 0.2 else "")],
         half=True,
     )
     return Panel([hazard_chart("curve", "Between Gompertz and Perks", seen, lines, half=True), distribution])
 
 
-def _density(law: GeneralizedPerks, age: float, colour: str) -> Line:
+def _density(fit: PerksFit, age: float, colour: str) -> Line:
     """The shifted gamma distribution, or a spike where everybody is at the floor."""
-    floor, above = shifted_gamma(law, age)
+    floor, above = fit.frailty(age)
     if above is None:
         z, height = np.zeros(2), np.array([0.0, 4.0])
     else:
@@ -65,7 +62,7 @@ def _density(law: GeneralizedPerks, age: float, colour: str) -> Line:
 def goodness(ctx: Context) -> Panel:
     fit = ctx.given(fits.fit)
     seen, (below, above) = fit.observed, fit.chi_square_parts
-    older = int((seen.middles >= SPLIT_AGE).sum())
+    older = int((seen.middles >= fit.SPLIT_AGE).sum())
     younger = seen.ages.size - older
     reach = max(4.0, float(np.ceil(np.abs(fit.residuals).max() / 2) * 2))
     chart = Chart(
@@ -81,7 +78,7 @@ def goodness(ctx: Context) -> Panel:
                 np.where(fit.residuals > 0, colours.ABOVE, colours.BELOW).tolist(),
             )
         ],
-        [Rule(y=2), Rule(y=-2), *([Rule(x=SPLIT_AGE, label="Age 95")] if older and younger else [])],
+        [Rule(y=2), Rule(y=-2), *([Rule(x=fit.SPLIT_AGE, label="Age 95")] if older and younger else [])],
     )
     columns = {
         "age": Column("Age", "g"),
@@ -91,15 +88,7 @@ def goodness(ctx: Context) -> Panel:
         "fitted": Column("Fitted hazard", ".4f"),
         "residual": Column("Standard deviations", "+.2f"),
     }
-    values = (
-        seen.ages,
-        at_risk(seen),
-        seen.deaths,
-        seen.hazards,
-        fit.law.hazard(seen.middles),
-        fit.residuals,
-    )
-    table = Table("by_age", "Age by age", pd.DataFrame(dict(zip(columns, values, strict=True))), columns)
+    table = Table("by_age", "Age by age", fit.to_frame(), columns)
     if fit.p_value >= 0.05:
         answer = (
             "The curve passes the chi-square test: the deaths stray from it no more than chance would "

@@ -1,25 +1,17 @@
 """What the page's charts of the hazard share."""
 
+from itertools import cycle
 from typing import Literal
 
 import numpy as np
 
-from core.arrays import Array
-from core.laws import Law, Observed
-from core.old_age.closing import LAST_AGE
-from core.old_age.ranking import LAWS
-from dashboard.viewmodel import Axis, Chart, Line, Points, Shade, colours
+from core.laws import LAWS, Law, Observed
+from core.old_age import LAST_AGE
+from dashboard.viewmodel import Array, Axis, Chart, Line, Points, Shade, colours
 
-_RIVALS = (
-    colours.FIT,
-    colours.REFERENCE,
-    colours.SERIES[4],
-    colours.SECOND,
-    colours.SERIES[6],
-    colours.CHOSEN,
-    colours.SERIES[5],
-)
-COLOURS = dict(zip(LAWS, _RIVALS, strict=True))
+#: The laws that are ranked, the page's own first. Their colours repeat when they run out.
+RIVALS = {name: LAWS[name] for name in ("generalized-perks", *LAWS) if not LAWS[name].NOT_FOR_OLD_AGE}
+COLOURS = dict(zip(RIVALS, cycle(colours.SERIES)))
 #: The top of the axis, above Gompertz's hazard at 120.
 _HIGHEST = 12
 
@@ -29,13 +21,9 @@ def dash_of(name: str) -> Literal["solid", "dash"]:
     return "dash" if name in ("makeham", "beard") else "solid"
 
 
-def end_of(seen: Observed) -> float:
-    return float((seen.ages + seen.widths).max())
-
-
 def middles(seen: Observed) -> Array:
     """The middle of each year of age, from the first that is fitted to the end of the life table."""
-    return np.arange(np.floor(seen.middles[0]), max(LAST_AGE, end_of(seen))) + 0.5
+    return np.arange(np.floor(seen.middles[0]), max(LAST_AGE, seen.end)) + 0.5
 
 
 def chance(law: Law, age: float) -> str:
@@ -57,8 +45,8 @@ def hazard_chart(name: str, title: str, seen: Observed, lines: list[Line], half:
     observed = Points(
         seen.middles[shown], hazards[shown], "Observed, with 95% interval", low=low[shown], high=high[shown]
     )
-    beyond = [Shade(end_of(seen), LAST_AGE, "Extrapolated")] if end_of(seen) < LAST_AGE else []
-    ages = Axis("Age", range=(float(seen.ages[0]), max(LAST_AGE, end_of(seen))))
+    beyond = [Shade(seen.end, LAST_AGE, "Extrapolated")] if seen.end < LAST_AGE else []
+    ages = Axis("Age", range=(float(seen.ages[0]), max(LAST_AGE, seen.end)))
     return Chart(
         name,
         title,

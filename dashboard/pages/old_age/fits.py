@@ -5,17 +5,15 @@ from dataclasses import dataclass
 
 from core.data import Counts
 from core.errors import FitError
-from core.laws import Law, LawFit, Observed
-from core.old_age import PerksFit, fit_generalized_perks, oldest_ages, ridge
-from core.old_age.ranking import LAWS, Ranking, held_in, try_law
-from core.old_age.ridge import Ridge
+from core.laws import Observed
+from core.old_age import PerksFit, Ranking, Ridge, fit_generalized_perks, oldest_ages, rank_laws, ridge
 from dashboard.pages.old_age.settings import AGES, ALPHA, AT_RISK, METHOD, K, counts, years
 from dashboard.viewmodel import Context, Override, cached
 
 
 @dataclass(frozen=True)
-class Wanted:
-    """What decides the fitted ages, as a cache key."""
+class CacheKey:
+    """What decides the observed rates that are fitted."""
 
     counts: Counts
     ages: tuple[int, int]
@@ -23,49 +21,58 @@ class Wanted:
     at_risk: float
 
 
-def wanted(ctx: Context) -> Wanted:
-    return Wanted(ctx.given(counts), ctx[AGES], years(ctx), ctx[AT_RISK])
+def cache_key(ctx: Context) -> CacheKey:
+    return CacheKey(ctx.given(counts), ctx[AGES], years(ctx), ctx[AT_RISK])
 
 
 @cached
-def observed_of(w: Wanted) -> Observed:
-    return oldest_ages(w.counts, w.ages, w.years, w.at_risk)
+def observed_of(key: CacheKey) -> Observed:
+    return oldest_ages(key.counts, key.ages, key.years, key.at_risk)
 
 
 @cached
-def fit_of(w: Wanted, alpha: float, k: float, method: str, c_over_m: float | None) -> PerksFit:
-    return fit_generalized_perks(observed_of(w), alpha, k, method, c_over_m)
+def fit_of(key: CacheKey, alpha: float, k: float, method: str, c_over_m: float | None) -> PerksFit:
+    return fit_generalized_perks(observed_of(key), alpha, k, method, c_over_m)
 
 
 @cached
-def ridge_of(w: Wanted) -> Ridge:
-    return ridge(observed_of(w))
+def ridge_of(key: CacheKey) -> Ridge:
+    return ridge(observed_of(key))
 
 
 @cached
-def _law(w: Wanted, name: str, held: dict[str, float]) -> LawFit[Law] | str:
-    return try_law(name, observed_of(w), **held)
+def _ranking(key: CacheKey, max_age: float | None) -> Ranking:
+    """At the paper's alpha and k. A slider then refits only the law that it bears on."""
+    return (
+        rank_laws(observed_of(key))
+        if max_age is None
+        else _ranking(key, None).refitted("wittstein", M=max_age)
+    )
+
+
+@cached
+def _reranked(key: CacheKey, max_age: float | None, alpha: float, k: float) -> Ranking:
+    return _ranking(key, max_age).refitted("generalized-perks", alpha=alpha, k=k)
 
 
 def estimate(ctx: Context) -> PerksFit:
-    return fit_of(ctx.given(wanted), ctx[ALPHA], ctx[K], ctx[METHOD], None)
+    return fit_of(ctx.given(cache_key), ctx[ALPHA], ctx[K], ctx[METHOD], None)
 
 
 def fit(ctx: Context) -> PerksFit:
     """At the estimate of c/m, or at the reader's own."""
-    return fit_of(ctx.given(wanted), ctx[ALPHA], ctx[K], ctx[METHOD], ctx[FLOOR])
+    return fit_of(ctx.given(cache_key), ctx[ALPHA], ctx[K], ctx[METHOD], ctx[FLOOR])
 
 
 def ranking(ctx: Context) -> Ranking:
-    held = ctx[ALPHA], ctx[K], ctx[MAX_AGE]
-    return Ranking.of({name: _law(ctx.given(wanted), name, held_in(name, *held)) for name in LAWS})
+    return _reranked(ctx.given(cache_key), ctx[MAX_AGE], ctx[ALPHA], ctx[K])
 
 
 def _fitted_max_age(ctx: Context) -> float:
     """Infinite, which its slider shows as none, where the search ends on a limit."""
-    wittstein = _law(ctx.given(wanted), "wittstein", {})
-    if isinstance(wittstein, str):
-        raise FitError(wittstein)
+    free = _ranking(ctx.given(cache_key), None)
+    if not (wittstein := free.fits.get("wittstein")):
+        raise FitError(free.failures["wittstein"])
     return round(wittstein.law.parameters["M"], 1) if wittstein.standard_errors["M"] else math.inf
 
 

@@ -1,11 +1,10 @@
-"""Seven laws on one likelihood, ranked by AIC."""
+"""The laws on one likelihood, ranked by AIC."""
 
 import pandas as pd
 
-from core.laws import Law, LawFit
-from core.old_age.ranking import LAWS
+from core.laws import LAWS, Law, LawFit
 from dashboard.pages.old_age import fits
-from dashboard.pages.old_age.drawing import COLOURS, chance, dash_of, far_age, hazard_chart, middles
+from dashboard.pages.old_age.drawing import COLOURS, RIVALS, chance, dash_of, far_age, hazard_chart, middles
 from dashboard.viewmodel import (
     Chart,
     Column,
@@ -40,7 +39,7 @@ def laws(ctx: Context) -> Panel:
             dash=dash_of(name),
             width=3 if fit is best else 1.6,
         )
-        for name in LAWS
+        for name in RIVALS
         if (fit := ranking.fits.get(name))
     ]
     columns = {
@@ -52,10 +51,7 @@ def laws(ctx: Context) -> Panel:
         "q": Column(f"Dying within a year at {far}", ".0%"),
     }
     ranked = list(ranking.fits.values())
-    rows = [
-        (f.law.NAME, len(f.standard_errors), f.log_likelihood, f.aic, f.aic - best.aic, float(f.law.q(far)))
-        for f in ranked
-    ]
+    frame = ranking.to_frame().assign(q=[float(f.law.q(far)) for f in ranked])
     caption = "Lower AIC is better. Generalized Perks has its alpha and k given, and they are not counted."
     formulas = {
         "law": Column("Law"),
@@ -64,7 +60,7 @@ def laws(ctx: Context) -> Panel:
     }
     blocks: list[Chart | Table] = [
         hazard_chart("laws", "Each law, on the data and beyond it", seen, lines),
-        Table("ranking", "Ranked by AIC", pd.DataFrame(rows, columns=list(columns)), columns, caption),
+        Table("ranking", "Ranked by AIC", frame, columns, caption),
         Table(
             "formulas",
             "The fitted formulas",
@@ -84,4 +80,7 @@ def laws(ctx: Context) -> Panel:
         Figure(f"Lowest risk at {far}", chance(low, far).capitalize(), low.NAME),
         Figure(f"Highest risk at {far}", chance(high, far).capitalize(), high.NAME),
     ]
-    return Panel(blocks, answer, figures, ranking.notes, {"best_law": next(iter(ranking.fits))})
+    others = [
+        f"{law.NAME} is not ranked: it {law.NOT_FOR_OLD_AGE}." for law in LAWS.values() if law.NOT_FOR_OLD_AGE
+    ]
+    return Panel(blocks, answer, figures, [*ranking.notes, " ".join(others)], ranking.summary)

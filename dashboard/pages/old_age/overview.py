@@ -2,16 +2,16 @@
 
 import math
 
-from core.old_age import PerksFit
-from core.wording import p_text
-from dashboard.pages.old_age import fits
+from core.old_age import PerksFit, close_table, fit_generalized_perks, oldest_ages, rank_laws
+from dashboard.pages.old_age import closing, fits
 from dashboard.pages.old_age.cautions import cautions
-from dashboard.pages.old_age.drawing import chance, end_of, far_age
-from dashboard.viewmodel import Context, Figure, Overview
+from dashboard.pages.old_age.drawing import chance, far_age
+from dashboard.pages.old_age.settings import ALPHA, METHOD, K
+from dashboard.viewmodel import Code, Context, Figure, Overview, Script, wording
 
 
 def fit_figure(fit: PerksFit) -> Figure:
-    detail = f"chance gives {fit.df}; {p_text(fit.p_value)}"
+    detail = f"chance gives {fit.df}; {wording.p_text(fit.p_value)}"
     return Figure("Misfit (chi-square)", f"{fit.chi_square:,.1f}", detail)
 
 
@@ -36,10 +36,10 @@ def overview(ctx: Context) -> Overview:
         shape = "By this fit the rise never slows, as in Gompertz's law."
     else:
         shape = "By this formula the rise slows but never stops."
-    middle = f", {chance(law, 100)} at 100" if first < 97 else ""
+    middle = f" {chance(law, 100)} at 100 and" if first < 97 else ""
     answer = (
         f"{'With your floor, the' if chosen else 'The'} chance of dying within a year climbs from "
-        f"{chance(law, first)} at {first} to{middle[1:] + ' and' if middle else ''} {chance(law, far)} at "
+        f"{chance(law, first)} at {first} to{middle} {chance(law, far)} at "
         f"{far}. {shape}"
     )
     spread = f"± {200 * fit.c_over_m_se:.1f} points" if fit.c_over_m_se else "on its limit"
@@ -47,7 +47,7 @@ def overview(ctx: Context) -> Overview:
         Figure(
             f"Dying within a year at {far}",
             chance(law, far).capitalize(),
-            "extrapolated" if far >= end_of(seen) else "fitted",
+            "extrapolated" if far >= seen.end else "fitted",
         ),
         _level(fit),
         Figure(
@@ -57,31 +57,27 @@ def overview(ctx: Context) -> Overview:
         ),
         fit_figure(fit),
     ]
-    below, above = fit.chi_square_parts
-    summary = {
-        "m": float(law.m),
-        "c_over_m": floor,
-        "chi_square": fit.chi_square,
-        "df": fit.df,
-        "m_se": fit.m_se,
-        "c_over_m_se": fit.c_over_m_se,
-        "p_value": fit.p_value,
-        "chi_square_below_95": below,
-        "chi_square_from_95": above,
-        "origin": law.origin,
-    }
-    notes = [*fit.notes, "A ± is two standard errors, with alpha and k taken as known."]
-    return Overview(answer, figures, summary, _code(ctx), notes, cautions(ctx))
+    notes = [note for note in fit.notes if note != fit.caution]
+    notes.append("A ± is two standard errors, with alpha and k taken as known.")
+    return Overview(answer, figures, fit.summary, _code(ctx), notes, cautions(ctx))
 
 
 def _code(ctx: Context) -> str:
-    w, fit = ctx.given(fits.wanted), ctx.given(fits.fit)
-    floor = "" if ctx[fits.FLOOR] is None else f", c_over_m={ctx[fits.FLOOR]!r}"
-    return f"""{ctx.selection.code()}
-
-from core.old_age import fit_generalized_perks, oldest_ages
-
-observed = oldest_ages(data, ages={w.ages}, years={w.years}, least_at_risk={w.at_risk})
-fit = fit_generalized_perks(observed, alpha={fit.law.alpha!r}, k={fit.law.k!r}, method={fit.method!r}{floor})
-summary = {{"m": fit.law.m, "c_over_m": fit.law.c_over_m, "chi_square": fit.chi_square, "df": fit.df}}
-"""
+    key, script, assumed = ctx.given(fits.cache_key), Script(), {"alpha": ctx[ALPHA], "k": ctx[K]}
+    data = script.load(ctx.dataset, ctx.selection.sex, ctx.selection.groups)
+    seen = script.call(
+        "observed", oldest_ages, data, ages=key.ages, years=key.years, least_at_risk=key.at_risk
+    )
+    results = [
+        script.call(
+            "fit", fit_generalized_perks, seen, **assumed, method=ctx[METHOD], c_over_m=ctx[fits.FLOOR]
+        )
+    ]
+    if ctx.tab.id in ("laws", "closing"):
+        results.append(script.call("ranking", rank_laws, seen, **assumed, max_age=ctx[fits.MAX_AGE]))
+    if ctx.tab.id == "closing":
+        law = Code(f"ranking.fits[{ctx[closing.LAW]!r}].law")
+        results[-1] = script.call(
+            "closed", close_table, data, law, from_age=ctx[closing.FROM_AGE], years=key.years
+        )
+    return script.finish(" | ".join(f"{result}.summary" for result in results))

@@ -10,7 +10,7 @@ _NARROW = 0.011
 
 
 def ridge(ctx: Context) -> Panel:
-    valley, own = fits.ridge_of(ctx.given(fits.wanted)), ctx.given(fits.estimate)
+    valley, own = fits.ridge_of(ctx.given(fits.cache_key)), ctx.given(fits.estimate)
     laws, ages = valley.equally_good, middles(own.observed)
     lines = [
         Line(ages, law.hazard(ages), f"k {law.k:g}", colour, width=2)
@@ -29,7 +29,7 @@ def ridge(ctx: Context) -> Panel:
             Points(
                 [ctx[K]],
                 [min(own.chi_square, top)],
-                "Your alpha and k" + " (off the top)" * (own.chi_square > top),
+                "Your alpha and k (off the top)" if own.chi_square > top else "Your alpha and k",
                 colours.FIT,
                 size=11,
             ),

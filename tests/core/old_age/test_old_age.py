@@ -11,7 +11,6 @@ from core.data import Counts, Lifespans, load
 from core.errors import FitError, InputError
 from core.laws import GeneralizedPerks, Gompertz, Kannisto, Observed, Wittstein
 from core.old_age import close_table, fit_generalized_perks, oldest_ages, rank_laws, ridge, split_periods
-from core.old_age.perks import shifted_gamma
 from core.old_age.squares import squares_of
 
 AGES = np.arange(85.0, 106)
@@ -41,7 +40,7 @@ def test_exact_data_gives_back_the_curve(method, floor, alpha, initial):
 def test_the_floor_stays_between_perks_and_gompertz(method, slope, limit):
     fit = fit_generalized_perks(exact(Gompertz(0.15, slope, 85), lives=1e4), method=method)
     assert (fit.law.c_over_m, fit.c_over_m_se) == (limit, None)
-    assert "rests on its limit" in fit.notes[-1]
+    assert any("rests on its limit" in note for note in fit.notes)
 
 
 def test_a_chosen_floor_turns_the_curve_about_its_first_point(swedish_men):
@@ -52,7 +51,7 @@ def test_a_chosen_floor_turns_the_curve_about_its_first_point(swedish_men):
 
 def test_the_hazard_is_the_mean_of_the_shifted_gamma_times_the_baseline():
     law = GeneralizedPerks(6e-6, 0.3)
-    floor, above = shifted_gamma(law, 100)
+    floor, above = replace(fit_generalized_perks(exact(law)), law=law).frailty(100)
     mean = integrate.quad(lambda z: (floor + z) * above.density(z), 0, 20)[0]
     assert law.hazard(100) == pytest.approx(6e-6 * mean * np.exp(12))
 

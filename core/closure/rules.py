@@ -1,4 +1,4 @@
-"""Closing the life table: death rates above the fitted ages.
+"""Closes each year of a forecast by a rule that reads the rates at its highest fitted ages.
 
 - `kannisto`: logit m is a straight line in age, fitted to each year's rates from 80 and continued to 120.
 - `coale-guo`: five-year groups to 105-109, from the rates at 75-79 and 80-84 (Coale and Guo 1989). The
@@ -14,7 +14,6 @@ life expectancy is the years lived before that age.
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import expit, logit
 
 from core.arrays import Array
 from core.errors import InputError
@@ -23,15 +22,15 @@ from core.laws import Kannisto
 from core.lifetable import first_expectancy
 
 CLOSURES = ("kannisto", "coale-guo", "last")
+#: The open age of every table that is closed year by year.
 LAST_AGE = 120
 #: The first age of the open group in Lee and Carter's tables.
 PAPER_OPEN_AGE = 85
 _OLD_AGE = 80
 #: Those in an open group die by this age on average, however far a forecast drives their rate down.
 _LATEST_MEAN_DEATH = 125
+#: Coale and Guo (1989) set the rate at 105-109 this far above that at 75-79.
 _COALE_GUO_GAP = 0.66
-#: The yearly rise in the logit of the force of mortality with which a table is carried past its ends.
-RISE = 0.1
 #: The rate that ends a table which stops short of old age.
 _INSTANT_DEATH = 1e9
 
@@ -174,18 +173,3 @@ def _coale_guo(at_75: Array, at_80: Array, ages: Array) -> Array:
     slowing = (6 * rise - np.log1p(_COALE_GUO_GAP / at_75)) / 15
     groups = (ages - 80) / 5
     return at_80 * np.exp(groups * rise - slowing * groups * (groups + 1) / 2)
-
-
-def extrapolated(ages: Array, force: Array, size: int) -> Array:
-    """A positive force at every age below `size`, from those known at `ages`.
-
-    Gaps are bridged on a log scale. Past either end the curve is logistic, as in Kannisto's law, and
-    heads for a force of 1; one that is already there stays level.
-    """
-    known = force > 0
-    ages, force = ages[known], force[known]
-    every = np.arange(size)
-    inside = np.exp(np.interp(every, ages, np.log(force)))
-    beyond = every - np.clip(every, ages[0], ages[-1])
-    carried = expit(logit(np.minimum(inside, 0.99)) + RISE * beyond)
-    return np.where((beyond == 0) | (inside >= 0.99), inside, carried)
