@@ -22,7 +22,7 @@ _YEARS, _AMPLE_DEATHS = 10, 5000
 _EXTINCT_AGE = 105
 
 
-def age_limits(data: Data) -> Span:
+def age_limits(data: Data) -> tuple[int, int]:
     """The lowest and the highest age of `data` that can sensibly be fitted.
 
     >>> from core.data import load
@@ -33,7 +33,7 @@ def age_limits(data: Data) -> Span:
     return int(min(max(ages[0], _YOUNGEST), ages[-1])), int(ages[-1])
 
 
-def default_ages(data: Data) -> Span:
+def default_ages(data: Data) -> tuple[int, int]:
     """From 85 as in the paper, or from lower where one population's `data` has too few age groups there.
 
     >>> from core.data import load
@@ -49,7 +49,7 @@ def default_ages(data: Data) -> Span:
     return int(np.clip(np.ceil(first), low, high)), high
 
 
-def default_years(data: Data) -> Span | None:
+def default_years(data: Data) -> tuple[int, int] | None:
     """The last ten years of `data`, or the last ten cohorts that have died out; all, in a small study.
 
     >>> from core.data import load

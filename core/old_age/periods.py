@@ -53,7 +53,7 @@ class PeriodFits(Result):
 
     @property
     def summary(self) -> dict[str, Any]:
-        floors = [fit.law.c_over_m for fit in self.fits.values()]
+        floors = [float(fit.law.c_over_m) for fit in self.fits.values()]
         return {"sets": len(floors), "mean_c_over_m": float(np.mean(floors))}
 
     def to_frame(self) -> pd.DataFrame:

@@ -102,7 +102,7 @@ def _minimum(squares: Squares, rise: Array, damping: Array) -> tuple[float, floa
     def floor_and_total(varying: float) -> tuple[float, float]:
         rest = hazards - rise * varying / (1 + varying * damping)
         floor = max(float(rest @ on_floor), 0.0)
-        return floor, (rest - floor * rise) ** 2 @ weights
+        return floor, float((rest - floor * rise) ** 2 @ weights)
 
     limits = 0.0, 3 * hazards.max()
     varying = float(
