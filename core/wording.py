@@ -8,6 +8,12 @@ from core.arrays import Array
 
 SEX_NAMES = {"female": "women", "male": "men", "total": "both sexes"}
 SEX_LABELS = {sex: name.capitalize() for sex, name in SEX_NAMES.items()}
+AGE_BASES = {
+    "last": "age last birthday",
+    "nearest": "age nearest birthday",
+    "exact": "exact age",
+    "unstated": "not stated",
+}
 _MOST_RUNS = 6
 
 

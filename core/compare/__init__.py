@@ -2,10 +2,18 @@
 
 from core.compare.battery import Battery, run_tests
 from core.compare.experience import Experience
-from core.compare.graduation import METHODS, Graduation, graduate
+from core.compare.graduation import FITS, METHOD_FAMILIES, METHODS, Graduation, graduate
 from core.compare.improvement import Improvement
-from core.compare.library import improvement_scale, search_tables, standard_table
-from core.compare.projected import forecast_standard
+from core.compare.library import (
+    Listing,
+    default_table,
+    improvement_scale,
+    search_tables,
+    standard_table,
+    table_listing,
+    tables_by_sex,
+)
+from core.compare.projected import forecast_standard, forecast_years
 from core.compare.ranking import Ranking, rank_tables
 from core.compare.ratios import Ratios, actual_to_expected
 from core.compare.size import simulate_sizes
@@ -15,19 +23,24 @@ from core.compare.valuation import FullTable, full_table
 from core.compare.xtbml import to_xtbml
 
 __all__ = [
+    "FITS",
     "METHODS",
+    "METHOD_FAMILIES",
     "Battery",
     "Experience",
     "FullTable",
     "Graduation",
     "Improvement",
+    "Listing",
     "Ranking",
     "Ratios",
     "Standard",
     "Study",
     "actual_to_expected",
+    "default_table",
     "experience_study",
     "forecast_standard",
+    "forecast_years",
     "full_table",
     "graduate",
     "improvement_scale",
@@ -36,5 +49,7 @@ __all__ = [
     "search_tables",
     "simulate_sizes",
     "standard_table",
+    "table_listing",
+    "tables_by_sex",
     "to_xtbml",
 ]

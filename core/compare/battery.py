@@ -2,13 +2,18 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from core.compare.deviations import ENOUGH, Deviations, deviations
-from core.compare.graduation import Graduation
+from core.compare.graduation import Graduation, study_and_rates
 from core.compare.statistics import SHARES, all_six
 from core.compare.study import Study
+from core.data import Counts, Lifespans
+from core.result import Result
+from core.wording import count
 
 LEVEL = 0.05
 #: Per test: its name, what it looks for, the verdict if it passes, and the age groups it needs.
@@ -54,13 +59,15 @@ class Outcome:
         return self.p_value is not None and self.p_value < LEVEL
 
 
-@dataclass(frozen=True, eq=False)
-class Battery:
+@dataclass(frozen=True, eq=False, repr=False)
+class Battery(Result):
     deviations: Deviations
     #: The groups less the parameters fitted, or the effective number of them for a smoother.
     df: float
     tests: Mapping[str, Outcome]
     notes: tuple[str, ...] = ()
+    #: The one of the notes that says the data is too thin for the tests; empty if it is not.
+    caution: str = ""
 
     @property
     def chi_square(self) -> float:
@@ -71,9 +78,36 @@ class Battery:
         """That of the chi-square test. None if no degree of freedom is left."""
         return self.tests["chi_square"].p_value
 
+    @property
+    def failed(self) -> list[str]:
+        """The names of the tests that reject."""
+        return [test.name for test in self.tests.values() if test.rejects]
 
-def run_tests(study: Study, graduation: Graduation | None = None, pool: float | None = None) -> Battery:
-    """Test the study's standard, or else a graduation, at the 5% level. `pool` is as in `deviations`.
+    @property
+    def summary(self) -> dict[str, Any]:
+        actual, expected = float(self.deviations.actual.sum()), float(self.deviations.expected.sum())
+        return {
+            "chi_square": self.chi_square,
+            "df": self.df,
+            "p_value": self.p_value,
+            "signs_p": self.tests["signs"].p_value,
+            "cumulative_z": self.tests["cumulative_deviations"].statistic,
+            "cumulative_p": self.tests["cumulative_deviations"].p_value,
+            "actual_to_expected": actual / expected,
+            "actual": actual,
+            "expected": expected,
+        }
+
+    def to_frame(self) -> pd.DataFrame:
+        return pd.DataFrame(list(self.tests.values()))
+
+
+def run_tests(
+    study: Study | Counts | Lifespans, graduation: Graduation | None = None, pool: float | None = None
+) -> Battery:
+    """Test the study's standard, or else a `graduation`, at the 5% level.
+
+    Ages are pooled until each group expects `pool` deaths: by default 5, or 1 if all expect under 50.
 
     >>> from core.compare import experience_study
     >>> from core.data import load
@@ -82,7 +116,8 @@ def run_tests(study: Study, graduation: Graduation | None = None, pool: float | 
     >>> round(result.chi_square, 1), result.df, result.tests["signs"].verdict
     (7.1, 6, 'No lean to either side')
     """
-    found = deviations(study.observed, graduation.rates if graduation else study.standard_rates, pool)
+    study, rates = study_and_rates(study, graduation)
+    found = deviations(study.observed, rates, pool)
     z, fitted = found.z, graduation.parameter_count if graduation else 0
     df = max(z.size - fitted, 0)
     tests = {}
@@ -97,10 +132,17 @@ def run_tests(study: Study, graduation: Graduation | None = None, pool: float | 
     notes = []
     if found.pooled:
         notes.append(
-            f"For the tests, {study.observed.ages.size} ages are pooled into {z.size} "
-            f"group{'s' * (z.size > 1)}, to bring the expected deaths in each up to {found.least:g}."
+            f"For the tests, {study.observed.ages.size} ages are pooled into {count(z.size, 'group')}, "
+            f"to bring the expected deaths in each up to {found.least:g}."
         )
-    return Battery(found, df, tests, tuple(notes))
+    caution = ""
+    if tests["chi_square"].p_value is not None and tests["chi_square"].doubt:
+        caution = (
+            f"Thin data: under {ENOUGH} deaths are expected in {found.thin} of "
+            f"{count(z.size, 'age group')}, so the tests are rough."
+        )
+        notes.append(caution)
+    return Battery(found, df, tests, tuple(notes), caution)
 
 
 def _failure(key: str, found: Deviations) -> str:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from core.arrays import Array
+from core.compare.statistics import SHARES, interval_counts
 from core.errors import InputError
 from core.laws import Observed
 from core.wording import span
@@ -43,6 +44,11 @@ class Deviations:
         """How many groups expect fewer than five deaths."""
         return int((self.expected < ENOUGH).sum())
 
+    @property
+    def histogram(self) -> tuple[Array, Array]:
+        """How many z lie in the six intervals cut at −2, −1, 0, 1 and 2, and how many should by chance."""
+        return interval_counts(self.z), SHARES * self.z.size
+
 
 def deviations(seen: Observed, rates: Array, pool: float | None = None) -> Deviations:
     """Ages are pooled from the youngest until a group expects `pool` deaths (and, if binomial, survivors).
@@ -55,10 +61,7 @@ def deviations(seen: Observed, rates: Array, pool: float | None = None) -> Devia
     ['0–1', '2–3']
     """
     expected = seen.exposure * rates
-    if pool is None:
-        pool = ENOUGH if expected.sum() >= _SMALL_STUDY else 1
-    if not pool >= 0:
-        raise InputError("Pool to a number of expected deaths that is 0 or more.")
+    pool = least_expected(expected, pool)
     survivors = seen.exposure - expected if seen.initial else np.full(rates.size, np.inf)
     starts = pooled_starts(expected, survivors, pool)
     ends = np.append(starts[1:], rates.size)
@@ -67,6 +70,14 @@ def deviations(seen: Observed, rates: Array, pool: float | None = None) -> Devia
     last_age = (seen.ages + seen.widths - 1)[ends - 1]
     pooled = int((ends - starts > 1).sum())
     return Deviations(seen.ages[starts], last_age, starts, actual, expected, variance, pool, pooled)
+
+
+def least_expected(expected: Array, pool: float | None) -> float:
+    if pool is None:
+        return ENOUGH if expected.sum() >= _SMALL_STUDY else 1
+    if not pool >= 0:
+        raise InputError("Pool to a number of expected deaths that is 0 or more.")
+    return pool
 
 
 def pooled_starts(expected: Array, survivors: Array, least: float) -> Array:

@@ -8,8 +8,9 @@ from core.arrays import Array
 from core.closure import extrapolated
 from core.compare.experience import Experience
 from core.compare.improvement import Improvement
-from core.compare.standard import BASES, Standard, basis_offset, over_groups, shifted
+from core.compare.standard import Standard, over_groups, shifted
 from core.errors import InputError
+from core.wording import AGE_BASES
 
 #: Life tables run to this age, or to the end of the data if that is later.
 LAST_AGE = 120
@@ -41,12 +42,12 @@ def expected_rates(
     experience: Experience, standard: Standard, adjustment: Adjustment, improvement: Improvement | None
 ) -> Expected:
     cells, notes = experience.cells, list(standard.notes)
-    offset = basis_offset(standard.age_basis, experience.age_basis)
+    offset = standard.age_offset(experience.age_basis)
     notes += _basis_notes(standard, experience.age_basis, offset, adjustment.align)
     closed = np.isfinite(experience.widths)
     widths = np.where(closed, experience.widths, 1.0)
     size = int(max(LAST_AGE + 1, (experience.ages + widths).max()))
-    years = adjustment.shift + offset * adjustment.align
+    years = adjustment.shift + (offset if adjustment.align else 0)
     layers = shifted(standard.force, years, size)
     layer = _time_layers(experience, standard, notes)
     curve = layers[_middle(layer, cells["exposure"])]
@@ -76,6 +77,8 @@ def expected_rates(
             f"The standard is taken to hold in {improvement.base_year}, and its q is moved to each year "
             f"observed by {improvement.name}."
         )
+        if standard.times.size > 1:
+            notes.append("The standard already changes year by year, so its improvement is counted twice.")
         if improvement.rates.size > 1:
             notes.append("Outside the improvement scale's ages and years, its nearest age and year apply.")
     return Expected(adjustment.scale * force, adjustment.scale * curve, last_age, tuple(notes))
@@ -92,7 +95,7 @@ def _basis_notes(standard: Standard, basis: str, offset: float, align: bool) -> 
         return ["The standard does not state its age basis, so it is taken to be that of the data."]
     if not offset:
         return []
-    bases = f"The standard is by {BASES[standard.age_basis]} and the data by {BASES[basis]}"
+    bases = f"The standard is by {AGE_BASES[standard.age_basis]} and the data by {AGE_BASES[basis]}"
     if not align:
         return [f"{bases}. They are compared as they stand, with no allowance for that."]
     return [
@@ -106,7 +109,10 @@ def _time_layers(experience: Experience, standard: Standard, notes: list[str]) -
         return np.zeros(experience.cells["age"].size, int)
     when, times = experience.timed(standard.time), standard.times
     if when is None:
-        raise InputError(f"The standard varies by {standard.time} and the data has no years. Choose one.")
+        notes.append(
+            f"The data has no years, so the standard's {standard.time} {standard.latest_year} is used."
+        )
+        return np.full(experience.cells["age"].size, np.flatnonzero(times == standard.latest_year)[0])
     notes.append(f"Each cell is set against the standard's rate for the same {standard.time}.")
     if when.min() < times[0] or when.max() > times[-1]:
         notes.append(

@@ -12,9 +12,10 @@ from core.compare.standard import OLDEST
 from core.data import Counts, Lifespans
 from core.data.tidy import Span, total_level
 from core.errors import InputError
-from core.wording import count
+from core.wording import ages_named, count
 
 MODELS = ("poisson", "binomial")
+#: More groups than this cannot be read in a chart.
 _MOST_LEVELS = 100
 _CONVERSIONS = {
     "poisson": "The data counts lives at the start of each age (initial exposure). The Poisson model needs "
@@ -24,7 +25,7 @@ _CONVERSIONS = {
 }
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Experience:
     """The cells of one population, with central exposure for the Poisson `model` and initial for binomial.
 
@@ -46,6 +47,12 @@ class Experience:
     #: `year`, `cohort` or None: the column that a range of years selects on.
     time: str | None
     notes: tuple[str, ...] = ()
+    #: Whether the data says which sex it holds.
+    sex_known: bool = False
+
+    def __repr__(self) -> str:
+        deaths = count(np.nansum(self.cells["deaths"]), "death")
+        return f"Experience({self.model}, {self.sex}, {ages_named(self.ages)}, {deaths})"
 
     @classmethod
     def of(
@@ -56,7 +63,10 @@ class Experience:
         groups: Mapping[str, str] | None = None,
         by: Sequence[str] = (),
     ) -> Self:
-        """One population of `data`, with every level of the columns in `by` kept and told apart."""
+        """The population of `data` with this `sex` and these levels of its grouping columns (`groups`).
+
+        What is not chosen is added up, except that the levels of the columns in `by` are told apart.
+        """
         if model not in MODELS:
             raise InputError(f"There is no model “{model}”. Choose from: {', '.join(MODELS)}.")
         counts = counts_of(data)
@@ -71,7 +81,9 @@ class Experience:
         if (cells["age"] % 1).any() or not ((cells["age"] >= 0) & (cells["age"] < OLDEST)).all():
             raise InputError("An experience study needs whole years of age. Regroup the ages.")
         _, first, cells["group"] = np.unique(
-            cells["age"] * (OLDEST + 1) + np.minimum(cells["age_width"], OLDEST), True, True
+            cells["age"] * (OLDEST + 1) + np.minimum(cells["age_width"], OLDEST),
+            return_index=True,
+            return_inverse=True,
         )
         levels = {}
         for column in by:
@@ -79,7 +91,18 @@ class Experience:
             levels[column] = tuple(names)
         notes = () if converted is whole else (_CONVERSIONS[model],)
         ages, widths = cells["age"][first], cells["age_width"][first]
-        return cls(model, ages, widths, cells, levels, whole.sex, counts.age_basis, counts.time, notes)
+        return cls(
+            model,
+            ages,
+            widths,
+            cells,
+            levels,
+            whole.sex,
+            counts.age_basis,
+            counts.time,
+            notes,
+            "sex" in counts.table,
+        )
 
     def within(self, ages: Span | None = None, years: Span | None = None) -> Self:
         """The complete cells of closed age groups in these ranges. Notes name the deaths left out."""
@@ -107,6 +130,12 @@ class Experience:
                 "Nobody was at risk in a closed age group at these ages and years. Widen the range."
             )
         return replace(self.keeping(keep), notes=tuple(notes))
+
+    @property
+    def age_band(self) -> int:
+        """A width in years that splits the ages into a handful of bands."""
+        reach = np.ptp(self.ages)
+        return 10 if reach > 50 else 5 if reach > 12 else 1
 
     def keeping(self, keep: Array) -> Self:
         return self if keep.all() else replace(self, cells={name: v[keep] for name, v in self.cells.items()})

@@ -10,7 +10,7 @@ from core.compare.standard import HIGHEST_Q
 from core.errors import InputError
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Improvement:
     """q(x, t) = q(x, base) × the product of (1 − i(x, s)) over the years s from base + 1 to t.
 
@@ -27,6 +27,9 @@ class Improvement:
     rates: Array
     first_age: int = 0
     first_year: int = 0
+
+    def __repr__(self) -> str:
+        return f"Improvement({self.name!r}, base_year={self.base_year})"
 
     @classmethod
     def flat(cls, rate: float, base_year: int) -> Self:

@@ -5,15 +5,24 @@ from dataclasses import replace
 import pandas as pd
 
 from core import forecast
+from core.compare.experience import counts_of
 from core.compare.standard import Standard
-from core.data import Counts, PublishedForecast, Rates
+from core.data import Counts, Data, PublishedForecast, Rates
 from core.errors import InputError
 
-_HORIZON, _BASE_YEARS, _FEWEST_YEARS, _LAST_FITTED_AGE = 80, 50, 10, 100
+#: In years: how far ahead a standard may lie, and the longest and shortest history that is fitted.
+_HORIZON, _BASE_YEARS, _FEWEST_YEARS = 80, 50, 10
+#: Above this age deaths are too few for a trend of their own.
+_LAST_FITTED_AGE = 100
 
 
 def forecast_years(data: object) -> range:
-    """The years for which one population can be forecast: none without ten calendar years behind it."""
+    """The years for which one population can be forecast: none without ten calendar years behind it.
+
+    >>> from core.data import load
+    >>> forecast_years(load("care-home").data)
+    range(0, 0)
+    """
     if isinstance(data, PublishedForecast):
         last = data.year
     elif isinstance(data, Counts | Rates) and data.time == "year" and data.times.size >= _FEWEST_YEARS:
@@ -25,15 +34,17 @@ def forecast_years(data: object) -> range:
     return range(last + 1, last + 1 + _HORIZON)
 
 
-def forecast_standard(
-    data: Counts | Rates | PublishedForecast, year: int, name: str = "Forecast"
-) -> Standard:
+def forecast_standard(data: Data, year: int, name: str = "Forecast") -> Standard:
     """The central Lee-Carter forecast for `year`, fitted to the last 50 years and to ages up to 100.
 
     >>> from core.data import load
     >>> forecast_standard(load("lee-carter-1992").data, 2030).ages[0]
     0
     """
+    if not isinstance(data, Counts | Rates | PublishedForecast):
+        data = counts_of(data)
+    if not isinstance(data, PublishedForecast):
+        data = data.select()
     years = forecast_years(data)
     if year not in years:
         offered = f"Choose {years[0]} to {years[-1]}" if years else f"It needs {_FEWEST_YEARS} calendar years"
@@ -52,4 +63,9 @@ def forecast_standard(
         pd.DataFrame({"age": life.age, "age_width": life.width, "mx": life.mx[-1]}), age_basis=basis
     )
     table = Standard.of(rates, name)
-    return replace(table, notes=(f"{note} Its own uncertainty is not allowed for.", *table.notes))
+    return replace(
+        table,
+        sex=data.sex,
+        year=year,
+        notes=(f"{note} Its own uncertainty is not allowed for.", *table.notes),
+    )

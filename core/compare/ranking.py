@@ -6,19 +6,26 @@ from the same study that choosing them would give.
 
 from dataclasses import dataclass
 from functools import cache
+from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from core.arrays import Array
 from core.compare.experience import Experience
 from core.compare.library import Listing, listings, standard_table
 from core.compare.library.listing import BANDS, OUTLINE_UNIT
 from core.compare.standard import basis_offset
-from core.compare.study import Study, experience_study
+from core.compare.study import Study, as_study, experience_study
+from core.data import Counts, Lifespans
 from core.errors import InputError
+from core.estimation import poisson_deviances
+from core.result import Result
+from core.wording import AGE_BASES
 
 #: A table takes part if its ages hold this share of the deaths.
 _COVER = 0.95
+#: How many of the closest outlines are read in full, for each of the two rankings.
 _SHORTLIST = 35
 
 
@@ -34,20 +41,49 @@ class Candidate:
     covered: float
 
 
-@dataclass(frozen=True)
-class Ranking:
+@dataclass(frozen=True, repr=False)
+class Ranking(Result):
     as_it_stands: tuple[Candidate, ...]
     after_scaling: tuple[Candidate, ...]
     #: How many tables took part.
     searched: int
     notes: tuple[str, ...] = ()
 
+    @property
+    def summary(self) -> dict[str, Any]:
+        best, scaled = self.as_it_stands[0].table, self.after_scaling[0].table
+        return {"best_table": best.id, "best_scaled_table": scaled.id, "searched": self.searched}
 
-def rank_tables(study: Study, count: int = 10, any_sex: bool = False, align: bool = True) -> Ranking:
+    def to_frame(self, scaled: bool = False) -> pd.DataFrame:
+        """The closest tables as they stand, or once `scaled`."""
+        return pd.DataFrame(
+            {
+                "table": found.table.name,
+                "id": found.table.id,
+                "country": found.table.country,
+                "sex": found.table.sex,
+                "age_basis": AGE_BASES[found.table.age_basis],
+                **{name: getattr(found, name) for name in ("ratio", "misfit", "scaled_misfit", "covered")},
+            }
+            for found in (self.after_scaling if scaled else self.as_it_stands)
+        )
+
+
+def rank_tables(
+    study: Study | Counts | Lifespans, count: int = 10, any_sex: bool = False, align: bool = True
+) -> Ranking:
     """The best `count` tables, unimproved, for a study made without a standard.
 
-    Tables of the other sex take part only with `any_sex`; for both sexes together, all do.
+    Tables of the other sex take part only with `any_sex`; for both sexes together, all do. `align` allows
+    for a difference in age basis.
+
+    >>> from core.data import load
+    >>> len(rank_tables(load("care-home").data, count=3).to_frame())
+    3
     """
+    if not count >= 1:
+        raise InputError("Ask for one table or more.")
+    study = as_study(study)
     experience, seen = study.experience, study.observed
     if not seen.deaths.any():
         raise InputError("There are no deaths at these ages to match a table to. Choose more ages or years.")
@@ -93,10 +129,12 @@ def candidate(experience: Experience, table: Listing, align: bool = True) -> Can
 
 def _misfits(deaths: Array, expected: Array, inside: Array) -> tuple[Array, Array, Array]:
     """Actual over expected, and the Poisson deviance per age before and after scaling by it."""
-    actual, total, ages = inside @ deaths, (expected * inside).sum(axis=-1), inside.sum(axis=-1)
-    surprise = (inside * np.log(np.where(deaths > 0, deaths, 1) / expected)) @ deaths
-    ratio = actual / total
-    return ratio, 2 * (surprise - actual + total) / ages, 2 * (surprise - actual * np.log(ratio)) / ages
+    ratio = inside @ deaths / (expected * inside).sum(axis=-1)
+    plain, scaled = (
+        (poisson_deviances(deaths, fitted) * inside).sum(axis=-1) / inside.sum(axis=-1)
+        for fitted in (expected, ratio[..., None] * expected)
+    )
+    return ratio, plain, scaled
 
 
 @cache
@@ -118,7 +156,9 @@ def _outlines() -> tuple[list[Listing], Array]:
 def _forces(
     outlines: Array, tables: list[Listing], experience: Experience, ages: Array, align: bool
 ) -> Array:
-    offsets = np.array([basis_offset(table.age_basis, experience.age_basis) for table in tables]) * align
+    offsets = np.array(
+        [basis_offset(table.age_basis, experience.age_basis) if align else 0.0 for table in tables]
+    )
     at = np.clip(ages + offsets[:, None], 0, outlines.shape[1] - 1.001)
     below, above = (np.take_along_axis(outlines, at.astype(int) + step, axis=1) for step in (0, 1))
     return np.exp(below + (above - below) * (at % 1))

@@ -1,21 +1,24 @@
 """Actual over expected deaths, by lives or by amounts, with intervals and credibility."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
 from core.arrays import Array
-from core.compare.deviations import pooled_starts
-from core.compare.study import Study
+from core.compare.deviations import least_expected, pooled_starts
+from core.compare.study import Study, as_study
+from core.data import Counts, Lifespans
 from core.errors import InputError
 from core.estimation import binomial_limits, poisson_limits
+from core.result import Result
 from core.wording import span
 
 
-@dataclass(frozen=True, eq=False)
-class Ratios:
+@dataclass(frozen=True, eq=False, repr=False)
+class Ratios(Result):
     """A value per group. `low` and `high` bound the 95% interval of `ratio`."""
 
     labels: tuple[str, ...]
@@ -31,24 +34,37 @@ class Ratios:
     full_credibility: float
     notes: tuple[str, ...] = ()
 
+    @property
+    def summary(self) -> dict[str, Any]:
+        """Of all the groups together. The interval is given where there is just one."""
+        actual, expected = float(self.actual.sum()), float(self.expected.sum())
+        summary = {"actual_to_expected": actual / expected, "actual": actual, "expected": expected}
+        if len(self.labels) == 1:
+            summary |= {
+                "actual_to_expected_low": float(self.low[0]),
+                "actual_to_expected_high": float(self.high[0]),
+            }
+        return summary
+
     def to_frame(self) -> pd.DataFrame:
         names = ("actual", "expected", "ratio", "low", "high", "credibility", "blended")
         return pd.DataFrame({"group": self.labels} | {name: getattr(self, name) for name in names})
 
 
 def actual_to_expected(
-    study: Study,
+    study: Study | Counts | Lifespans,
     by: str | None = None,
     *,
     band: int = 10,
-    pool: float = 0,
+    pool: float | None = 0,
     amounts: bool = False,
     accuracy: float = 0.05,
     confidence: float = 0.9,
 ) -> Ratios:
     """In total, or `by` age (in bands), year, cohort, duration or a column that the experience keeps apart.
 
-    Age bands that expect fewer than `pool` deaths are joined to their neighbours.
+    Age bands are `band` years wide, and joined to a neighbour if they expect fewer than `pool` deaths (None
+    pools as `run_tests` does). With `amounts`, each life counts by its sum insured or pension.
 
     By lives the interval is exact: Garwood's for Poisson, Clopper and Pearson's for binomial. By amounts
     it treats the claims as a scaled Poisson count with the same mean and variance. A group is fully
@@ -63,11 +79,15 @@ def actual_to_expected(
     """
     if not (0 < accuracy < 1 and 0 < confidence < 1 and band >= 1):
         raise InputError("Accuracy and confidence must lie between 0 and 1, and a band be a year or more.")
+    study = as_study(study, needs_standard=True)
     if study.cell_rates is None:
         raise InputError("There is no standard table to give expected deaths. Choose one.")
     cells, rates, binomial = study.experience.cells, study.cell_rates, study.observed.initial
     notes: list[str] = []
     deaths, exposure, squares = _amounts(study, notes) if amounts else _lives(study)
+    pool = least_expected(study.observed.exposure * study.standard_rates, pool)
+    if by == "age" and pool:
+        notes.append(f"An age band is joined to its neighbour if its expected deaths are under {pool:g}.")
     group, labels = _groups(study, by, band, pool)
     spread = squares * rates * (1 - rates) if binomial else squares * rates
     sums = np.array(

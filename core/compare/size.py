@@ -2,40 +2,61 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from core.compare.battery import LEVEL
 from core.compare.deviations import deviations
-from core.compare.graduation import Graduation
+from core.compare.graduation import Graduation, study_and_rates
 from core.compare.statistics import all_six
 from core.compare.study import Study
+from core.data import Counts, Lifespans
 from core.errors import InputError
+from core.result import Result
 
+#: More would take much memory and tell nothing new.
 _MOST = 100_000
 
 
-@dataclass(frozen=True)
-class Sizes:
+@dataclass(frozen=True, repr=False)
+class Sizes(Result):
     #: Per test, the share of simulated experiences in which it rejects at the 5% level.
     rejected: Mapping[str, float]
     #: The sampling error of a share near 5%.
     error: float
     notes: tuple[str, ...] = ()
 
+    @property
+    def summary(self) -> dict[str, Any]:
+        return {**self.rejected, "error": self.error}
+
+    def to_frame(self) -> pd.DataFrame:
+        return pd.DataFrame(self.rejected.items(), columns=["test", "rejected"])
+
 
 def simulate_sizes(
-    study: Study,
+    study: Study | Counts | Lifespans,
     graduation: Graduation | None = None,
     pool: float | None = None,
     simulations: int = 2000,
     seed: int = 1,
 ) -> Sizes:
-    """Draw deaths at the study's exposure from the standard, or a graduation, and test each draw."""
+    """Draw deaths at the study's exposure from the standard, or a `graduation`, and test each draw.
+
+    `pool` is as in `run_tests`. The same `seed` gives the same `simulations`.
+
+    >>> from core.compare import experience_study
+    >>> from core.data import load
+    >>> home = load("care-home")
+    >>> simulate_sizes(experience_study(home.data, home.standard)).rejected["chi_square"] < 0.1
+    True
+    """
     if not 1 <= simulations <= _MOST:
         raise InputError(f"Ask for 1 to {_MOST:,} simulations.")
+    study, rates = study_and_rates(study, graduation)
     seen, rng = study.observed, np.random.default_rng(seed)
-    rates = graduation.rates if graduation else study.standard_rates
     found, shape = deviations(seen, rates, pool), (simulations, rates.size)
     if seen.initial:
         # A part of a life is at risk with that part of the chance, which keeps the mean exact.

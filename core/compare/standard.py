@@ -12,18 +12,15 @@ from core.lifetable import q_to_m
 
 #: Where the year of age labelled x begins, less x. A population life table is by exact age.
 _STARTS = {"last": 0.0, "exact": 0.0, "nearest": -0.5}
-BASES = {
-    "last": "age last birthday",
-    "nearest": "age nearest birthday",
-    "exact": "exact age",
-    "unstated": "not stated",
-}
+#: Ages from here on are taken for errors: no table is built that far.
 OLDEST = 1000
 #: No rate makes death certain.
 HIGHEST_Q = 1 - 1e-9
+#: A year with this share of the ages of the fullest year is complete enough to be the default.
+_NEARLY_ALL = 0.9
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Standard:
     """`force` has a column per age from 0, with NaN where the table has no rate.
 
@@ -44,11 +41,24 @@ class Standard:
     time: str | None = None
     times: Array = field(default_factory=lambda: np.empty(0, int))
     notes: tuple[str, ...] = ()
+    sex: str = "total"
+    #: The year in which the table holds, where that is known; the first, if it has several.
+    year: int | None = None
+
+    def __repr__(self) -> str:
+        return f"Standard({self.name!r}, sex={self.sex!r}, ages={self.ages})"
 
     @classmethod
-    def of(cls, data: Rates | Counts | Lifespans, name: str = "the standard", source: str = "") -> Self:
-        """From one population's rates, or from its crude rates, with all its years."""
-        rates = _rates_of(data)
+    def of(
+        cls,
+        data: Rates | Counts | Lifespans,
+        name: str = "the standard",
+        source: str = "",
+        *,
+        pooled: bool = False,
+    ) -> Self:
+        """From one population's rates or crude rates: year by year, or with the years' counts `pooled`."""
+        rates = _rates_of(data, pooled)
         table = rates.table
         age, width = (table[column].to_numpy(float) for column in ("age", "age_width"))
         if isinstance(data, Rates) and "mx" not in table:
@@ -84,7 +94,19 @@ class Standard:
             raise InputError("The standard has no ultimate rates. Count durations from 1, or leave them out.")
         if (width[usable] > 1).any():
             notes.append("The standard has grouped ages: a group's rate is used at every age in it.")
-        return cls(name, ultimate, rates.age_basis, source, select, rates.time, rates.times, tuple(notes))
+        year = int(rates.times[0]) if rates.time == "year" else None
+        return cls(
+            name,
+            ultimate,
+            rates.age_basis,
+            source,
+            select,
+            rates.time,
+            rates.times,
+            tuple(notes),
+            rates.sex,
+            year,
+        )
 
     @property
     def ages(self) -> tuple[int, int]:
@@ -92,13 +114,23 @@ class Standard:
         known = np.flatnonzero(np.isfinite(self.force).any(axis=0))
         return int(known[0]), int(known[-1])
 
+    def age_offset(self, age_basis: str) -> float:
+        """The years to add to an age on this basis to find it in the table."""
+        return basis_offset(self.age_basis, age_basis)
+
+    @property
+    def latest_year(self) -> int | None:
+        """The last of `times` that has nearly all the ages: the one to use for data without years."""
+        ages = np.isfinite(self.force).sum(axis=1)
+        return int(self.times[ages >= _NEARLY_ALL * ages.max()][-1]) if self.time else None
+
     def in_year(self, year: int) -> Self:
         """The rates of one year, or of one cohort."""
         rows = (self.times == year) if self.time else np.zeros(1, bool)
         if not np.isfinite(self.force[rows]).any():
             raise InputError(f"The standard has no rates for {year}. Choose another year.")
         name = f"{self.name}, {'born' if self.time == 'cohort' else 'year'} {year}"
-        return replace(self, name=name, force=self.force[rows], time=None, times=self.times[:0])
+        return replace(self, name=name, force=self.force[rows], time=None, times=self.times[:0], year=year)
 
 
 def force_of_q(ages: Array, widths: Array | float, q: Array) -> Array:
@@ -111,7 +143,11 @@ def basis_offset(table_basis: str, data_basis: str) -> float:
     return _STARTS[data_basis] - _STARTS[table_basis] if table_basis in _STARTS else 0.0
 
 
-def _rates_of(data: Rates | Counts | Lifespans) -> Rates:
+def _rates_of(data: Rates | Counts | Lifespans, pooled: bool) -> Rates:
+    if not isinstance(data, Rates | Counts | Lifespans):
+        raise InputError("A standard is made from rates, counts or lifespans. Choose one of those.")
+    if pooled and isinstance(data, Rates):
+        raise InputError("Rates cannot be added up over the years without exposures. Choose one year.")
     if isinstance(data, Lifespans):
         if data.right_truncated:
             raise InputError(
@@ -120,7 +156,7 @@ def _rates_of(data: Rates | Counts | Lifespans) -> Rates:
             )
         data = data.to_counts()
     if isinstance(data, Counts):
-        one = data.select()
+        one = data.select().by_age() if pooled else data.select()
         data = Rates.from_counts(one.summed_over("duration") if "duration" in one.table else one)
     return data.select()
 

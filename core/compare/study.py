@@ -1,25 +1,30 @@
 """An experience set against a standard table, age by age."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from core.arrays import Array
 from core.compare.expected import Adjustment, Expected, expected_rates
-from core.compare.experience import Experience
+from core.compare.experience import Experience, counts_of
 from core.compare.improvement import Improvement
 from core.compare.standard import HIGHEST_Q, Standard
-from core.data import Counts, Lifespans, Rates
-from core.data.tidy import Span
+from core.data import Counts, Lifespans, Rates, Span, total_level
 from core.errors import InputError
 from core.laws import Observed
 from core.lifetable import m_to_q, q_to_m
-from core.wording import ages_named, count
+from core.result import Result
+from core.wording import SEX_NAMES, ages_named, count, listed
+
+#: A standard that misses more than this share of the deaths earns a caution.
+_MOST_UNCOVERED = 0.05
 
 
-@dataclass(frozen=True, eq=False)
-class Study:
+@dataclass(frozen=True, eq=False, repr=False)
+class Study(Result):
     """Rates are the force of mortality μ under the Poisson model, and q under the binomial."""
 
     #: The cells that the study covers, and the same summed by age.
@@ -34,6 +39,28 @@ class Study:
     #: The deaths at ages that the standard does not cover.
     uncovered_deaths: float = 0.0
     notes: tuple[str, ...] = ()
+    #: Those of the notes that put the answer in doubt, by kind: `uncovered` or `sex`.
+    cautions: Mapping[str, str] = field(default_factory=dict)
+
+    @property
+    def summary(self) -> dict[str, Any]:
+        seen = self.observed
+        actual = float(seen.deaths.sum())
+        expected = None if self.rates is None else float(seen.exposure @ self.rates)
+        ratio = actual / expected if expected else None
+        return {
+            "actual_to_expected": ratio,
+            "actual": actual,
+            "expected": expected,
+            "model": self.experience.model,
+        }
+
+    def to_frame(self) -> pd.DataFrame:
+        seen = self.observed
+        frame = pd.DataFrame(
+            {"age": seen.ages, "deaths": seen.deaths, "exposure": seen.exposure, "crude": seen.rates}
+        )
+        return frame if self.rates is None else frame.assign(standard=self.rates)
 
     @property
     def standard_rates(self) -> Array:
@@ -49,7 +76,7 @@ class Study:
 
 def experience_study(
     data: Counts | Lifespans | Experience,
-    standard: Standard | Rates | Mapping[str, Standard] | None = None,
+    standard: Standard | Rates | Counts | Lifespans | Mapping[str, Standard] | None = None,
     *,
     ages: Span | None = None,
     years: Span | None = None,
@@ -61,9 +88,10 @@ def experience_study(
 ) -> Study:
     """Set one population against a standard, or against none if it is only to be graduated.
 
-    Counts and lifespans get the Poisson model; pass `Experience.of(data, "binomial")` for the other. For
-    an experience made with `by=["sex"]`, the standard and the improvement may be given for each sex.
-    `year` is when data without years was observed, and `align` allows for a difference in age basis.
+    Counts and lifespans get the Poisson model; pass `Experience.of(data, "binomial")` for the other. The
+    `standard` and the `improvement` may be given for each sex. Only cells within `ages` and `years` count.
+    The standard's force is multiplied by `scale` and read `shift` years older. `year` is when data without
+    years was observed, and `align` allows for a difference in age basis.
 
     >>> from core.data import load
     >>> home = load("care-home")
@@ -73,16 +101,27 @@ def experience_study(
     """
     if not (0 < scale < np.inf and abs(shift) <= 200):
         raise InputError("The scale must be above 0, and the shift at most 200 years.")
-    experience = (data if isinstance(data, Experience) else Experience.of(data)).within(ages, years)
-    notes = list(experience.notes)
+    notes: list[str] = []
+    whole = data if isinstance(data, Experience) else counts_of(data)
+    if isinstance(standard, Rates | Counts | Lifespans):
+        standard = _standard_for(whole.sex, standard, notes)
+    if isinstance(whole, Counts):
+        by_sex = isinstance(standard, Mapping) or isinstance(improvement, Mapping)
+        if by_sex and not set(whole.levels("sex")) - {"total"}:
+            raise InputError("The standard is by sex, but the data is not. Choose the table of one sex.")
+        whole = _added_up(whole, ["sex"] if by_sex else [], notes)
+    experience = whole.within(ages, years)
+    notes += experience.notes
     experience = _enough_lives(experience, notes)
     if standard is None:
         experience = experience.keeping(_exposed(experience, notes))
         return Study(experience, _observed(experience), notes=tuple(notes))
-    if isinstance(standard, Rates):
-        standard = Standard.of(standard)
+    if not isinstance(standard, Standard | Mapping):
+        raise InputError("That is no standard. Give rates, counts, lifespans or a `standard_table`.")
     expected = _expected(experience, standard, Adjustment(scale, shift, align, year), improvement)
     notes += expected.notes
+    if isinstance(standard, Mapping):
+        notes.append("Each sex meets its own table, so the standard's line blends the two as each age does.")
     cells, rates = experience.cells, expected.force
     exposed = _exposed(experience, notes)
     possible = experience.by_age(np.nan_to_num(rates) * cells["exposure"]) > 0
@@ -104,9 +143,76 @@ def experience_study(
     exposure = experience.by_age(kept["exposure"])
     by_age = experience.by_age(rates * kept["exposure"])[exposure > 0] / exposure[exposure > 0]
     observed, uncovered = _observed(experience), float(cells["deaths"][lost].sum())
+    cautions = _cautions(experience, standard, uncovered / (uncovered + observed.deaths.sum() or 1))
+    notes += cautions.values()
     return Study(
-        experience, observed, rates, by_age, expected.curve, expected.last_age, uncovered, tuple(notes)
+        experience,
+        observed,
+        rates,
+        by_age,
+        expected.curve,
+        expected.last_age,
+        uncovered,
+        tuple(notes),
+        cautions,
     )
+
+
+def as_study(data: Study | Counts | Lifespans, needs_standard: bool = False) -> Study:
+    """Data given in place of a study is studied whole, without a standard."""
+    study = data if isinstance(data, Study) else experience_study(data)
+    if needs_standard and study is not data:
+        raise InputError("This needs a standard table. Give `experience_study(data, standard)` for the data.")
+    return study
+
+
+def _added_up(counts: Counts, by: list[str], notes: list[str]) -> Experience:
+    pooled = [
+        column
+        for column in ("sex", *counts.groups)
+        if column not in by
+        and len(counts.levels(column)) > 1
+        and total_level(column) not in counts.levels(column)
+    ]
+    if pooled:
+        notes.append(f"The data is added up over {listed(pooled)}.")
+    return Experience.of(counts, by=by)
+
+
+def _standard_for(
+    sex: str, data: Rates | Counts | Lifespans, notes: list[str]
+) -> Standard | dict[str, Standard]:
+    """Of a standard with several sexes: its own total rates, else the experience's sex, else each sex."""
+    sexes, pooled = data.levels("sex"), isinstance(data, Lifespans)
+    if pooled:
+        notes.append("The standard's lives are added up over all its years.")
+    if len(sexes) < 2:
+        return Standard.of(data, pooled=pooled)
+    if isinstance(data, Rates) and "total" in sexes:
+        sex = "total"
+    elif isinstance(data, Rates) and sex == "total":
+        return {one: Standard.of(data.select(one)) for one in sexes}
+    notes.append(f"The standard's rates for {SEX_NAMES[sex]} are used.")
+    return Standard.of(data.select(sex), pooled=pooled)
+
+
+def _cautions(
+    experience: Experience, standard: Standard | Mapping[str, Standard], uncovered: float
+) -> dict[str, str]:
+    cautions = {}
+    if uncovered > _MOST_UNCOVERED:
+        cautions["uncovered"] = (
+            f"The standard does not cover every age: {uncovered:.0%} of deaths are left out."
+        )
+    if (
+        isinstance(standard, Standard)
+        and experience.sex_known
+        and standard.sex not in (experience.sex, "total")
+    ):
+        cautions["sex"] = (
+            f"The standard is for {SEX_NAMES[standard.sex]}; the data is for {SEX_NAMES[experience.sex]}."
+        )
+    return cautions
 
 
 def _expected(

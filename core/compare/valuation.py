@@ -1,6 +1,7 @@
 """What a graduation means for life expectancy and the price of an annuity."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -8,19 +9,20 @@ import pandas as pd
 from core.arrays import Array
 from core.closure import extrapolated
 from core.compare.expected import LAST_AGE
-from core.compare.graduation import Graduation
+from core.compare.graduation import Graduation, study_and_rates
 from core.compare.standard import over_groups
 from core.compare.study import Study
-from core.data import Rates
+from core.data import Counts, Lifespans, Rates
 from core.errors import InputError
 from core.lifetable import LifeTable, annuity_due, life_table, m_to_q
+from core.result import Result
 
 #: A force at which fewer than one in a thousand live a year: the table goes no higher.
 _HIGHEST_FORCE = 7.0
 
 
-@dataclass(frozen=True, eq=False)
-class FullTable:
+@dataclass(frozen=True, eq=False, repr=False)
+class FullTable(Result):
     """A life table by single ages, from the study's first age to the end of life."""
 
     life: LifeTable
@@ -31,6 +33,15 @@ class FullTable:
     sex: str
     age_basis: str
     notes: tuple[str, ...] = ()
+
+    @property
+    def summary(self) -> dict[str, Any]:
+        first = int(self.life.age[0])
+        return {
+            "first_age": first,
+            "life_expectancy": self.life_expectancy(first),
+            "last_observed_age": self.last_observed_age,
+        }
 
     def life_expectancy(self, age: int) -> float:
         return float(self.life.ex[self._row(age)])
@@ -69,7 +80,7 @@ class FullTable:
         return int(age - first)
 
 
-def full_table(study: Study, graduation: Graduation | None = None) -> FullTable:
+def full_table(study: Study | Counts | Lifespans, graduation: Graduation | None = None) -> FullTable:
     """The life table of a graduation, or else of the standard as the study applied it.
 
     Between and above the study's ages the rates follow the standard's shape, scaled to meet them. Where
@@ -82,8 +93,9 @@ def full_table(study: Study, graduation: Graduation | None = None) -> FullTable:
     >>> full_table(study, graduate(study, "linear")).annuity(90, 0.03) < full_table(study).annuity(90, 0.03)
     True
     """
+    study, rates = study_and_rates(study, graduation)
     seen, sex = study.observed, study.experience.sex
-    force = study.force_of(graduation.rates if graduation else study.standard_rates)
+    force = study.force_of(rates)
     first, last = int(seen.ages[0]), int(seen.ages[-1] + seen.widths[-1] - 1)
     middles = seen.middles - 0.5
     shape = extrapolated(middles, force, max(LAST_AGE, last) + 1) if study.curve is None else study.curve

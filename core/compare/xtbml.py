@@ -4,13 +4,23 @@ import re
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from core.compare.valuation import FullTable
+from core.errors import InputError
 
 _SEXES = {"female": "Female", "male": "Male", "total": "Unisex"}
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 def to_xtbml(table: FullTable, name: str, comments: str = "") -> bytes:
-    """The table's q by age. The file is plain ASCII, so that it reads alike in any encoding."""
+    """The `table`'s q by age under this `name`. The file is plain ASCII, to read alike in any encoding.
+
+    >>> from core.compare import full_table, graduate
+    >>> from core.data import load
+    >>> data = load("care-home").data
+    >>> b"<TableName>Home" in to_xtbml(full_table(data, graduate(data, "gompertz")), "Home")
+    True
+    """
+    if not isinstance(table, FullTable):
+        raise InputError("Only a complete life table can be written as XTbML. Make one with `full_table`.")
     ages = table.life.age.astype(int)
     description = (
         f"{_SEXES[table.sex]}. Basis: Age {table.age_basis.capitalize()} Birthday. "

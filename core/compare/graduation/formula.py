@@ -4,24 +4,12 @@ from dataclasses import fields, replace
 
 import numpy as np
 
-from core import laws
 from core.arrays import Array
 from core.compare.graduation.curve import Curve, Parameter, square_weights, variance_along
 from core.errors import InputError
 from core.estimation import covariance, minimise
-from core.laws import Gompertz, Law, Observed, fit_law
+from core.laws import LAWS, Gompertz, Observed, fit_law
 
-LAWS: dict[str, type[Law]] = {
-    "constant": laws.Constant,
-    "gompertz": laws.Gompertz,
-    "makeham": laws.Makeham,
-    "kannisto": laws.Kannisto,
-    "beard": laws.Beard,
-    "perks": laws.Perks,
-    "gamma-gompertz": laws.GammaGompertz,
-    "generalized-perks": laws.GeneralizedPerks,
-    "wittstein": laws.Wittstein,
-}
 #: Actuaries write these two laws in their own symbols, with ages counted from birth.
 _CLASSICAL = {"gompertz": "μ(x) = B·exp(theta·x)", "makeham": "μ(x) = A + B·exp(theta·x)"}
 _SYMBOLS = {"a": "B", "b": "theta", "c": "A"}

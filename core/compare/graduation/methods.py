@@ -2,30 +2,42 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any, ClassVar
 
 import numpy as np
+import pandas as pd
 
 from core.arrays import Array
 from core.compare.graduation.curve import FITS, Curve, Parameter, hazard_of, log_slope, rates_of
-from core.compare.graduation.formula import LAWS, by_formula
+from core.compare.graduation.formula import by_formula
 from core.compare.graduation.local import by_averaging
 from core.compare.graduation.reference import by_reference
-from core.compare.graduation.whittaker import whittaker
+from core.compare.graduation.whittaker import SMOOTHNESS, whittaker
 from core.compare.standard import HIGHEST_Q
-from core.compare.study import Study
+from core.compare.study import Study, as_study
+from core.data import Counts, Lifespans
 from core.errors import FitError, InputError
 from core.estimation import Z95
+from core.laws import LAWS
+from core.result import Result
 from core.wording import ages_named
 
 REFERENCES = {"multiple": "Multiple of the standard", "linear": "a + b × the standard", "shift": "Age shift"}
 SMOOTHERS = {"whittaker": "Whittaker–Henderson", "moving-average": "Moving average", "bands": "Age bands"}
 #: Each method's name in code, and in words.
 METHODS = SMOOTHERS | REFERENCES | {key: law.NAME for key, law in LAWS.items()}
+METHOD_FAMILIES = {"smoothing": tuple(SMOOTHERS), "reference": tuple(REFERENCES), "formula": tuple(LAWS)}
+#: Outside these a fitted rate has underflowed or run away.
+_LOWEST_RATE, _HIGHEST_RATE = 1e-30, 1e3
+#: Caps the band on the log scale, so that it stays finite.
+_WIDEST_BAND = 20
 
 
-@dataclass(frozen=True, eq=False)
-class Graduation:
+@dataclass(frozen=True, eq=False, repr=False)
+class Graduation(Result):
     """A rate for each age of the study: μ under the Poisson model, q under the binomial."""
+
+    SMOOTHNESS_RANGE: ClassVar = SMOOTHNESS
 
     method: str
     formula: str
@@ -41,6 +53,16 @@ class Graduation:
     deviance: float
     aic: float
     notes: tuple[str, ...] = ()
+    ages: Array | None = None
+
+    @property
+    def summary(self) -> dict[str, Any]:
+        values = {name: parameter.value for name, parameter in self.parameters.items()}
+        return {"graduation": self.method, **values, "deviance": self.deviance, "aic": self.aic}
+
+    def to_frame(self) -> pd.DataFrame:
+        band = {"graduated": self.rates, "low": self.low, "high": self.high}
+        return pd.DataFrame({"age": self.ages, **band, "third_difference": self.third_differences})
 
     @property
     def name(self) -> str:
@@ -54,7 +76,7 @@ class Graduation:
 
 
 def graduate(
-    study: Study,
+    study: Study | Counts | Lifespans,
     method: str = "whittaker",
     fit: str = "likelihood",
     *,
@@ -79,6 +101,7 @@ def graduate(
     for name, value, offered in (("graduation", method, METHODS), ("fit", fit, FITS)):
         if value not in offered:
             raise InputError(f"There is no {name} “{value}”. Choose from: {', '.join(offered)}.")
+    study = as_study(study, needs_standard=method in REFERENCES)
     seen = study.observed
     if not seen.deaths.any():
         raise FitError("There are no deaths at these ages to graduate. Choose more ages or years.")
@@ -95,9 +118,19 @@ def graduate(
     return _finished(study, method, curve)
 
 
+def study_and_rates(data: Study | Counts | Lifespans, graduation: Graduation | None) -> tuple[Study, Array]:
+    """The rates to test or value: the graduation's, or else the standard's."""
+    study = as_study(data, needs_standard=graduation is None)
+    if graduation is None:
+        return study, study.standard_rates
+    if not isinstance(graduation, Graduation) or graduation.rates.size != study.observed.ages.size:
+        raise InputError("That is no graduation of these ages. Give what `graduate` returns for this study.")
+    return study, graduation.rates
+
+
 def _finished(study: Study, method: str, curve: Curve) -> Graduation:
     seen, rates, notes = study.observed, curve.rates, curve.notes
-    if (wrong := ~((rates > 1e-30) & (rates < 1e3) & np.isfinite(curve.variance))).any():
+    if (wrong := ~((rates > _LOWEST_RATE) & (rates < _HIGHEST_RATE) & np.isfinite(curve.variance))).any():
         raise FitError(
             f"{METHODS[method]} gives no usable rate at {ages_named(seen.ages[wrong], seen.widths[wrong])}. "
             "Choose other ages or another graduation."
@@ -108,7 +141,7 @@ def _finished(study: Study, method: str, curve: Curve) -> Graduation:
             f"{METHODS[method]} makes death certain at {where}. Choose other ages or another method."
         )
     hazard = hazard_of(seen, rates)
-    reach = np.exp(np.minimum(Z95 * np.sqrt(curve.variance) / log_slope(seen, hazard), 20))
+    reach = np.exp(np.minimum(Z95 * np.sqrt(curve.variance) / log_slope(seen, hazard), _WIDEST_BAND))
     third = np.full(rates.size, np.nan)
     if rates.size > 3:
         even = (seen.ages[3:] - seen.ages[:-3] == 3 * seen.widths[:-3]) & (
@@ -127,4 +160,5 @@ def _finished(study: Study, method: str, curve: Curve) -> Graduation:
         deviance=seen.deviance(rates),
         aic=2 * curve.parameter_count - 2 * seen.log_likelihood(rates),
         notes=notes,
+        ages=seen.ages,
     )

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.optimize import minimize_scalar
 
 from core.arrays import Array
 from core.compare.graduation.curve import (
@@ -20,14 +21,16 @@ from core.errors import FitError, InputError
 from core.estimation import covariance, minimise
 from core.laws import Observed
 
+#: A table that needs a shift of this many years describes other people.
 _LONGEST_SHIFT = 30
+#: A line in q stops short of 1, where the likelihood is infinite.
 _HIGHEST_Q = 0.9999
 #: No graduated rate may fall below this share of the standard's, once that is scaled to the deaths.
 _FLOOR = 1e-3
 
 
 @dataclass(frozen=True)
-class _Search:
+class _Relation:
     """`rates` gives the rates on the model's scale, and `natural` maps the search to the named parameters."""
 
     rates: Callable[[Array], Array]
@@ -82,7 +85,9 @@ def by_reference(study: Study, method: str, fit: str, on: str | None) -> Curve:
         name: Parameter(float(value), None if limited else float(error))
         for name, value, error in zip(search.names, search.natural @ at, errors, strict=True)
     }
-    notes = ["The best fit would take a rate to zero or q to 1, so it is held just inside."] * limited
+    notes = (
+        ["The best fit would take a rate to zero or q to 1, so it is held just inside."] if limited else []
+    )
     if method == "shift" and study.observed.ages[-1] + at[0] > study.last_age:
         notes.append(f"The shift reaches past the standard's last age, {study.last_age}: it is extrapolated.")
     if _is_blend(study):
@@ -107,7 +112,7 @@ def _is_blend(study: Study) -> bool:
     return study.cell_rates is not None and not np.allclose(study.cell_rates, by_cell, atol=0)
 
 
-def _line(seen: Observed, standard: Array, on: str, intercept: bool) -> _Search:
+def _line(seen: Observed, standard: Array, on: str, intercept: bool) -> _Relation:
     """The search is over the ratios to the standard where it is lowest and highest, which bound the rest."""
     hazard = hazard_of(seen, standard)
     base = hazard if on == "mu" else -np.expm1(-hazard * seen.widths)
@@ -132,11 +137,11 @@ def _line(seen: Observed, standard: Array, on: str, intercept: bool) -> _Search:
     upper = _HIGHEST_Q / ends if on == "q" else np.full(ends.size, np.inf)
     lower = np.minimum(max(_FLOOR * level, 1e-5), upper / 2)
     start = np.clip(level, lower, 0.9 * upper)
-    return _Search(rates, start, lower, upper, natural, ("a", "b") if intercept else ("b",))
+    return _Relation(rates, start, lower, upper, natural, ("a", "b") if intercept else ("b",))
 
 
-def _shift(study: Study, loss: Callable[[Array], float]) -> _Search:
-    """Rates have a corner at each whole shift, so the best is found on ever finer grids."""
+def _shift(study: Study, loss: Callable[[Array], float]) -> _Relation:
+    """Rates have a corner at each whole shift, so the years on either side of the best are searched apart."""
     seen, curve = study.observed, study.curve
     assert curve is not None
     padded = np.pad(curve, _LONGEST_SHIFT + 1, mode="edge")
@@ -150,10 +155,13 @@ def _shift(study: Study, loss: Callable[[Array], float]) -> _Search:
         row, part = divmod(float(at[0]) - whole[0], 1)
         return rates_of(seen, (1 - part) * hazards[int(row)] + part * hazards[int(row) + 1])
 
-    best = float(min(whole[1:-1], key=lambda k: loss(rates(np.array([k])))))
+    def loss_at(shift: float) -> float:
+        return loss(rates(np.array([shift])))
+
+    best = min(whole[1:-1].astype(float), key=loss_at)
     if abs(best) == _LONGEST_SHIFT:
         raise FitError(f"No shift of under {_LONGEST_SHIFT} years fits. Choose another standard or method.")
-    for step in 0.2 ** np.arange(1, 8):
-        best = float(min(best + step * np.arange(-4, 5), key=lambda k: loss(rates(np.array([k])))))
+    sides = [minimize_scalar(loss_at, bounds=(first, first + 1)).x for first in (best - 1, best)]
+    best = min([best, *sides], key=loss_at)
     free = np.array([np.inf])
-    return _Search(rates, np.array([best]), -free, free, np.ones((1, 1)), ("k",))
+    return _Relation(rates, np.array([best]), -free, free, np.ones((1, 1)), ("k",))

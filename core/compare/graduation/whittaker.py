@@ -2,6 +2,10 @@
 
 It maximises the log likelihood less λ/2 × Σ (Δᵏ ln μ)², so every rate is positive and q is below 1.
 The automatic λ maximises the marginal likelihood, in Laplace's approximation.
+
+There is a parameter for every age, so Newton's steps use banded matrices: the dense ones of `minimise` take
+four times as long. The marginal likelihood is flat for large λ, where a local search can stall, so the whole
+range is scanned.
 """
 
 from dataclasses import dataclass
@@ -16,6 +20,9 @@ from core.laws import Observed
 
 #: The range of λ.
 SMOOTHNESS = (0.01, 1e9)
+#: The scan of λ stops once minus twice the log marginal likelihood is this far above its least.
+_HOPELESS = 20
+_MOST_STEPS, _MOST_HALVINGS = 200, 40
 _NO_FIT = "The smoothing does not settle on these few deaths. Choose more ages, more smoothness or a formula."
 
 
@@ -41,7 +48,7 @@ def whittaker(seen: Observed, smoothness: float | None, order: int) -> Curve:
             f"Whittaker-Henderson needs deaths at {order + 1 + infant} ages or more. "
             "Choose more ages or a simpler graduation."
         )
-    problem = _Problem(seen, order, infant)
+    problem = _PenalisedLikelihood(seen, order, infant)
     if smoothness is None:
         smoothness = problem.best_smoothness()
     fit = problem.solve(smoothness, problem.start)
@@ -54,11 +61,11 @@ def whittaker(seen: Observed, smoothness: float | None, order: int) -> Curve:
         f"Log likelihood less λ/2 × the sum of squared {('first', 'second', 'third')[order - 1]} "
         "differences of ln μ",
         {"smoothness": Parameter(smoothness)},
-        ("Age 0 keeps its crude rate: infant mortality is no part of a smooth curve.",) * infant,
+        ("Age 0 keeps its crude rate: infant mortality is no part of a smooth curve.",) if infant else (),
     )
 
 
-class _Problem:
+class _PenalisedLikelihood:
     def __init__(self, seen: Observed, order: int, infant: bool) -> None:
         self.seen, size = seen, seen.ages.size
         # Divided differences allow for gaps and grouped ages; on single ages they are the plain ones.
@@ -86,7 +93,7 @@ class _Problem:
         low, high = np.log10(SMOOTHNESS)
         for power in np.arange(high, low - 0.5, -1):
             visit(power, fits.get(power + 1, self.start))
-            if scores[power] > min(scores.values()) + 20:
+            if scores[power] > min(scores.values()) + _HOPELESS:
                 break
         best = min(scores, key=scores.__getitem__)
         for step in (0.5, 0.25):
@@ -103,7 +110,7 @@ class _Problem:
         """Newton's method, with the step halved until it helps."""
         with np.errstate(all="ignore"):
             loss = self._loss(log_force, smoothness)
-            for _ in range(200):
+            for _ in range(_MOST_STEPS):
                 gradient, weights = self._derivatives(log_force)
                 gradient -= smoothness * (self.differences @ log_force) @ self.differences
                 system = smoothness * self.bands
@@ -115,7 +122,7 @@ class _Problem:
                 if (promised := gradient @ step) < tolerance + 1e-12 * abs(loss):
                     volume = 2 * np.log(factor[-1]).sum() - len(self.differences) * np.log(smoothness)
                     return _Fit(log_force + step, weights, factor, loss - promised + volume)
-                for _ in range(40):
+                for _ in range(_MOST_HALVINGS):
                     if (trial := self._loss(log_force + step, smoothness)) < loss:
                         break
                     step /= 2

@@ -6,7 +6,7 @@ import io
 import re
 import unicodedata
 from collections.abc import Mapping
-from dataclasses import astuple, fields
+from dataclasses import astuple, fields, replace
 from functools import cache, lru_cache
 from pathlib import Path
 
@@ -81,15 +81,16 @@ def search_tables(query: str, limit: int = 20, scales: bool = False) -> list[Lis
 
 
 def _match(word: str, listing: Listing, name: str, rest: str) -> int:
+    """Points for a word: 5 for the id, 3 in the name, 2 elsewhere, 1 as a beginning, 0 if absent."""
     if word in _SEXES:
-        return 3 * (listing.sex == _SEXES[word])
+        return 3 if listing.sex == _SEXES[word] else 0
     if word == listing.id.split("-")[1]:
         # 1980 is more likely a year than table 1980.
         return 1 if 1900 <= int(word) <= 2030 else 5
     if f" {word} " in name:
         return 3
     if word.isdecimal() and len(word) == 4:
-        return 2 * (listing.first_year <= int(word) <= listing.last_year)
+        return 2 if listing.first_year <= int(word) <= listing.last_year else 0
     return 2 if f" {word} " in rest else int(f" {word}" in name or f" {word}" in rest)
 
 
@@ -107,8 +108,12 @@ def _searchable() -> list[tuple[Listing, str, str]]:
     return [(t, spaced(t.name), rest(t.country, t.kind, t.age_basis)) for t in listings().values()]
 
 
-def pair_of(table_id: str) -> Mapping[str, str] | None:
-    """The ids of the women's and the men's table, where this is one of a pair with a common name."""
+def tables_by_sex(table_id: str) -> Mapping[str, str] | None:
+    """The ids of the women's and the men's table, if `table_id` is one of a pair with a common name.
+
+    >>> tables_by_sex("soa-636")["male"]
+    'soa-635'
+    """
     return _pairs().get(table_id)
 
 
@@ -126,13 +131,21 @@ def _pairs() -> dict[str, dict[str, str]]:
     return {table_id: pair for pair in pairs if len(pair) == 2 for table_id in pair.values()}
 
 
-def is_table_id(text: str) -> bool:
-    return bool(_ID.fullmatch(text))
+def table_listing(table_id: str) -> Listing | None:
+    """What the index says of a table or an improvement scale. None if `table_id` is not of the form soa-17.
+
+    >>> table_listing("soa-636").country, table_listing("denmark")
+    ('Denmark', None)
+    """
+    if _ID.fullmatch(table_id) and table_id not in listings():
+        standard_of(*file_of(table_id))  # says what the file holds instead
+        raise InputError("The library's index does not list this table. Search for it by name.")
+    return listings().get(table_id)
 
 
 def file_of(table_id: str) -> tuple[File, int]:
     """The file that holds a table, and the table's place in it."""
-    if not (match := _ID.fullmatch(table_id)):
+    if not (match := _ID.fullmatch(str(table_id))):
         raise InputError("A table of the library is named by its number, as in soa-17.")
     return _file(int(match[1])), int(match[2] or 1) - 1
 
@@ -147,10 +160,15 @@ def standard_table(table_id: str) -> Standard:
     >>> standard_table("soa-17").name
     '1980 CSO Basic Table – Female, ANB'
     """
-    return standard_of(*file_of(table_id))
+    table, listing = standard_of(*file_of(table_id)), listings().get(table_id)
+    return replace(table, sex=listing.sex, year=table.year or listing.year) if listing else table
 
 
 @lru_cache(maxsize=16)
 def improvement_scale(table_id: str, base_year: int) -> Improvement:
-    """An improvement scale of the library, for a standard that holds in `base_year`."""
+    """An improvement scale of the library, for a standard that holds in `base_year`.
+
+    >>> improvement_scale("soa-3609", 2012).base_year
+    2012
+    """
     return improvement_of(file_of(table_id)[0], base_year)

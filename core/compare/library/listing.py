@@ -3,10 +3,11 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from core.compare.library.files import File
+from core.compare.library.files import File, read_file
 from core.compare.library.tables import SCALE, age_basis, improvement_of, is_mortality, standard_of, variants
 from core.errors import InputError
 
@@ -46,6 +47,12 @@ class Listing:
     def year(self) -> int | None:
         """The middle of its years."""
         return (self.first_year + self.last_year) // 2 or None
+
+    @cached_property
+    def citation(self) -> tuple[str, str]:
+        """The description in its file, and the publication that it comes from."""
+        file = read_file(int(self.id.split("-")[1]))
+        return file.description, file.reference
 
 
 def listings_of(file: File) -> Iterator[Listing]:

@@ -39,7 +39,7 @@ def variants(file: File) -> list[str]:
 def _name(file: File) -> str:
     """A name that tells the table from the others of its family."""
     if match := _SERIES_92.match(file.parts[0].description):
-        return f"{match[2]}: {match[1]}" + ", 1991-94" * ("C=" not in match[1])
+        return f"{match[2]}: {match[1]}" + ("" if "C=" in match[1] else ", 1991-94")
     return file.description if re.fullmatch(r"IRS .* Static Mortality Tables", file.name) else file.name
 
 
@@ -81,7 +81,10 @@ def standard_of(file: File, variant: int = 0) -> Standard:
         attained = part.ages if _BY_ATTAINED_AGE.search(part.description) else part.ages + year
         select = _force(year, attained, part.values)
     source = f"Society of Actuaries table {file.number}"
-    return Standard(names[variant], force, age_basis(file), source, select, time, times, tuple(notes))
+    first_year = int(times[0]) if time == "year" else None
+    return Standard(
+        names[variant], force, age_basis(file), source, select, time, times, tuple(notes), year=first_year
+    )
 
 
 def improvement_of(file: File, base_year: int) -> Improvement:

@@ -5,16 +5,27 @@ from dataclasses import replace
 
 import pandas as pd
 
-from core.compare import Standard
-from core.compare.library import file_of, listings
-from core.compare.standard import BASES, basis_offset
+from core.compare import (
+    Standard,
+)
 from core.errors import InputError
 from dashboard.pages.compare import words
 from dashboard.pages.compare.charts import AGE, plotted_ages, rate_title
-from dashboard.pages.compare.fits import plan, study, study_of
+from dashboard.pages.compare.fits import study, study_of, study_options
 from dashboard.pages.compare.overview import total
 from dashboard.pages.compare.sources import Source, table_of
-from dashboard.viewmodel import Axis, Chart, Column, Context, Figure, Line, Panel, Table, cached, colours
+from dashboard.viewmodel import (
+    Axis,
+    Chart,
+    Column,
+    Context,
+    Figure,
+    Line,
+    Panel,
+    Table,
+    colours,
+    wording,
+)
 
 #: The web addresses in a reference, which are too long for a narrow screen.
 _ADDRESS = re.compile(r"\s*(Accessed\b.{0,30}?)?https?://\S+")
@@ -25,7 +36,7 @@ _CONVERSIONS = {
 
 
 def draw(ctx: Context) -> Panel:
-    chosen, result = ctx.given(plan), ctx.given(study)
+    chosen, result = ctx.given(study_options), ctx.given(study)
     tables = [table_of(source) for source in chosen.sources]
     first, basis = tables[0], result.experience.age_basis
     lines = [
@@ -65,7 +76,7 @@ def draw(ctx: Context) -> Panel:
     rows = [
         row for source, table in zip(chosen.sources, tables, strict=True) for row in _facts(source, table)
     ]
-    rows += [("The data's ages", BASES[basis].capitalize()), *_CONVERSIONS.items()]
+    rows += [("The data's ages", wording.AGE_BASES[basis].capitalize()), *_CONVERSIONS.items()]
     facts = Table(
         "standard",
         "Where it comes from, and the conversions",
@@ -74,15 +85,17 @@ def draw(ctx: Context) -> Panel:
     )
     if first.age_basis == "unstated":
         alignment = "taken to be the data's"
-    elif basis_offset(first.age_basis, basis):
+    elif first.age_offset(basis):
         alignment = "moved half a year to suit the data" if chosen.align else "not aligned with the data"
     else:
         alignment = "no alignment needed"
     lost = result.uncovered_deaths
     figures = [
         words.ratio_figure("Actual ÷ expected", ctx.given(total)),
-        Figure("Ages in the table", "{} to {}".format(*first.ages), f"deaths left out: {words.count(lost)}"),
-        Figure("Age basis", BASES[first.age_basis].removeprefix("age ").capitalize(), alignment),
+        Figure(
+            "Ages in the table", "{} to {}".format(*first.ages), f"deaths left out: {wording.count(lost)}"
+        ),
+        Figure("Age basis", wording.AGE_BASES[first.age_basis].removeprefix("age ").capitalize(), alignment),
     ]
     answer = f"The standard is {words.adjusted_name(ctx)}."
     if not words.is_adjusted(ctx):
@@ -92,25 +105,19 @@ def draw(ctx: Context) -> Panel:
 
 def _facts(source: Source, table: Standard) -> list[tuple[str, str]]:
     rows = [("Table", table.name)]
-    if source.data is None:
-        listing = listings()[source.id]
-        description, reference = _credit(source.id)
+    description = ""
+    if listing := source.listing:
+        description, reference = listing.citation
         rows += [("Kind", f"{listing.kind}, {listing.country}"), ("Description", description)]
-        rows.append(("Source", f"{source.credit}, through pymort. {reference}"))
+        rows.append(("Source", f"{source.credit}, through pymort. {_ADDRESS.sub('', reference)}"))
     else:
         rows.append(("Source", source.credit))
-    basis = BASES[table.age_basis].capitalize()
+    basis = wording.AGE_BASES[table.age_basis].capitalize()
     if table.age_basis == "exact":
         basis += ": q at x runs from birthday x to the next, as in data by age last birthday."
-        if source.data is None and "Nearest" in _credit(source.id)[0]:
+        if "Nearest" in description:
             basis += " The library files such population tables as nearest birthday."
     rows.append(("Age basis", basis))
     if table.select is not None:
         rows.append(("Select period", f"{len(table.select)} policy years, then ultimate rates"))
     return rows
-
-
-@cached
-def _credit(table_id: str) -> tuple[str, str]:
-    file = file_of(table_id)[0]
-    return file.description, _ADDRESS.sub("", file.reference)

@@ -1,15 +1,18 @@
 """The Breakdown tab: actual over expected by age band, year, duration, sex or any grouping column."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
-from core.compare import Ratios, actual_to_expected
-from core.data.tidy import total_level
+from core.compare import (
+    Ratios,
+    actual_to_expected,
+)
+from core.data import total_level
 from dashboard.pages.compare import words
-from dashboard.pages.compare.fits import plan, study_of
-from dashboard.pages.compare.method_settings import standard_tests
-from dashboard.pages.compare.settings import whole
+from dashboard.pages.compare.fits import StudyOptions, study_of, study_options
+from dashboard.pages.compare.settings import pool_of, whole
 from dashboard.pages.compare.standards import is_mixed
 from dashboard.viewmodel import (
     Axis,
@@ -25,6 +28,7 @@ from dashboard.viewmodel import (
     Rule,
     Table,
     colours,
+    wording,
 )
 
 _TAB = ("breakdown",)
@@ -48,7 +52,7 @@ BAND = Number(
     "band",
     "Width of a band",
     "",
-    lambda ctx: 10 if np.ptp(ctx.given(whole).ages) > 50 else 5 if np.ptp(ctx.given(whole).ages) > 12 else 1,
+    lambda ctx: ctx.given(whole).age_band,
     tabs=_TAB,
     applies=lambda ctx: ctx[BY] == "age",
     bounds=(1, 25),
@@ -87,27 +91,32 @@ CONFIDENCE = Number(
 )
 
 
+def split_options(ctx: Context) -> StudyOptions:
+    """The study with every level of the chosen column, kept apart."""
+    by, chosen = ctx[BY], ctx.given(study_options)
+    if by in _OWN:
+        return chosen
+    groups = {name: total_level(name) if name == by else level for name, level in chosen.groups.items()}
+    if groups != chosen.groups:
+        ctx.note(f"This tab shows every {by}, not only the one chosen.")
+    return replace(chosen, groups=groups, split=by)
+
+
+def ratio_options(ctx: Context) -> dict[str, Any]:
+    return {
+        "amounts": ctx[MEASURE] == "amounts",
+        "accuracy": ctx[ACCURACY] / 100,
+        "confidence": ctx[CONFIDENCE] / 100,
+    }
+
+
 def draw(ctx: Context) -> Panel:
-    by, amounts, chosen = ctx[BY], ctx[MEASURE] == "amounts", ctx.given(plan)
-    notes = []
-    if by not in _OWN:
-        groups = {name: total_level(name) if name == by else level for name, level in chosen.groups.items()}
-        if groups != chosen.groups:
-            notes.append(f"This tab shows every {by}, not only the one chosen.")
-        chosen = replace(chosen, groups=groups, split=by)
-    result, least = study_of(chosen), ctx.given(standard_tests).deviations.least
-    if by == "age" and least:
-        notes.append(f"An age band is joined to its neighbour if its expected deaths are under {least:g}.")
-
-    def ratios_by(column: str | None, by_amounts: bool) -> Ratios:
-        credibility = {"accuracy": ctx[ACCURACY] / 100, "confidence": ctx[CONFIDENCE] / 100}
-        return actual_to_expected(
-            result, column, band=int(ctx[BAND]), pool=least, amounts=by_amounts, **credibility
-        )
-
-    ratios, total = ratios_by(by, amounts), ratios_by(None, amounts)
+    result, options = study_of(ctx.given(split_options)), ratio_options(ctx)
+    by, amounts = ctx[BY], options["amounts"]
+    ratios = actual_to_expected(result, by, band=int(ctx[BAND]), pool=pool_of(ctx), **options)
+    total = actual_to_expected(result, **options)
     label = next(option.label for option in BY.offered(ctx) if option.value == by)
-    totals = {"lives": ratios_by(None, False)} | ({"amounts": total} if amounts else {})
+    totals = {"lives": actual_to_expected(result)} | ({"amounts": total} if amounts else {})
     figures = [words.ratio_figure(f"Actual ÷ expected, by {measure}", one) for measure, one in totals.items()]
     figures += [
         Figure(
@@ -116,19 +125,21 @@ def draw(ctx: Context) -> Panel:
             f"full at {total.full_credibility:,.0f} deaths by lives",
         ),
         Figure(
-            "Blended with the standard", words.percent(total.blended[0]), "the ratio, weighted by credibility"
+            "Blended with the standard",
+            wording.percent(total.blended[0]),
+            "the ratio, weighted by credibility",
         ),
     ]
     summary = {"credibility": float(total.credibility[0]), "blended_ratio": float(total.blended[0])}
     summary |= {"actual_to_expected_amounts": float(total.ratio[0])} if amounts else {}
     blocks: list[Chart | Table] = [_chart(ctx, ratios, label, amounts), _table(ratios, label, amounts)]
-    return Panel(blocks, _answer(ratios, label), figures, [*notes, *ratios.notes], summary)
+    return Panel(blocks, _answer(ratios, label), figures, ratios.notes, summary)
 
 
 def _answer(ratios: Ratios, label: str) -> str:
     size, above, below = len(ratios.labels), int((ratios.low > 1).sum()), int((ratios.high < 1).sum())
     if size == 1:
-        return f"There is one group, {ratios.labels[0]}, at {words.percent(ratios.ratio[0])} of expected."
+        return f"There is one group, {ratios.labels[0]}, at {wording.percent(ratios.ratio[0])} of expected."
     if not above and not below:
         return f"By {label.lower()}, none of the {size} groups differs from the standard by more than chance."
     sides = [
@@ -140,7 +151,7 @@ def _answer(ratios: Ratios, label: str) -> str:
     furthest = clear[np.abs(ratios.ratio[clear] - 1).argmax()]
     return (
         f"Of {size} groups by {label.lower()}, {' and '.join(sides)} the standard. The furthest of those is "
-        f"{ratios.labels[furthest]}, at {words.percent(ratios.ratio[furthest])} of expected."
+        f"{ratios.labels[furthest]}, at {wording.percent(ratios.ratio[furthest])} of expected."
     )
 
 

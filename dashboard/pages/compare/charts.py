@@ -4,12 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from core.arrays import Array
-from core.compare import Graduation, Study
-from core.compare.deviations import Deviations
-from dashboard.pages.compare.fits import plan, study
+from core.compare import Battery, Graduation, Study
+from dashboard.pages.compare.fits import study, study_options
 from dashboard.pages.compare.words import credits
-from dashboard.viewmodel import Axis, Band, Bars, Chart, Context, Line, Points, Rule, Shade, colours
+from dashboard.viewmodel import Array, Axis, Band, Bars, Chart, Context, Line, Points, Rule, Shade, colours
 from dashboard.viewmodel.charts import Series
 
 AGE = Axis("Age")
@@ -46,7 +44,7 @@ def rates_chart(ctx: Context, name: str, title: str, fitted: Graduation | None, 
         ctx.note(
             f"Ages with no deaths ({(~dying).sum()}) count in every figure but cannot show on a log scale."
         )
-    lines = [] if result.rates is None else [result.rates / ctx.given(plan).scale]
+    lines = [] if result.rates is None else [result.rates / ctx.given(study_options).scale]
     if fitted:
         lines.append(fitted.rates)
     limits = _steady_range([seen.rates[dying], *lines])
@@ -62,7 +60,8 @@ def _steady_range(parts: Sequence[Array]) -> tuple[float, float]:
     return 10 ** (np.floor(powers.min() - 0.7) / 3), 10 ** (np.ceil(powers.max() + 0.5) / 3)
 
 
-def deviations_chart(ctx: Context, name: str, found: Deviations, against: str) -> Chart:
+def deviations_chart(ctx: Context, name: str, tests: Battery, against: str) -> Chart:
+    found = tests.deviations
     z, ages = found.z, (found.first_age + found.last_age) / 2
     limit = 5 * 2 ** np.ceil(np.log2(max(np.abs(z).max() / 5, 1)))
     sizes = np.diff(found.starts, append=ctx.given(study).observed.ages.size)

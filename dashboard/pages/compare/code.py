@@ -1,65 +1,114 @@
-"""Python that repeats the page's result."""
+"""Python that repeats the page's answer, and the figures of the tab that is open."""
 
+from collections.abc import Mapping
 from dataclasses import asdict
 
-from dashboard.pages.compare.fits import How, Plan, plan
-from dashboard.pages.compare.method_settings import TESTED, how
-from dashboard.pages.compare.settings import pool_of
-from dashboard.pages.compare.sources import source_code
-from dashboard.viewmodel import Context
+from core import compare
+from dashboard.pages.compare import breakdown, ranking, value
+from dashboard.pages.compare.fits import StudyOptions, study_options
+from dashboard.pages.compare.method_settings import GRADUATION, TESTED, graduation_options
+from dashboard.pages.compare.settings import has_standard, pool_of
+from dashboard.pages.compare.sources import Source, is_forecast
+from dashboard.pages.compare.standards import OWN
+from dashboard.viewmodel import Code, Context, Script
 
 
 def code(ctx: Context) -> str:
-    chosen = ctx.given(plan)
-    loading, population = ctx.selection.code(), ""
-    if chosen.by:
-        # Each sex meets its own table, so the data must not be summed over the sexes first.
-        loading = loading.rpartition(".select(")[0]
-        population = f", groups={dict(chosen.groups)!r}" * bool(chosen.groups) + ', by=["sex"]'
-    lines = [f"from core import compare\n{loading}"]
-    names = {s.sex: f"{s.sex}_table" if chosen.by else "standard" for s in chosen.sources}
-    for source in chosen.sources:
-        lines += [line for line in source_code(ctx, source, names[source.sex]).splitlines() if line]
-    if chosen.by:
-        lines.append('standard = {"female": female_table, "male": male_table}')
-    lines.append(f"experience = compare.Experience.of(data, {chosen.model!r}{population})")
-    lines.append(f"study = compare.experience_study({', '.join(_study_arguments(chosen))})")
-    arguments = ["study"]
-    if ctx[TESTED] == "graduation":
-        method = ctx.given(how)
-        plain = asdict(How(method.method))
-        changed = "".join(
-            f", {key}={value!r}" for key, value in asdict(method).items() if value != plain[key]
-        )
-        lines.append(f"graduation = compare.graduate(study, {method.method!r}{changed})")
-        arguments.append("graduation")
-    arguments += [f"pool={pool_of(ctx)}"] * (pool_of(ctx) is not None)
-    lines.append(f"tests = compare.run_tests({', '.join(arguments)})")
-    lines.append('summary = {"chi_square": tests.chi_square, "df": tests.df, "p_value": tests.p_value}')
-    if chosen.sources:
-        lines.append('summary["actual_to_expected"] = float(compare.actual_to_expected(study).ratio[0])')
-    every = "\n".join(lines).splitlines()
-    imports = dict.fromkeys(line for line in every if line.startswith("from "))
-    return "\n".join([*imports, "", *(line for line in every if line and line not in imports)])
+    script, chosen, tab = Script(), ctx.given(study_options), ctx.tab.id
+    script.load(ctx.dataset)
+    tables = {source.sex: _table(script, ctx, source) for source in chosen.sources}
+    study = _study(script, "study", chosen, tables)
+    graduation = None
+    if ctx[GRADUATION] != "none" and (ctx[TESTED] == "graduation" or tab in ("graduation", "value")):
+        options = asdict(ctx.given(graduation_options))
+        graduation = script.call("graduation", compare.graduate, study, options.pop("method"), **options)
+    tested = graduation if ctx[TESTED] == "graduation" else None
+    parts = [script.call("tests", compare.run_tests, study, graduation=tested, pool=pool_of(ctx)), tested]
+    if has_standard(ctx):
+        parts.append(script.call("total", compare.actual_to_expected, study))
+    summary = [f"{part}.summary" for part in parts if part]
+    if tab == "breakdown" and has_standard(ctx):
+        summary.append(script.assign("of_tab", _breakdown(script, ctx, tables)))
+    elif tab == "ranking":
+        summary.append(script.assign("of_tab", _ranking(script, ctx)))
+    elif tab == "graduation" and graduation and not tested:
+        fit = script.call("fit", compare.run_tests, study, graduation, pool=pool_of(ctx))
+        figures = {f"graduation_{name}": Code(f"{fit}.{name}") for name in ("chi_square", "df", "p_value")}
+        summary.append(script.assign("of_tab", figures))
+    elif tab == "value" and graduation:
+        summary += _values(script, ctx, study, graduation)
+    return script.finish(" | ".join(summary))
 
 
-def _study_arguments(chosen: Plan) -> list[str]:
-    arguments = ["experience", *["standard"] * bool(chosen.sources), f"ages={chosen.ages}"]
-    optional = {
-        "years": (chosen.years, None),
-        "scale": (chosen.scale, 1),
-        "shift": (chosen.shift, 0),
-        "year": (chosen.observed_year, None),
-        "align": (chosen.align, True),
-    }
-    arguments += [f"{name}={value}" for name, (value, usual) in optional.items() if value != usual]
+def _table(script: Script, ctx: Context, source: Source) -> Code:
+    if source.data is None:
+        table = script.expression(compare.standard_table, source.id)
+    else:
+        dataset = ctx.dataset if source.id == OWN else ctx.dataset_named(source.id)
+        sex = source.sex if "sex" in source.data.table else "total"
+        data = script.load(dataset, sex, dict(source.groups), f"{source.sex}_source", source.id == OWN)
+        if is_forecast(source):
+            return script.call(f"{source.sex}_table", compare.forecast_standard, data, source.year)
+        table = script.expression(compare.Standard.of, data, pooled=source.pooled)
+    year = "" if source.year is None else f".in_year({source.year})"
+    return script.assign(f"{source.sex}_table", Code(table + year))
+
+
+def _study(script: Script, variable: str, chosen: StudyOptions, tables: Mapping[str, Code]) -> Code:
+    sex = chosen.sex if "sex" in chosen.data.table else "total"
+    population = {"model": chosen.model, "sex": sex, "groups": chosen.groups or None, "by": chosen.by}
+    return script.call(
+        variable,
+        compare.experience_study,
+        script.call("experience", compare.Experience.of, Code("data"), **population),
+        standard=tables if len(tables) > 1 else next(iter(tables.values()), None),
+        ages=chosen.ages,
+        years=chosen.years,
+        scale=chosen.scale,
+        shift=chosen.shift,
+        improvement=_improvement(script, chosen),
+        year=chosen.observed_year,
+        align=chosen.align,
+    )
+
+
+def _improvement(script: Script, chosen: StudyOptions) -> Code | dict[str, Code] | None:
+    def written(rate: float | str) -> Code:
+        if isinstance(rate, str):
+            return script.expression(compare.improvement_scale, rate, chosen.base_year)
+        return script.expression(compare.Improvement.flat, rate, chosen.base_year)
+
     if chosen.scales:
-        pairs = (
-            f"{s!r}: compare.improvement_scale({key!r}, {chosen.base_year})"
-            for s, key in chosen.scales.items()
-        )
-        arguments.append(f"improvement={{{', '.join(pairs)}}}")
-    elif chosen.improvement is not None:
-        maker = "improvement_scale" if isinstance(chosen.improvement, str) else "Improvement.flat"
-        arguments.append(f"improvement=compare.{maker}({chosen.improvement!r}, {chosen.base_year})")
-    return arguments
+        return {sex: written(key) for sex, key in chosen.scales.items()}
+    return None if chosen.improvement is None else written(chosen.improvement)
+
+
+def _breakdown(script: Script, ctx: Context, tables: Mapping[str, Code]) -> dict[str, Code]:
+    chosen, options = ctx.given(breakdown.split_options), breakdown.ratio_options(ctx)
+    study = _study(script, "split", chosen, tables) if chosen.split else Code("study")
+    bands = {"by": ctx[breakdown.BY], "band": int(ctx[breakdown.BAND]), "pool": pool_of(ctx)}
+    script.call("breakdown", compare.actual_to_expected, study, **bands, **options)
+    whole = script.call("whole", compare.actual_to_expected, study, **options)
+    return {"credibility": Code(f"{whole}.credibility[0]"), "blended_ratio": Code(f"{whole}.blended[0]")}
+
+
+def _ranking(script: Script, ctx: Context) -> dict[str, Code]:
+    chosen = ctx.given(study_options).without_standard()
+    study = _study(script, "alone", chosen, {})
+    found = script.call(
+        "ranking", compare.rank_tables, study, any_sex=ctx[ranking.ANY_SEX], align=chosen.align
+    )
+    order = "after_scaling" if ctx[ranking.RANK] == "scaled" else "as_it_stands"
+    return {"best_table": Code(f"{found}.{order}[0].table.id")}
+
+
+def _values(script: Script, ctx: Context, study: Code, graduation: Code) -> list[Code]:
+    age, interest, parts = int(ctx[value.VALUE_AGE]), ctx[value.INTEREST] / 100, []
+    for name in ("standard", "graduated") if has_standard(ctx) else ("graduated",):
+        script.call(name, compare.full_table, study, graduation=graduation if name == "graduated" else None)
+        figures = {
+            f"life_expectancy_{name}": Code(f"{name}.life_expectancy({age})"),
+            f"annuity_{name}": Code(f"{name}.annuity({age}, {interest!r})"),
+        }
+        parts.append(script.assign(f"on_{name}", figures))
+    return parts

@@ -6,7 +6,7 @@ import pandas as pd
 
 from core.compare import FullTable, to_xtbml
 from core.readers.write import table_to_csv
-from dashboard.pages.compare.fits import plan, study
+from dashboard.pages.compare.fits import study, study_options
 from dashboard.pages.compare.method_settings import graduation
 from dashboard.viewmodel import Context, Download, Save, Text
 
@@ -14,7 +14,11 @@ _FILE = "graduated-life-table"
 
 
 def downloads(ctx: Context, table: FullTable) -> list[Text | Download | Save]:
-    fitted, ages, years = ctx.given(graduation), ctx.given(study).observed.ages, ctx.given(plan).years
+    fitted, ages, years = (
+        ctx.given(graduation),
+        ctx.given(study).observed.ages,
+        ctx.given(study_options).years,
+    )
     name = f"{ctx.selection.title}, graduated by {fitted.name}"
     about = [
         f"Graduated at ages {ages[0]:g} to {table.last_observed_age}"

@@ -4,9 +4,8 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass, replace
 
 from core import compare
-from core.compare import FullTable, Graduation, Improvement, Ranking, Study
-from core.compare.library import pair_of
-from core.data.dataset import Data
+from core.compare import FullTable, Graduation, Improvement, Ranking, Study, tables_by_sex
+from core.data import Data
 from dashboard.pages.compare import settings
 from dashboard.pages.compare.sources import Source, sources, table_of
 from dashboard.pages.compare.standards import NONE
@@ -14,7 +13,7 @@ from dashboard.viewmodel import Context, cached
 
 
 @dataclass(frozen=True)
-class Plan:
+class StudyOptions:
     """Everything that a study depends on."""
 
     data: Data
@@ -37,21 +36,21 @@ class Plan:
 
     @property
     def by(self) -> tuple[str, ...]:
-        wanted = ["sex"] * (len(self.sources) > 1) + ([self.split] if self.split else [])
-        return tuple(dict.fromkeys(wanted))
+        columns = ("sex" if len(self.sources) > 1 else None, self.split)
+        return tuple(dict.fromkeys(column for column in columns if column))
 
     @property
     def scales(self) -> Mapping[str, str] | None:
         """The improvement scale of each sex, where each has its own table and the scale is one of a pair."""
         by_sex = len(self.sources) > 1 and isinstance(self.improvement, str)
-        return pair_of(str(self.improvement)) if by_sex else None
+        return tables_by_sex(str(self.improvement)) if by_sex else None
 
-    def without_standard(self) -> "Plan":
-        return Plan(self.data, self.model, self.sex, self.groups, self.ages, self.years, self.align)
+    def without_standard(self) -> "StudyOptions":
+        return StudyOptions(self.data, self.model, self.sex, self.groups, self.ages, self.years, self.align)
 
 
 @dataclass(frozen=True)
-class How:
+class GraduationOptions:
     """The arguments of `graduate`."""
 
     method: str
@@ -62,10 +61,10 @@ class How:
     order: int = 2
 
 
-def plan(ctx: Context) -> Plan:
+def study_options(ctx: Context) -> StudyOptions:
     selection = ctx.selection
     years = ctx[settings.YEARS] if ctx.given(settings.YEARS.applies) else None
-    result = Plan(
+    result = StudyOptions(
         ctx.dataset.data,
         ctx[settings.MODEL],
         selection.sex,
@@ -87,44 +86,44 @@ def plan(ctx: Context) -> Plan:
     )
 
 
-def improvement_of(plan: Plan) -> Improvement | Mapping[str, Improvement] | None:
-    if plan.scales:
-        return {sex: compare.improvement_scale(key, plan.base_year) for sex, key in plan.scales.items()}
-    if isinstance(plan.improvement, str):
-        return compare.improvement_scale(plan.improvement, plan.base_year)
-    return None if plan.improvement is None else Improvement.flat(plan.improvement, plan.base_year)
+def improvement_of(options: StudyOptions) -> Improvement | Mapping[str, Improvement] | None:
+    if options.scales:
+        return {sex: compare.improvement_scale(key, options.base_year) for sex, key in options.scales.items()}
+    if isinstance(options.improvement, str):
+        return compare.improvement_scale(options.improvement, options.base_year)
+    return None if options.improvement is None else Improvement.flat(options.improvement, options.base_year)
 
 
 @cached
-def study_of(plan: Plan) -> Study:
-    tables = {source.sex: table_of(source) for source in plan.sources}
+def study_of(options: StudyOptions) -> Study:
+    tables = {source.sex: table_of(source) for source in options.sources}
     return compare.experience_study(
-        settings.experience_of(plan.data, plan.model, plan.sex, plan.groups, plan.by),
+        settings.experience_of(options.data, options.model, options.sex, options.groups, options.by),
         tables if len(tables) > 1 else next(iter(tables.values()), None),
-        ages=plan.ages,
-        years=plan.years,
-        scale=plan.scale,
-        shift=plan.shift,
-        improvement=improvement_of(plan),
-        year=plan.observed_year,
-        align=plan.align,
+        ages=options.ages,
+        years=options.years,
+        scale=options.scale,
+        shift=options.shift,
+        improvement=improvement_of(options),
+        year=options.observed_year,
+        align=options.align,
     )
 
 
 def study(ctx: Context) -> Study:
-    return study_of(ctx.given(plan))
+    return study_of(ctx.given(study_options))
 
 
 @cached
-def graduation_of(plan: Plan, how: How) -> Graduation:
-    return compare.graduate(study_of(plan), **asdict(how))
+def graduation_of(options: StudyOptions, method: GraduationOptions) -> Graduation:
+    return compare.graduate(study_of(options), **asdict(method))
 
 
 @cached
-def life_table_of(plan: Plan, how: How | None) -> FullTable:
-    return compare.full_table(study_of(plan), graduation_of(plan, how) if how else None)
+def life_table_of(options: StudyOptions, method: GraduationOptions | None) -> FullTable:
+    return compare.full_table(study_of(options), graduation_of(options, method) if method else None)
 
 
 @cached
-def ranking_of(plan: Plan, any_sex: bool) -> Ranking:
-    return compare.rank_tables(study_of(plan), any_sex=any_sex, align=plan.align)
+def ranking_of(options: StudyOptions, any_sex: bool) -> Ranking:
+    return compare.rank_tables(study_of(options), any_sex=any_sex, align=options.align)

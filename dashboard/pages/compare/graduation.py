@@ -3,7 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from core.compare import Graduation, Study
+from core.compare import (
+    Graduation,
+    Study,
+)
 from dashboard.pages.compare import method_settings, words
 from dashboard.pages.compare.charts import AGE, deviations_chart, plotted_ages, rate_title, rates_chart
 from dashboard.pages.compare.fits import study
@@ -27,7 +30,7 @@ def draw(ctx: Context) -> Panel:
     half = ctx[SHOW] != "rates"
     blocks: list[Block] = [rates_chart(ctx, "graduation", "Crude and graduated death rates", fitted, half)]
     if ctx[SHOW] == "gaps":
-        blocks.append(deviations_chart(ctx, "graduation_deviations", tests.deviations, "the graduation"))
+        blocks.append(deviations_chart(ctx, "graduation_deviations", tests, "the graduation"))
     else:
         blocks.append(_differences(result, fitted) if half else _rates_table(result, fitted))
     blocks += [tests_table(tests, "graduation_tests", "Six tests of the graduation"), _parameters(fitted)]
@@ -38,7 +41,7 @@ def draw(ctx: Context) -> Panel:
         "graduation_parameters": fitted.parameter_count,
     }
     answer, figures = words.graduation_answer(fitted, tests), words.graduation_figures(fitted, tests)
-    return Panel(blocks, answer, figures, [*fitted.notes, *tests.notes], summary)
+    return Panel(blocks, answer, figures, [*fitted.notes, *words.pooling_notes(tests)], summary)
 
 
 def _differences(result: Study, fitted: Graduation) -> Chart | Text:
@@ -57,21 +60,19 @@ def _differences(result: Study, fitted: Graduation) -> Chart | Text:
 
 
 def _rates_table(result: Study, fitted: Graduation) -> Table:
-    seen = result.observed
-    values = {
-        "age": (seen.ages, Column("Age", "d")),
-        "deaths": (seen.deaths, Column("Deaths", ",.0f")),
-        "exposure": (seen.exposure, Column("Lives" if seen.initial else "Person-years", ",.1f")),
-        "crude": (seen.rates, Column("Crude", ".5f")),
-        "standard": (result.rates, Column("Standard", ".5f")),
-        "graduated": (fitted.rates, Column("Graduated", ".5f")),
-        "low": (fitted.low, Column("95% from", ".5f")),
-        "high": (fitted.high, Column("95% to", ".5f")),
-        "third_difference": (fitted.third_differences, Column("Third difference", ".6f")),
+    frame = result.to_frame().merge(fitted.to_frame())
+    known = {
+        "age": Column("Age", "d"),
+        "deaths": Column("Deaths", ",.0f"),
+        "exposure": Column("Lives" if result.observed.initial else "Person-years", ",.1f"),
+        "crude": Column("Crude", ".5f"),
+        "standard": Column("Standard", ".5f"),
+        "graduated": Column("Graduated", ".5f"),
+        "low": Column("95% from", ".5f"),
+        "high": Column("95% to", ".5f"),
+        "third_difference": Column("Third difference", ".6f"),
     }
-    present = {name: pair for name, pair in values.items() if pair[0] is not None}
-    frame = pd.DataFrame({name: numbers for name, (numbers, _) in present.items()})
-    columns = {name: column for name, (_, column) in present.items()}
+    columns = {name: known[name] for name in frame}
     return Table("graduated_rates", f"{rate_title(result)} by age", frame, columns)
 
 

@@ -2,17 +2,22 @@
 
 import re
 
-from core.compare import METHODS, Battery, Graduation, run_tests
-from core.compare.graduation.curve import FITS
-from core.compare.graduation.methods import REFERENCES, SMOOTHERS
-from core.compare.graduation.whittaker import SMOOTHNESS as SMOOTHNESS_RANGE
+from core.compare import (
+    FITS,
+    METHOD_FAMILIES,
+    METHODS,
+    Battery,
+    Graduation,
+    run_tests,
+)
 from core.errors import InputError
-from dashboard.pages.compare.fits import How, graduation_of, plan, study
+from dashboard.pages.compare.fits import GraduationOptions, graduation_of, study, study_options
 from dashboard.pages.compare.settings import MODEL, has_standard, is_lecture, pool_of
 from dashboard.viewmodel import Choice, Context, Number, Option, Override
 
 _WHOLE_YEARS = "whole-years"
 _TAB = ("graduation",)
+_FAMILIES = {"smoothing": "Smoothing", "reference": "From the standard", "formula": "Formula"}
 _ALSO_KNOWN = {
     "whittaker-henderson": "whittaker",
     "age-shift": "shift",
@@ -23,16 +28,12 @@ _ALSO_KNOWN = {
 
 def _methods(ctx: Context) -> list[Option]:
     lacking = None if has_standard(ctx) else "it needs a standard table"
-    return [
-        *(Option(key, f"Smoothing: {name}") for key, name in SMOOTHERS.items()),
-        *(Option(key, f"From the standard: {name}", lacking) for key, name in REFERENCES.items()),
-        *(
-            Option(key, f"Formula: {name}")
-            for key, name in METHODS.items()
-            if key not in SMOOTHERS | REFERENCES
-        ),
-        Option("none", "None"),
+    options = [
+        Option(key, f"{label}: {METHODS[key]}", lacking if family == "reference" else None)
+        for family, label in _FAMILIES.items()
+        for key in METHOD_FAMILIES[family]
     ]
+    return [*options, Option("none", "None")]
 
 
 def _as_in_lecture(ctx: Context) -> bool:
@@ -45,7 +46,7 @@ def _fits(ctx: Context) -> list[Option]:
 
 
 def _automatic(ctx: Context) -> float:
-    fitted = graduation_of(ctx.given(plan), How("whittaker", order=int(ctx[ORDER])))
+    fitted = graduation_of(ctx.given(study_options), GraduationOptions("whittaker", order=int(ctx[ORDER])))
     return fitted.parameters["smoothness"].value
 
 
@@ -102,7 +103,7 @@ SMOOTHNESS = Override(
     "Left follows the data; right is smoother.",
     tabs=("graduation", "value"),
     applies=_is_whittaker,
-    bounds=SMOOTHNESS_RANGE,
+    bounds=Graduation.SMOOTHNESS_RANGE,
     log=True,
     estimate=_automatic,
     resting="best value",
@@ -136,14 +137,16 @@ TESTED = Choice(
 )
 
 
-def how(ctx: Context) -> How:
+def graduation_options(ctx: Context) -> GraduationOptions:
     if ctx[GRADUATION] == "none":
         raise InputError("No graduation is chosen. Choose one on the Graduation tab.")
-    return How(ctx[GRADUATION], ctx[FIT], ctx[ON], int(ctx[WIDTH]), ctx[SMOOTHNESS], int(ctx[ORDER]))
+    return GraduationOptions(
+        ctx[GRADUATION], ctx[FIT], ctx[ON], int(ctx[WIDTH]), ctx[SMOOTHNESS], int(ctx[ORDER])
+    )
 
 
 def graduation(ctx: Context) -> Graduation:
-    return graduation_of(ctx.given(plan), ctx.given(how))
+    return graduation_of(ctx.given(study_options), ctx.given(graduation_options))
 
 
 def standard_tests(ctx: Context) -> Battery:

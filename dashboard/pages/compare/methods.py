@@ -5,24 +5,34 @@ from typing import Any
 
 import pandas as pd
 
-from core.compare import METHODS, run_tests
-from core.compare.graduation.methods import REFERENCES
+from core.compare import (
+    METHOD_FAMILIES,
+    METHODS,
+    run_tests,
+)
 from core.errors import InputError
 from dashboard.pages.compare import words
-from dashboard.pages.compare.fits import How, graduation_of, life_table_of, plan, study
+from dashboard.pages.compare.fits import GraduationOptions, graduation_of, life_table_of, study, study_options
 from dashboard.pages.compare.method_settings import FIT, ON, ORDER, SMOOTHNESS, WIDTH
 from dashboard.pages.compare.settings import has_standard, pool_of
 from dashboard.pages.compare.value import VALUE_AGE
-from dashboard.viewmodel import Column, Context, Figure, Panel, Table
+from dashboard.viewmodel import Column, Context, Figure, Panel, Table, wording
+
+#: Within this much AIC of the best, a model still has good support (Burnham and Anderson, 2002).
+_CLOSE = 4
 
 
 def draw(ctx: Context) -> Panel:
     age, rows, notes = int(ctx[VALUE_AGE]), [], []
     for method in METHODS:
-        if method in REFERENCES and not has_standard(ctx):
+        if method in METHOD_FAMILIES["reference"] and not has_standard(ctx):
             continue
         try:
-            rows.append(_row(ctx, replace(How(method), width=int(ctx[WIDTH]), order=int(ctx[ORDER])), age))
+            rows.append(
+                _row(
+                    ctx, replace(GraduationOptions(method), width=int(ctx[WIDTH]), order=int(ctx[ORDER])), age
+                )
+            )
         except InputError as error:
             notes.append(f"{METHODS[method]} is not in the table. {error}")
     if not rows:
@@ -48,22 +58,24 @@ def draw(ctx: Context) -> Panel:
         "mean third difference as a share of the rate."
     )
     table = Table("methods", "Graduations side by side: click one to open it", frame, columns, caption, links)
-    close = frame[frame["aic_gap"] < 4]
+    close = frame[frame["aic_gap"] < _CLOSE]
     best, years = rows[0]["method"], close["life_expectancy"]
     answer = f"{best} strikes the best balance of fit and simplicity"
     if len(close) > 1:
-        answer += f", but the data hardly tells it from {len(close) - 1} other method{'s' * (len(close) > 2)}"
+        answer += f", but the data hardly tells it from {wording.count(len(close) - 1, 'other method')}"
     spread = " to ".join(dict.fromkeys([f"{years.min():.1f}", f"{years.max():.1f}"]))
     figures = [
         Figure("Lowest AIC", best, f"parameters: {words.degrees(rows[0]['parameters'])}"),
         Figure("Methods that fail no test", f"{(frame['tests_failed'] == 0).sum()} of {len(rows)}"),
-        Figure(f"Life expectancy at {age}", f"{spread} years", "among methods within 4 of the lowest AIC"),
+        Figure(
+            f"Life expectancy at {age}", f"{spread} years", f"among methods within {_CLOSE} of the lowest AIC"
+        ),
     ]
     return Panel([table], f"{answer}.", figures, notes)
 
 
-def _row(ctx: Context, how: How, age: int) -> dict[str, Any]:
-    fitted = graduation_of(ctx.given(plan), how)
+def _row(ctx: Context, how: GraduationOptions, age: int) -> dict[str, Any]:
+    fitted = graduation_of(ctx.given(study_options), how)
     tests = run_tests(ctx.given(study), fitted, pool_of(ctx))
     return {
         "method": fitted.name,
@@ -74,7 +86,7 @@ def _row(ctx: Context, how: How, age: int) -> dict[str, Any]:
         "chi_square": tests.chi_square,
         "df": tests.df,
         "p_value": tests.p_value,
-        "tests_failed": len(words.failed(tests)),
+        "tests_failed": len(tests.failed),
         "roughness": fitted.roughness,
-        "life_expectancy": life_table_of(ctx.given(plan), how).life_expectancy(age),
+        "life_expectancy": life_table_of(ctx.given(study_options), how).life_expectancy(age),
     }

@@ -2,10 +2,12 @@
 
 from typing import Any
 
-from core.compare import Battery, Ratios, actual_to_expected
-from core.compare.deviations import ENOUGH
-from core.compare.library import pair_of
-from core.wording import SEX_NAMES
+from core.compare import (
+    Battery,
+    Ratios,
+    actual_to_expected,
+    tables_by_sex,
+)
 from dashboard.pages.compare import words
 from dashboard.pages.compare.charts import deviations_chart, rates_chart
 from dashboard.pages.compare.code import code
@@ -19,9 +21,9 @@ from dashboard.pages.compare.method_settings import (
     tested_graduation,
 )
 from dashboard.pages.compare.settings import has_standard
-from dashboard.pages.compare.sources import sources, standard_name
+from dashboard.pages.compare.sources import standard_name
 from dashboard.pages.compare.standards import EACH, STANDARD, is_mixed, is_stand_in
-from dashboard.viewmodel import Advice, Context, Figure, Links, Overview, Panel
+from dashboard.viewmodel import Advice, Context, Figure, Links, Overview, Panel, wording
 
 EXAMPLES = Links(
     "Worked examples:",
@@ -44,10 +46,6 @@ def overview(ctx: Context) -> Overview:
         answer, figures = _standard_answer(ctx), _standard_figures(ctx)
         if words.is_adjusted(ctx):
             notes.append(f"On every tab the standard is {words.adjusted_name(ctx)}.")
-        if len(ctx.given(sources)) > 1:
-            notes.append(
-                "Each sex meets its own table, so the standard's line blends the two as each age does."
-            )
         if ctx[TESTED] == "graduation":
             notes.append(
                 "In exports, chi_square, df and p_value test the graduation, since one is chosen; "
@@ -60,7 +58,9 @@ def overview(ctx: Context) -> Overview:
         notes.append("The data is by year of birth, so the years chosen are years of birth.")
     fitted = ctx.given(tested_graduation)
     notes = [*result.notes, *tests.notes, *(fitted.notes if fitted else ()), *notes]
-    return Overview(answer, figures, _summary(ctx, tests), code(ctx), notes, _warnings(ctx, tests))
+    warnings = _warnings(ctx, tests)
+    notes = [note for note in notes if note not in warnings]
+    return Overview(answer, figures, _summary(ctx, tests), code(ctx), notes, warnings)
 
 
 def _standard_answer(ctx: Context) -> str:
@@ -68,9 +68,9 @@ def _standard_answer(ctx: Context) -> str:
     ratio, actual = ratios.ratio[0], ratios.actual[0]
     if actual == 0:
         likely = "Chance alone could explain that." if ratios.high[0] >= 1 else _TOO_LARGE
-        expected = f"{words.count(ratios.expected[0])} expected from {words.adjusted_name(ctx)}"
+        expected = f"{wording.count(ratios.expected[0])} expected from {words.adjusted_name(ctx)}"
         return f"There were no deaths, against {expected}. {likely}"
-    opening = "There was 1 death" if actual == 1 else f"There were {words.count(actual)} deaths"
+    opening = "There was 1 death" if actual == 1 else f"There were {wording.count(actual)} deaths"
     gap = f"{abs(ratio - 1):.{1 if abs(ratio - 1) < 0.1 else 0}%} {'more' if ratio > 1 else 'fewer'} than"
     size = "as many as" if abs(ratio - 1) < 5e-4 else f"{ratio:,.1f} times the number" if ratio >= 2 else gap
     if not ratios.low[0] <= 1 <= ratios.high[0]:
@@ -86,70 +86,41 @@ def _standard_figures(ctx: Context) -> list[Figure]:
     ratios, tests = ctx.given(total), ctx.given(standard_tests)
     return [
         words.ratio_figure("Actual ÷ expected", ratios),
-        Figure("Deaths", words.count(ratios.actual[0]), f"{words.count(ratios.expected[0])} expected"),
+        Figure("Deaths", wording.count(ratios.actual[0]), f"{wording.count(ratios.expected[0])} expected"),
         words.chi_square_figure(tests),
         words.tests_figure(tests),
     ]
 
 
 def _summary(ctx: Context, tests: Battery) -> dict[str, Any]:
-    found = tests.deviations
-    summary: dict[str, Any] = {
-        "actual_to_expected": float(found.actual.sum() / found.expected.sum()),
-        "tested": ctx[TESTED],
-        "chi_square": tests.chi_square,
-        "df": tests.df,
-        "p_value": tests.p_value,
-        "signs_p": tests.tests["signs"].p_value,
-        "cumulative_z": tests.tests["cumulative_deviations"].statistic,
-        "cumulative_p": tests.tests["cumulative_deviations"].p_value,
-        "actual": float(found.actual.sum()),
-        "expected": float(found.expected.sum()),
-    }
+    summary = tests.summary | {"tested": ctx[TESTED]}
     if has_standard(ctx):
-        ratios, own = ctx.given(total), ctx.given(standard_tests)
-        summary |= {
-            "actual_to_expected": float(ratios.ratio[0]),
-            "actual_to_expected_low": float(ratios.low[0]),
-            "actual_to_expected_high": float(ratios.high[0]),
-            "expected": float(ratios.expected[0]),
+        own = ctx.given(standard_tests)
+        summary |= ctx.given(total).summary | {
             "standard_name": standard_name(ctx),
             "standard_chi_square": own.chi_square,
             "standard_df": own.df,
             "standard_p_value": own.p_value,
         }
     if fitted := ctx.given(tested_graduation):
-        summary |= {name: parameter.value for name, parameter in fitted.parameters.items()}
+        summary |= fitted.summary
     return summary
 
 
 def _warnings(ctx: Context, tests: Battery) -> list[str]:
-    result, found, warnings = ctx.given(study), tests.deviations, []
-    lost, kept = result.uncovered_deaths, result.observed.deaths.sum()
-    if lost > 0.05 * (lost + kept):
-        warnings.append(
-            f"The standard does not cover every age: {lost / (lost + kept):.0%} of deaths are left out."
-        )
-    tables, sex = list(ctx.given(sources)), ctx.selection.sex
-    if len(tables) == 1 and tables[0] not in (sex, "total") and "sex" in ctx.dataset.data.table:
-        text = f"The standard is for {SEX_NAMES[tables[0]]}; the data is for {SEX_NAMES[sex]}."
-        warnings.append(_with_own_table(ctx, text))
+    cautions = ctx.given(study).cautions
+    warnings = [_with_own_table(ctx, text) if kind == "sex" else text for kind, text in cautions.items()]
     if is_stand_in(ctx) and ctx.tab.id != "ranking":
         text = "No standard is chosen, so a United States population table stands in."
         warnings.append(Advice(text, "Find tables that fit", ctx.link_with(tab="ranking")))
-    if tests.p_value is not None and tests.tests["chi_square"].doubt:
-        warnings.append(
-            f"Thin data: under {ENOUGH} deaths are expected in {found.thin} of {found.expected.size} age "
-            f"group{'s' * (found.expected.size > 1)}, so the tests are rough."
-        )
-    return warnings
+    return [*warnings, tests.caution] if tests.caution else warnings
 
 
 def _with_own_table(ctx: Context, warning: str) -> str:
     """With a link to the table of the data's sex, where the library has one."""
-    pair, sex = pair_of(ctx[STANDARD]) or {}, ctx.selection.sex
+    pair, sex = tables_by_sex(ctx[STANDARD]) or {}, ctx.selection.sex
     if sex in pair:
-        return Advice(warning, f"Use the {SEX_NAMES[sex]}'s table", ctx.link_with(standard=pair[sex]))
+        return Advice(warning, f"Use the {wording.SEX_NAMES[sex]}'s table", ctx.link_with(standard=pair[sex]))
     mixed = ctx.given(is_mixed)
     if pair and mixed:
         return Advice(warning, "Give each sex its own table", ctx.link_with(standard_sex=EACH))
@@ -159,8 +130,8 @@ def _with_own_table(ctx: Context, warning: str) -> str:
 def draw(ctx: Context) -> Panel:
     if has_standard(ctx):
         rates = rates_chart(ctx, "rates", "Death rates against the standard", None, True)
-        gaps = deviations_chart(ctx, "deviations", ctx.given(standard_tests).deviations, "the standard")
+        gaps = deviations_chart(ctx, "deviations", ctx.given(standard_tests), "the standard")
     else:
         rates = rates_chart(ctx, "rates", "Death rates and their graduation", ctx.given(graduation), True)
-        gaps = deviations_chart(ctx, "deviations", ctx.given(graduation_tests).deviations, "the graduation")
+        gaps = deviations_chart(ctx, "deviations", ctx.given(graduation_tests), "the graduation")
     return Panel([rates, gaps, EXAMPLES])

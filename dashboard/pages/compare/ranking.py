@@ -1,14 +1,9 @@
 """The tab that asks which table of the library fits."""
 
-import pandas as pd
-
-from core.compare.ranking import Candidate
-from core.compare.standard import BASES
-from dashboard.pages.compare import words
-from dashboard.pages.compare.fits import plan, ranking_of
+from dashboard.pages.compare.fits import ranking_of, study_options
 from dashboard.pages.compare.settings import SCALE
-from dashboard.pages.compare.standards import country_of
-from dashboard.viewmodel import Choice, Column, Context, Figure, Flag, Panel, Table
+from dashboard.pages.compare.standards import SHORT_COUNTRIES
+from dashboard.viewmodel import Choice, Column, Context, Figure, Flag, Panel, Table, wording
 
 _TAB = ("ranking",)
 RANK = Choice(
@@ -38,30 +33,24 @@ _COLUMNS = {
 
 
 def draw(ctx: Context) -> Panel:
-    ranking, scaled = ranking_of(ctx.given(plan).without_standard(), ctx[ANY_SEX]), ctx[RANK] == "scaled"
+    ranking, scaled = (
+        ranking_of(ctx.given(study_options).without_standard(), ctx[ANY_SEX]),
+        ctx[RANK] == "scaled",
+    )
     shown = ranking.after_scaling if scaled else ranking.as_it_stands
     best = shown[0]
-    rows = [
-        {
-            "table": found.table.name,
-            "id": found.table.id,
-            "country": country_of(found.table),
-            "sex": found.table.sex,
-            "age_basis": BASES[found.table.age_basis],
-            **{name: getattr(found, name) for name in ("ratio", "misfit", "scaled_misfit", "covered")},
-        }
-        for found in shown
-    ]
+    frame = ranking.to_frame(scaled).replace({"country": SHORT_COUNTRIES})
     table = Table(
         "ranking",
         f"The closest tables, {'after scaling' if scaled else 'as they stand'}: click one to use it",
-        pd.DataFrame(rows),
+        frame,
         _COLUMNS,
         "Misfit is the deviance per age: about 1 where only chance is left, and higher for a worse fit.",
-        [_link(ctx, found, scaled) for found in shown],
+        [_link(ctx, found.table.id, found.ratio if scaled else None) for found in shown],
     )
     misfit = best.scaled_misfit if scaled else best.misfit
-    answer = f"The closest is {best.table.name}{f', scaled to {words.percent(best.ratio)}' * scaled}."
+    scaling = f", scaled to {wording.percent(best.ratio)}" if scaled else ""
+    answer = f"The closest is {best.table.name}{scaling}."
     if misfit > 2:
         answer += " Even so, its gaps are larger than chance: consider a graduation."
     elif (last := shown[-1].scaled_misfit if scaled else shown[-1].misfit) - misfit < 0.1 * last:
@@ -80,8 +69,8 @@ def draw(ctx: Context) -> Panel:
     return Panel([table], answer, figures, ranking.notes, {"best_table": best.table.id})
 
 
-def _link(ctx: Context, found: Candidate, scaled: bool) -> str:
+def _link(ctx: Context, table_id: str, ratio: float | None) -> str:
     low, high = ctx.given(SCALE.bounds)
     old = [name for name in ctx.link.query if name.startswith(("standard_", "improvement", "observed_"))]
-    scale = f"{min(max(round(100 * found.ratio, 1), low), high):g}" if scaled else None
-    return ctx.link_with(**dict.fromkeys([*old, "tab", "shift"]), standard=found.table.id, scale=scale)
+    scale = f"{min(max(round(100 * ratio, 1), low), high):g}" if ratio else None
+    return ctx.link_with(**dict.fromkeys([*old, "tab", "shift"]), standard=table_id, scale=scale)

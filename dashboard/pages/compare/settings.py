@@ -1,16 +1,19 @@
 """The settings of the study: what is counted, how the standard is adjusted, and how it is tested."""
 
 from collections.abc import Mapping
+from typing import Any
 
-from core.compare import Experience, improvement_scale, search_tables
-from core.compare.experience import counts_of
-from core.compare.library import is_table_id, listings
-from core.data import Counts
-from core.data.dataset import Data
+from core.compare import (
+    Experience,
+    improvement_scale,
+    search_tables,
+    table_listing,
+)
+from core.data import Data, Lifespans
 from core.errors import InputError
 from dashboard.pages.compare.sources import sources, table_of
 from dashboard.pages.compare.standards import NONE, STANDARD, table_option
-from dashboard.viewmodel import Choice, Context, Flag, Number, Option, Search, Span, cached
+from dashboard.viewmodel import Choice, Context, Flag, Number, Option, Search, Span, cached, wording
 
 FLAT = "flat"
 _ADJUSTING = ("overview", "standard")
@@ -18,8 +21,9 @@ _YEARS, _USUAL_YEAR = (1600, 2200), 2000
 
 
 @cached
-def _counts(data: Data) -> Counts:
-    return counts_of(data)
+def _counts(data: Data) -> Any:
+    """Lifespans are counted once for all their studies. Core refuses what cannot be counted."""
+    return data.to_counts() if isinstance(data, Lifespans) and not data.right_truncated else data
 
 
 @cached
@@ -100,7 +104,7 @@ POOL = Choice(
     lambda ctx: "none" if is_lecture(ctx) else "auto",
     place="more",
     options={"auto": "Automatically", "none": "Not at all"}
-    | {str(n): f"Up to {n} expected death{'s' * (n > 1)}" for n in (1, 2, 5, 10, 20, 50)},
+    | {str(n): f"Up to {wording.count(n, 'expected death')}" for n in (1, 2, 5, 10, 20, 50)},
 )
 ALIGN = Flag(
     "align",
@@ -122,11 +126,10 @@ def _scales(query: str) -> list[Option]:
 def _scale_named(ctx: Context, text: str) -> Option:
     if text in _PLAIN:
         return Option(text, _PLAIN[text])
-    if is_table_id(text):
-        improvement_scale(text, _YEARS[0])  # says why a scale cannot be used
-    if text not in listings():
+    if not (listing := table_listing(text)):
         raise InputError("give none, flat, or an improvement scale of the library, such as soa-3609")
-    return table_option(listings()[text])
+    improvement_scale(text, _YEARS[0])  # says why a scale cannot be used
+    return table_option(listing)
 
 
 def pool_of(ctx: Context) -> float | None:
@@ -147,9 +150,7 @@ def _base_year(ctx: Context) -> int:
     source = next(iter(ctx.given(sources).values()), None)
     if source is None:
         return _USUAL_YEAR
-    table, listing = table_of(source), listings().get(source.id)
-    own = int(table.times[0]) if table.time == "year" else listing and listing.year
-    year = source.year or own or ctx.given(_years)[0] or _USUAL_YEAR
+    year = table_of(source).year or ctx.given(_years)[0] or _USUAL_YEAR
     return min(max(year, _YEARS[0]), _YEARS[1])
 
 

@@ -4,16 +4,17 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
-import numpy as np
-
-from core.compare import Standard, forecast_standard, standard_table
-from core.compare.experience import counts_of
-from core.compare.library import listings, pair_of
-from core.compare.projected import forecast_years
-from core.data import BUILT_IN, Counts, Lifespans, PublishedForecast
-from core.data.dataset import Data
+from core.compare import (
+    Listing,
+    Standard,
+    forecast_standard,
+    forecast_years,
+    standard_table,
+    table_listing,
+    tables_by_sex,
+)
+from core.data import Counts, Data, Lifespans, PublishedForecast
 from core.errors import InputError
-from core.wording import SEX_NAMES
 from dashboard.catalog import Profile
 from dashboard.pages.compare.standards import (
     EACH,
@@ -23,7 +24,7 @@ from dashboard.pages.compare.standards import (
     standard_data,
     standard_levels,
 )
-from dashboard.viewmodel import Choice, Context, Selection, cached
+from dashboard.viewmodel import Choice, Context, cached, wording
 
 SAME, POOLED = "same", "all"
 _SEX_AND_BASIS = re.compile(r"[\s,–-]*\b([Ff]emales?|Women|A[NL]B)\b")
@@ -43,6 +44,10 @@ class Source:
     #: Whether deaths and exposure are added up over the years.
     pooled: bool = False
 
+    @property
+    def listing(self) -> Listing | None:
+        return None if self.data else table_listing(self.id)
+
 
 @cached
 def _population(data: Data, sex: str, groups: tuple[tuple[str, str], ...]) -> Data:
@@ -61,9 +66,10 @@ def _all_years(source: Source) -> Standard | None:
     if source.data is None:
         return standard_table(source.id)
     data = population_of(source)
-    if source.pooled:
-        return Standard.of(counts_of(data).by_age(), f"{source.name}, all years", source.credit)
-    return None if isinstance(data, PublishedForecast) else Standard.of(data, source.name, source.credit)
+    if isinstance(data, PublishedForecast):
+        return None
+    name = f"{source.name}, all years" if source.pooled else source.name
+    return Standard.of(data, name, source.credit, pooled=source.pooled)
 
 
 def is_forecast(source: Source) -> bool:
@@ -76,7 +82,7 @@ def is_forecast(source: Source) -> bool:
 def table_of(source: Source) -> Standard:
     if is_forecast(source):
         data = population_of(source)
-        assert source.year is not None and not isinstance(data, Lifespans)
+        assert source.year is not None
         return forecast_standard(data, source.year, f"{source.name}, forecast for {source.year}")
     whole = _all_years(replace(source, year=None))
     if whole is None:
@@ -91,11 +97,9 @@ def _sources(ctx: Context) -> dict[str, Source]:
         return {}
     sex = groups.pop("sex", None)
     if data is None:
-        ids = (pair_of(chosen) if sex == EACH else None) or {listings()[chosen].sex: chosen}
-        return {
-            sex: Source(key, listings()[key].name, f"Society of Actuaries, {key}", sex)
-            for sex, key in sorted(ids.items())
-        }
+        ids = (tables_by_sex(chosen) if sex == EACH else None) or {"": chosen}
+        tables = filter(None, (table_listing(ids[one]) for one in sorted(ids)))
+        return {t.sex: Source(t.id, t.name, f"Society of Actuaries, {t.id}", t.sex) for t in tables}
     dataset = ctx.dataset if chosen == OWN else ctx.dataset_named(chosen)
     name = "the table that came with the data" if chosen == OWN else dataset.name
     name = ", ".join([name, *(level for level in groups.values() if level != "all")])
@@ -138,8 +142,7 @@ def _default_year(ctx: Context) -> str:
         first, last = profile.times or (0, 0)
         if profile.time != table.time or (first <= table.times[-1] and last >= table.times[0]):
             return SAME
-    ages = np.isfinite(table.force).sum(axis=1)
-    return str(table.times[ages >= 0.9 * ages.max()][-1])
+    return str(table.latest_year)
 
 
 STANDARD_YEAR = Choice(
@@ -168,22 +171,4 @@ def standard_name(ctx: Context) -> str:
     if others:
         return f"{_SEX_AND_BASIS.sub('', name)} (by sex)"
     several = first.data is not None and "sex" in standard_levels(ctx)
-    return f"{name} ({SEX_NAMES[first.sex]})" if several else name
-
-
-def source_code(ctx: Context, source: Source, variable: str) -> str:
-    """Python that leaves the table in `variable`."""
-    pick = f".in_year({source.year})" if source.year is not None else ""
-    if source.data is None:
-        return f"{variable} = compare.standard_table({source.id!r}){pick}"
-    dataset = ctx.dataset if source.id == OWN else ctx.dataset_named(source.id)
-    if source.id == OWN and dataset.id not in BUILT_IN:
-        dataset = replace(dataset, id="standard")  # it came in a file of its own
-    sex = source.sex if "sex" in source.data.table else "total"
-    loading = Selection(dataset, source.data, sex, dict(source.groups)).code(variable)
-    if source.id == OWN:
-        loading = loading.replace(").data", ").standard")
-    if is_forecast(source):
-        return f"{loading}\n{variable} = compare.forecast_standard({variable}, {source.year})"
-    summed = (".to_counts()" * isinstance(source.data, Lifespans) + ".by_age()") * source.pooled
-    return f"{loading}\n{variable} = compare.Standard.of({variable}{summed}){pick}"
+    return f"{name} ({wording.SEX_NAMES[first.sex]})" if several else name

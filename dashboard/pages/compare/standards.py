@@ -3,25 +3,22 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from core.compare import search_tables, standard_table
-from core.compare.library import Listing, is_table_id, listings, pair_of
-from core.data import PublishedForecast, Rates
-from core.data.dataset import Data
-from core.data.tidy import total_level
+from core.compare import (
+    Listing,
+    default_table,
+    search_tables,
+    standard_table,
+    table_listing,
+    tables_by_sex,
+)
+from core.data import Data, PublishedForecast, Rates, total_level
 from core.errors import InputError
-from core.wording import SEX_LABELS, SEX_NAMES
 from dashboard.catalog import Entry
-from dashboard.viewmodel import Choice, Context, Option, Population, Search, cached
+from dashboard.viewmodel import Choice, Context, Option, Population, Search, cached, wording
 
 OWN, NONE, EACH = "own", "none", "each"
 _TABS = ("overview", "tests", "breakdown", "standard")
-#: Population tables of the right place and time for built-in data, and a recent one for any other.
-_FITTING = {
-    "channing-house": {"female": "soa-512", "male": "soa-511"},
-    "denmark": {"female": "soa-636", "male": "soa-635"},
-    "oldest-old": {"female": "soa-656", "male": "soa-655"},
-}
-_GENERAL = {"female": "soa-2025", "male": "soa-2024", "total": "soa-2023"}
+SHORT_COUNTRIES = {"United States of America": "US", "United Kingdom": "UK"}
 _WELL_KNOWN = {"female": ("soa-3567", "soa-2586", "soa-1605"), "male": ("soa-3568", "soa-2585", "soa-1606")}
 
 
@@ -45,24 +42,20 @@ def _default(ctx: Context) -> str:
         return OWN
     if ctx.dataset.id == "tyrannosaurs":
         return NONE
-    return (_GENERAL | _FITTING.get(ctx.dataset.id, {}))[_table_sex(ctx)]
-
-
-def country_of(table: Listing) -> str:
-    return table.country.replace("United States of America", "US").replace("United Kingdom", "UK")
+    return default_table(_table_sex(ctx), ctx.dataset.id)
 
 
 def is_stand_in(ctx: Context) -> bool:
     """Whether the standard is only the table that any data gets until one is chosen."""
-    return not ctx.is_set(STANDARD) and ctx[STANDARD] in _GENERAL.values()
+    return not ctx.is_set(STANDARD) and ctx[STANDARD] == default_table(_table_sex(ctx))
 
 
 def table_option(table: Listing) -> Option:
     """Its name, with whatever tells it from its namesakes."""
     name = table.name.casefold()
-    sex = table.sex != "total" and table.sex not in name and "men" not in name
-    country = country_of(table)
-    facts = [SEX_NAMES[table.sex]] * sex + [country] * bool(country) + [table.id]
+    named = table.sex == "total" or table.sex in name or "men" in name
+    sex = "" if named else wording.SEX_NAMES[table.sex]
+    facts = filter(None, [sex, SHORT_COUNTRIES.get(table.country, table.country), table.id])
     return Option(table.id, f"{table.name} ({', '.join(facts)})", table.problem or None)
 
 
@@ -71,14 +64,14 @@ def _entry_option(entry: Entry) -> Option:
 
 
 def _near_at_hand(ctx: Context) -> list[Option]:
-    own = [Option(OWN, "The data's own standard")] * (ctx.dataset.standard is not None)
+    own = [Option(OWN, "The data's own standard")] if ctx.dataset.standard is not None else []
     return [*own, Option(NONE, "No standard"), *map(_entry_option, ctx.entries)]
 
 
 def _short_list(ctx: Context) -> list[Option]:
     sex = _table_sex(ctx)
-    ids = [_default(ctx), _GENERAL[sex], *_WELL_KNOWN.get(sex, ())]
-    tables = [table_option(listings()[table_id]) for table_id in dict.fromkeys(ids) if is_table_id(table_id)]
+    ids = [_default(ctx), default_table(sex), *_WELL_KNOWN.get(sex, ())]
+    tables = [table_option(table) for table in map(table_listing, dict.fromkeys(ids)) if table]
     return [*tables, *_near_at_hand(ctx)[:30]]
 
 
@@ -95,11 +88,9 @@ def _look_up(ctx: Context, text: str) -> Option:
         raise InputError("no standard came with this data; name a table, such as soa-17, or a data set")
     if text in (OWN, NONE):
         return next(option for option in _near_at_hand(ctx) if option.value == text)
-    if is_table_id(table_id := text.strip().lower()):
-        standard_table(table_id)  # says why a table cannot be used
-        if table_id not in listings():
-            raise InputError("the library's index does not list it; search for the table by name")
-        return table_option(listings()[table_id])
+    if listing := table_listing(text.strip().lower()):
+        standard_table(listing.id)  # says why a table cannot be used
+        return table_option(listing)
     return Option(text, f"Data: {ctx.dataset_named(text).name}")
 
 
@@ -120,24 +111,25 @@ def standard_data(ctx: Context) -> Data | None:
     chosen = ctx[STANDARD]
     if chosen == OWN:
         return ctx.dataset.standard
-    return None if chosen == NONE or is_table_id(chosen) else ctx.dataset_named(chosen).data
+    return None if chosen == NONE or table_listing(chosen) else ctx.dataset_named(chosen).data
 
 
 def _sex_choice(ctx: Context, data: Data | None) -> Choice | None:
     mixed = ctx.given(is_mixed)
     each = {EACH: "Each sex against its own"}
     if data is None:
-        if not (mixed and pair_of(ctx[STANDARD])):
+        listing = table_listing(ctx[STANDARD])
+        if not (mixed and listing and tables_by_sex(listing.id)):
             return None
-        own = listings()[ctx[STANDARD]].sex
-        options = each | {own: f"Everyone against {SEX_NAMES[own]}'s"}
+        own = listing.sex
+        options = each | {own: f"Everyone against {wording.SEX_NAMES[own]}'s"}
         default = own if ctx.is_set(STANDARD) else EACH
     else:
         levels = levels_of(data, "sex", {})
         if len(levels) < 2:
             return None
-        options = {sex: label for sex, label in SEX_LABELS.items() if sex in levels}
-        options |= {} if isinstance(data, Rates) else {"total": SEX_LABELS["total"]}
+        options = {sex: label for sex, label in wording.SEX_LABELS.items() if sex in levels}
+        options |= {} if isinstance(data, Rates) else {"total": wording.SEX_LABELS["total"]}
         options |= each if mixed and {"female", "male"} <= set(levels) else {}
         default = next(wish for wish in (ctx.selection.sex, EACH, *options) if wish in options)
     return Choice("standard_sex", "Sex of the standard", "", default, tabs=_TABS, options=options)

@@ -2,8 +2,10 @@
 
 import pandas as pd
 
-from core.compare import Battery, simulate_sizes
-from core.compare.statistics import SHARES, interval_counts
+from core.compare import (
+    Battery,
+    simulate_sizes,
+)
 from dashboard.pages.compare import words
 from dashboard.pages.compare.charts import deviations_chart
 from dashboard.pages.compare.fits import study
@@ -22,6 +24,7 @@ from dashboard.viewmodel import (
     Points,
     Table,
     colours,
+    wording,
 )
 
 SIMULATE = Flag(
@@ -42,7 +45,7 @@ def draw(ctx: Context) -> Panel:
     found, subject = tests.deviations, "the graduation" if fitted else "the standard"
     name = f"The graduation ({fitted.name})" if fitted else f"The standard, {words.adjusted_name(ctx)},"
     answer = f"{name} {words.verdict(tests)}."
-    if words.failed(tests) and found.actual.sum() > _VAST:
+    if tests.failed and found.actual.sum() > _VAST:
         answer += " With so many deaths, even a small gap fails."
     table = tests_table(tests, "tests", f"Six tests of {subject}")
     notes: tuple[str, ...] = ()
@@ -65,7 +68,7 @@ def draw(ctx: Context) -> Panel:
         Figure("Age groups tested", str(found.starts.size), pooling),
     ]
     blocks: list[Chart | Table] = [
-        deviations_chart(ctx, "tested_deviations", found, subject),
+        deviations_chart(ctx, "tested_deviations", tests, subject),
         _sizes_chart(tests),
         _groups_table(tests),
     ]
@@ -102,22 +105,22 @@ def _result(key: str, statistic: float, tests: Battery) -> str:
         "chi_square": f"{statistic:,.2f} on {words.degrees(tests.df)} df",
         "standardised_deviations": f"{statistic:,.2f} on 5 df",
         "signs": f"{statistic:.0f} of {tests.deviations.starts.size} above",
-        "cumulative_deviations": f"z = {words.signed(round(statistic, 2) + 0.0, ',.2f')}",
-        "grouping_of_signs": f"{statistic:.0f} run{'s' * (statistic != 1)} above",
-        "serial_correlation": f"r = {words.signed(statistic, '.2f')}",
+        "cumulative_deviations": f"z = {wording.formatted(round(statistic, 2) + 0.0, ',.2f')}",
+        "grouping_of_signs": f"{wording.count(round(statistic), 'run')} above",
+        "serial_correlation": f"r = {wording.formatted(statistic, '.2f')}",
     }[key]
 
 
 def _sizes_chart(tests: Battery) -> Chart:
-    z = tests.deviations.z
+    found, by_chance = tests.deviations.histogram
     return Chart(
         "deviation_sizes",
         "The sizes of the gaps",
         Axis("Excess deaths, in standard deviations"),
         Axis("Age groups"),
         [
-            Bars(_INTERVALS, interval_counts(z), "Found", colours.OBSERVED, in_key=True),
-            Points(_INTERVALS, SHARES * z.size, "Expected by chance", colours.REFERENCE, size=11),
+            Bars(_INTERVALS, found, "Found", colours.OBSERVED, in_key=True),
+            Points(_INTERVALS, by_chance, "Expected by chance", colours.REFERENCE, size=11),
         ],
         half=True,
     )
@@ -134,4 +137,4 @@ def _groups_table(tests: Battery) -> Table:
         "expected": Column("Expected deaths", ",.1f"),
         "z": Column("Standardised deviation (z)", "+.2f"),
     }
-    return Table("age_groups", "The age groups tested", frame, columns, " ".join(tests.notes))
+    return Table("age_groups", "The age groups tested", frame, columns, " ".join(words.pooling_notes(tests)))

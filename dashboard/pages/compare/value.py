@@ -6,8 +6,8 @@ from core.compare import FullTable
 from dashboard.pages.compare import words
 from dashboard.pages.compare.charts import AGE
 from dashboard.pages.compare.downloads import downloads
-from dashboard.pages.compare.fits import life_table_of, plan, study
-from dashboard.pages.compare.method_settings import graduation, how
+from dashboard.pages.compare.fits import life_table_of, study, study_options
+from dashboard.pages.compare.method_settings import graduation, graduation_options
 from dashboard.pages.compare.settings import has_standard
 from dashboard.viewmodel import (
     Axis,
@@ -59,8 +59,8 @@ INTEREST = Number(
 
 def draw(ctx: Context) -> Panel:
     age, interest = int(ctx[VALUE_AGE]), ctx[INTEREST] / 100
-    own = life_table_of(ctx.given(plan), ctx.given(how))
-    tables = {"Standard": life_table_of(ctx.given(plan), None)} if has_standard(ctx) else {}
+    own = life_table_of(ctx.given(study_options), ctx.given(graduation_options))
+    tables = {"Standard": life_table_of(ctx.given(study_options), None)} if has_standard(ctx) else {}
     tables["Graduated"] = own
     years = {name: table.life_expectancy(age) for name, table in tables.items()}
     prices = {name: table.annuity(age, interest) for name, table in tables.items()}
@@ -110,7 +110,7 @@ def _charts(ctx: Context, tables: Mapping[str, FullTable], age: int) -> list[Cha
     ages = own.life.age
     last = max(own.last_observed_age, age + 1, *(table.age_reached(0.002, age) for table in tables.values()))
     shown = ages <= last
-    shades = [Shade(own.last_observed_age, last, "extended")] * (last > own.last_observed_age)
+    shades = [Shade(own.last_observed_age, last, "extended")] if last > own.last_observed_age else []
     later = ages[ages >= age]
     alive = [
         Line(later[later <= last], table.survival(age)[later <= last], name, _COLOURS[name], label="key")

@@ -1,19 +1,13 @@
 """Results in words."""
 
-from core.compare import Battery, Graduation, Ratios
-from core.compare.battery import Outcome
-from core.wording import p_text
-from dashboard.pages.compare.fits import plan
+from core.compare import (
+    Battery,
+    Graduation,
+    Ratios,
+)
+from dashboard.pages.compare.fits import study_options
 from dashboard.pages.compare.sources import sources, standard_name
-from dashboard.viewmodel import Context, Figure
-
-
-def count(number: float) -> str:
-    return f"{number:,.0f}" if number >= 100 or number == round(number) else f"{number:.1f}"
-
-
-def percent(share: float) -> str:
-    return f"{share:,.1%}" if abs(share - 1) < 0.1 or share < 0.1 else f"{share:,.0%}"
+from dashboard.viewmodel import Context, Figure, wording
 
 
 def ratio_figure(label: str, total: Ratios) -> Figure:
@@ -28,17 +22,15 @@ def degrees(df: float) -> str:
     return f"{round(df, 1):g}"
 
 
-def signed(number: float, spec: str = "+g") -> str:
-    return format(number, spec).replace("-", "−")
-
-
 def adjusted_name(ctx: Context) -> str:
     """The standard's name with what was done to it."""
-    chosen = ctx.given(plan)
-    changes = [f"scaled to {chosen.scale * 100:g}%"] * (chosen.scale != 1)
-    changes += [f"shifted {signed(chosen.shift)} years"] * (chosen.shift != 0)
-    changes += ["improved over time"] * (chosen.improvement is not None)
-    return ", ".join([standard_name(ctx), *changes])
+    chosen = ctx.given(study_options)
+    changes = {
+        f"scaled to {chosen.scale * 100:g}%": chosen.scale != 1,
+        f"shifted {wording.formatted(chosen.shift, '+g')} years": chosen.shift != 0,
+        "improved over time": chosen.improvement is not None,
+    }
+    return ", ".join([standard_name(ctx), *(change for change, made in changes.items() if made)])
 
 
 def is_adjusted(ctx: Context) -> bool:
@@ -55,11 +47,11 @@ def credits(ctx: Context) -> str:
 
 def chi_square_figure(tests: Battery, label: str = "Chi-square test") -> Figure:
     value = f"{tests.chi_square:,.1f}" if tests.chi_square < 1000 else f"{tests.chi_square:,.0f}"
-    return Figure(label, p_text(tests.p_value), f"{value} on {degrees(tests.df)} degrees of freedom")
+    return Figure(label, wording.p_text(tests.p_value), f"{value} on {degrees(tests.df)} degrees of freedom")
 
 
-def failed(tests: Battery) -> list[Outcome]:
-    return [test for test in tests.tests.values() if test.rejects]
+def pooling_notes(tests: Battery) -> list[str]:
+    return [note for note in tests.notes if note != tests.caution]
 
 
 def run_count(tests: Battery) -> int:
@@ -69,12 +61,12 @@ def run_count(tests: Battery) -> int:
 def tests_figure(tests: Battery) -> Figure:
     sound = sum(not test.doubt for test in tests.tests.values())
     detail = f"{sound or 'none'} of the {run_count(tests)} can be trusted here"
-    return Figure("Tests failed", f"{len(failed(tests))} of {run_count(tests)}", detail)
+    return Figure("Tests failed", f"{len(tests.failed)} of {run_count(tests)}", detail)
 
 
 def verdict(tests: Battery) -> str:
     """How some rates fare, as the end of a sentence about them."""
-    names = [test.name.lower() for test in failed(tests)]
+    names = [name.lower() for name in tests.failed]
     if not names:
         return {
             0: "cannot be tested",
@@ -83,16 +75,14 @@ def verdict(tests: Battery) -> str:
         }.get(run_count(tests), f"passes the {run_count(tests)} tests that can be run")
     if len(names) > 3:
         return f"fails {len(names)} of the {run_count(tests)} tests"
-    listed = " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
-    return f"fails the {listed} test{'s' * (len(names) > 1)}"
+    return f"fails the {wording.listed(names)} {'tests' if len(names) > 1 else 'test'}"
 
 
 def graduation_answer(fitted: Graduation, tests: Battery) -> str:
-    ages, used = fitted.rates.size, degrees(fitted.parameter_count)
-    about = "about " * (fitted.parameter_count % 1 != 0)
+    about = "about " if fitted.parameter_count % 1 else ""
     return (
-        f"The graduation ({fitted.name}) describes {ages} crude rate{'s' * (ages > 1)} with {about}{used} "
-        f"parameter{'s' * (used != '1')}, and {verdict(tests)}."
+        f"The graduation ({fitted.name}) describes {wording.count(fitted.rates.size, 'crude rate')} with "
+        f"{about}{wording.count(fitted.parameter_count, 'parameter')}, and {verdict(tests)}."
     )
 
 
@@ -102,7 +92,9 @@ def graduation_figures(fitted: Graduation, tests: Battery) -> list[Figure]:
         for name, parameter in fitted.parameters.items():
             if (error := parameter.standard_error) is not None:
                 label = _PARAMETERS.get((fitted.method, name), f"Parameter {name}")
-                figures.append(Figure(label, signed(parameter.value, ".4g"), f"standard error {error:.2g}"))
+                figures.append(
+                    Figure(label, wording.formatted(parameter.value, ".4g"), f"standard error {error:.2g}")
+                )
     if len(figures) < 2:
         kind = "effective number" if fitted.parameter_count % 1 else "fitted to the data"
         figures.append(Figure("Parameters", degrees(fitted.parameter_count), kind))

@@ -11,7 +11,7 @@ from core.compare import (
     search_tables,
     standard_table,
 )
-from core.compare.library import files, index, listings, pair_of
+from core.compare.library import files, index, listings, tables_by_sex
 from core.compare.library.listing import listings_of
 from core.compare.ranking import candidate
 from core.data import Counts, load
@@ -122,8 +122,8 @@ def test_an_improvement_scale_compounds_its_yearly_rates():
 
 
 def test_a_pair_is_the_same_table_for_each_sex():
-    assert pair_of("soa-636") == pair_of("soa-635") == {"female": "soa-636", "male": "soa-635"}
-    assert pair_of("soa-510") is None
+    assert tables_by_sex("soa-636") == tables_by_sex("soa-635") == {"female": "soa-636", "male": "soa-635"}
+    assert tables_by_sex("soa-510") is None
 
 
 @pytest.mark.parametrize("table_id", ["soa-17", "soa-1606", "soa-2386"])

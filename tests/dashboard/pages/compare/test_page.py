@@ -83,15 +83,24 @@ def test_the_default_sets_each_sex_against_its_own_table_and_a_named_table_is_fo
         "standard=denmark&standard_year=all&graduation=whittaker&smoothness=50",
         "standard=lee-carter-1992&standard_year=2000",
         "improvement=flat&improvement_rate=1&observed_year=1980",
+        "improvement=soa-3609&align=no&pool=none",
+        "tab=value&interest=1.25&value_age=80&sex=male&scale=120",
+        "tab=value&standard=none&graduation=kannisto&fit=wls",
+        "tab=graduation&order=3&ages=70-95",
+        "tab=graduation&graduation=bands&width=3&tested=standard",
+        "tab=breakdown&by=sex&accuracy=12&confidence=95&standard=soa-17",
+        "tab=breakdown&data=oldest-old&by=country",
+        "tab=ranking&rank=scaled&sex=female&any_sex=yes&scale=80",
+        "standard=channing-house&standard_sex=male&sex=female",
     ],
 )
 def test_the_python_shown_repeats_the_result(query):
     shown, space = view(f"compare?{query}"), {}
     assert not shown.ctx.problems
     exec(shown.overview.code, space)
-    assert space["summary"] == pytest.approx(
-        {name: shown.overview.summary[name] for name in space["summary"]}
-    )
+    on_page = {**shown.overview.summary, **shown.panel.summary}
+    assert space["summary"] == {name: on_page[name] for name in space["summary"]}
+    assert not shown.panel.summary or set(shown.panel.summary) & set(space["summary"])
 
 
 def test_later_years_of_a_population_and_of_its_forecast_expect_fewer_deaths():
