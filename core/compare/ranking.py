@@ -129,12 +129,10 @@ def candidate(experience: Experience, table: Listing, align: bool = True) -> Can
 
 def _misfits(deaths: Array, expected: Array, inside: Array) -> tuple[Array, Array, Array]:
     """Actual over expected, and the Poisson deviance per age before and after scaling by it."""
-    ratio = inside @ deaths / (expected * inside).sum(axis=-1)
-    plain, scaled = (
-        (poisson_deviances(deaths, fitted) * inside).sum(axis=-1) / inside.sum(axis=-1)
-        for fitted in (expected, ratio[..., None] * expected)
-    )
-    return ratio, plain, scaled
+    actual, total, ages = inside @ deaths, (expected * inside).sum(axis=-1), inside.sum(axis=-1)
+    deviance = (poisson_deviances(deaths, expected) * inside).sum(axis=-1)
+    # Scaling removes exactly the deviance of the totals.
+    return actual / total, deviance / ages, (deviance - poisson_deviances(actual, total)) / ages
 
 
 @cache

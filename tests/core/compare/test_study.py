@@ -116,8 +116,9 @@ def test_each_sex_meets_its_own_table():
     data = counts([70, 70], sex=["female", "male"])
     study = experience_study(Experience.of(data, by=["sex"]), {"female": table(), "male": table(2)})
     assert actual_to_expected(study, "sex").expected == pytest.approx(np.array([1000, 2000]) * force(70))
+    assert experience_study(data, {"female": table(), "male": table(2)}).summary == study.summary
     with pytest.raises(InputError, match="by sex"):
-        experience_study(data, {"female": table(), "male": table(2)})
+        experience_study(Experience.of(data), {"female": table(), "male": table(2)})
 
 
 def test_a_forecast_year_is_the_central_forecast():
