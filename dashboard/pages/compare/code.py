@@ -3,7 +3,20 @@
 from collections.abc import Mapping
 from dataclasses import asdict
 
-from core import compare
+from core.compare import (
+    Experience,
+    Improvement,
+    Standard,
+    actual_to_expected,
+    experience_study,
+    forecast_standard,
+    full_table,
+    graduate,
+    improvement_scale,
+    rank_tables,
+    run_tests,
+    standard_table,
+)
 from dashboard.pages.compare import breakdown, ranking, value
 from dashboard.pages.compare.fits import StudyOptions, study_options
 from dashboard.pages.compare.method_settings import GRADUATION, TESTED, graduation_options
@@ -21,18 +34,18 @@ def code(ctx: Context) -> str:
     graduation = None
     if ctx[GRADUATION] != "none" and (ctx[TESTED] == "graduation" or tab in ("graduation", "value")):
         options = asdict(ctx.given(graduation_options))
-        graduation = script.call("graduation", compare.graduate, study, options.pop("method"), **options)
+        graduation = script.call("graduation", graduate, study, options.pop("method"), **options)
     tested = graduation if ctx[TESTED] == "graduation" else None
-    parts = [script.call("tests", compare.run_tests, study, graduation=tested, pool=pool_of(ctx)), tested]
+    parts = [script.call("tests", run_tests, study, graduation=tested, pool=pool_of(ctx)), tested]
     if has_standard(ctx):
-        parts.append(script.call("total", compare.actual_to_expected, study))
+        parts.append(script.call("total", actual_to_expected, study))
     summary = [f"{part}.summary" for part in parts if part]
     if tab == "breakdown" and has_standard(ctx):
         summary.append(script.assign("of_tab", _breakdown(script, ctx, tables)))
     elif tab == "ranking":
         summary.append(script.assign("of_tab", _ranking(script, ctx)))
     elif tab == "graduation" and graduation and not tested:
-        fit = script.call("fit", compare.run_tests, study, graduation, pool=pool_of(ctx))
+        fit = script.call("fit", run_tests, study, graduation, pool=pool_of(ctx))
         figures = {f"graduation_{name}": Code(f"{fit}.{name}") for name in ("chi_square", "df", "p_value")}
         summary.append(script.assign("of_tab", figures))
     elif tab == "value" and graduation:
@@ -42,14 +55,14 @@ def code(ctx: Context) -> str:
 
 def _table(script: Script, ctx: Context, source: Source) -> Code:
     if source.data is None:
-        table = script.expression(compare.standard_table, source.id)
+        table = script.expression(standard_table, source.id)
     else:
         dataset = ctx.dataset if source.id == OWN else ctx.dataset_named(source.id)
         sex = source.sex if "sex" in source.data.table else "total"
         data = script.load(dataset, sex, dict(source.groups), f"{source.sex}_source", source.id == OWN)
         if is_forecast(source):
-            return script.call(f"{source.sex}_table", compare.forecast_standard, data, source.year)
-        table = script.expression(compare.Standard.of, data, pooled=source.pooled)
+            return script.call(f"{source.sex}_table", forecast_standard, data, source.year)
+        table = script.expression(Standard.of, data, pooled=source.pooled)
     year = "" if source.year is None else f".in_year({source.year})"
     return script.assign(f"{source.sex}_table", Code(table + year))
 
@@ -59,8 +72,8 @@ def _study(script: Script, variable: str, chosen: StudyOptions, tables: Mapping[
     population = {"model": chosen.model, "sex": sex, "groups": chosen.groups or None, "by": chosen.by}
     return script.call(
         variable,
-        compare.experience_study,
-        script.call("experience", compare.Experience.of, Code("data"), **population),
+        experience_study,
+        script.call("experience", Experience.of, Code("data"), **population),
         standard=tables if len(tables) > 1 else next(iter(tables.values()), None),
         ages=chosen.ages,
         years=chosen.years,
@@ -75,8 +88,8 @@ def _study(script: Script, variable: str, chosen: StudyOptions, tables: Mapping[
 def _improvement(script: Script, chosen: StudyOptions) -> Code | dict[str, Code] | None:
     def written(rate: float | str) -> Code:
         if isinstance(rate, str):
-            return script.expression(compare.improvement_scale, rate, chosen.base_year)
-        return script.expression(compare.Improvement.flat, rate, chosen.base_year)
+            return script.expression(improvement_scale, rate, chosen.base_year)
+        return script.expression(Improvement.flat, rate, chosen.base_year)
 
     if chosen.scales:
         return {sex: written(key) for sex, key in chosen.scales.items()}
@@ -87,17 +100,15 @@ def _breakdown(script: Script, ctx: Context, tables: Mapping[str, Code]) -> dict
     chosen, options = ctx.given(breakdown.split_options), breakdown.ratio_options(ctx)
     study = _study(script, "split", chosen, tables) if chosen.split else Code("study")
     bands = {"by": ctx[breakdown.BY], "band": int(ctx[breakdown.BAND]), "pool": pool_of(ctx)}
-    script.call("breakdown", compare.actual_to_expected, study, **bands, **options)
-    whole = script.call("whole", compare.actual_to_expected, study, **options)
+    script.call("breakdown", actual_to_expected, study, **bands, **options)
+    whole = script.call("whole", actual_to_expected, study, **options)
     return {"credibility": Code(f"{whole}.credibility[0]"), "blended_ratio": Code(f"{whole}.blended[0]")}
 
 
 def _ranking(script: Script, ctx: Context) -> dict[str, Code]:
     chosen = ctx.given(study_options).without_standard()
     study = _study(script, "alone", chosen, {})
-    found = script.call(
-        "ranking", compare.rank_tables, study, any_sex=ctx[ranking.ANY_SEX], align=chosen.align
-    )
+    found = script.call("ranking", rank_tables, study, any_sex=ctx[ranking.ANY_SEX], align=chosen.align)
     order = "after_scaling" if ctx[ranking.RANK] == "scaled" else "as_it_stands"
     return {"best_table": Code(f"{found}.{order}[0].table.id")}
 
@@ -105,7 +116,7 @@ def _ranking(script: Script, ctx: Context) -> dict[str, Code]:
 def _values(script: Script, ctx: Context, study: Code, graduation: Code) -> list[Code]:
     age, interest, parts = int(ctx[value.VALUE_AGE]), ctx[value.INTEREST] / 100, []
     for name in ("standard", "graduated") if has_standard(ctx) else ("graduated",):
-        script.call(name, compare.full_table, study, graduation=graduation if name == "graduated" else None)
+        script.call(name, full_table, study, graduation=graduation if name == "graduated" else None)
         figures = {
             f"life_expectancy_{name}": Code(f"{name}.life_expectancy({age})"),
             f"annuity_{name}": Code(f"{name}.annuity({age}, {interest!r})"),

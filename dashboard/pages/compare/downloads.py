@@ -5,7 +5,6 @@ from io import BytesIO
 import pandas as pd
 
 from core.compare import FullTable, to_xtbml
-from core.readers.write import table_to_csv
 from dashboard.pages.compare.fits import study, study_options
 from dashboard.pages.compare.method_settings import graduation
 from dashboard.viewmodel import Context, Download, Save, Text
@@ -28,7 +27,7 @@ def downloads(ctx: Context, table: FullTable) -> list[Text | Download | Save]:
     ]
     return [
         Text("Take the graduated life table with you, or keep it here to judge other data by."),
-        Download("CSV", f"{_FILE}.csv", lambda: table_to_csv(_frame(table)).encode()),
+        Download("CSV", f"{_FILE}.csv", lambda: _frame(table).to_csv(index=False).encode()),
         Download("Excel", f"{_FILE}.xlsx", lambda: _workbook(table, [name, *about, *table.notes])),
         Download("XTbML", f"{_FILE}.xml", lambda: to_xtbml(table, name, " ".join(about))),
         Save("Save as a standard", name, table.to_rates),

@@ -3,8 +3,19 @@
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, replace
 
-from core import compare
-from core.compare import FullTable, Graduation, Improvement, Ranking, Study, tables_by_sex
+from core.compare import (
+    FullTable,
+    Graduation,
+    Improvement,
+    Ranking,
+    Study,
+    experience_study,
+    full_table,
+    graduate,
+    improvement_scale,
+    rank_tables,
+    tables_by_sex,
+)
 from core.data import Data
 from dashboard.pages.compare import settings
 from dashboard.pages.compare.sources import Source, sources, table_of
@@ -88,16 +99,16 @@ def study_options(ctx: Context) -> StudyOptions:
 
 def improvement_of(options: StudyOptions) -> Improvement | Mapping[str, Improvement] | None:
     if options.scales:
-        return {sex: compare.improvement_scale(key, options.base_year) for sex, key in options.scales.items()}
+        return {sex: improvement_scale(key, options.base_year) for sex, key in options.scales.items()}
     if isinstance(options.improvement, str):
-        return compare.improvement_scale(options.improvement, options.base_year)
+        return improvement_scale(options.improvement, options.base_year)
     return None if options.improvement is None else Improvement.flat(options.improvement, options.base_year)
 
 
 @cached
 def study_of(options: StudyOptions) -> Study:
     tables = {source.sex: table_of(source) for source in options.sources}
-    return compare.experience_study(
+    return experience_study(
         settings.experience_of(options.data, options.model, options.sex, options.groups, options.by),
         tables if len(tables) > 1 else next(iter(tables.values()), None),
         ages=options.ages,
@@ -116,14 +127,14 @@ def study(ctx: Context) -> Study:
 
 @cached
 def graduation_of(options: StudyOptions, method: GraduationOptions) -> Graduation:
-    return compare.graduate(study_of(options), **asdict(method))
+    return graduate(study_of(options), **asdict(method))
 
 
 @cached
 def life_table_of(options: StudyOptions, method: GraduationOptions | None) -> FullTable:
-    return compare.full_table(study_of(options), graduation_of(options, method) if method else None)
+    return full_table(study_of(options), graduation_of(options, method) if method else None)
 
 
 @cached
 def ranking_of(options: StudyOptions, any_sex: bool) -> Ranking:
-    return compare.rank_tables(study_of(options), any_sex=any_sex, align=options.align)
+    return rank_tables(study_of(options), any_sex=any_sex, align=options.align)
