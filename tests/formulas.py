@@ -5,4 +5,4 @@ import numpy as np
 
 def evaluate(formula, parameters, ages):
     expression = formula.partition("=")[2].translate({ord("·"): "*", ord("−"): "-", ord("^"): "**"})
-    return eval(expression, {"exp": np.exp, "x": np.asarray(ages, float), **parameters})
+    return eval(expression, {"exp": np.exp, "ln": np.log, "x": np.asarray(ages, float), **parameters})

@@ -5,6 +5,7 @@ from core.laws.fit import LawFit, fit_law
 from core.laws.gamma_gompertz import GammaGompertz
 from core.laws.generalized_perks import GeneralizedPerks
 from core.laws.gompertz import Constant, Gompertz, Makeham
+from core.laws.heligman_pollard import HeligmanPollard
 from core.laws.law import Law
 from core.laws.logistic import Beard, Kannisto, Perks
 from core.laws.observed import Observed
@@ -18,6 +19,7 @@ __all__ = [
     "GammaGompertz",
     "GeneralizedPerks",
     "Gompertz",
+    "HeligmanPollard",
     "Kannisto",
     "Law",
     "LawFit",

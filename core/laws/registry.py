@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from core.laws.gamma_gompertz import GammaGompertz
 from core.laws.generalized_perks import GeneralizedPerks
 from core.laws.gompertz import Constant, Gompertz, Makeham
+from core.laws.heligman_pollard import HeligmanPollard
 from core.laws.law import Law
 from core.laws.logistic import Beard, Kannisto, Perks
 from core.laws.wittstein import Wittstein
@@ -20,4 +21,5 @@ LAWS: Mapping[str, type[Law]] = {
     "gamma-gompertz": GammaGompertz,
     "generalized-perks": GeneralizedPerks,
     "wittstein": Wittstein,
+    "heligman-pollard": HeligmanPollard,
 }

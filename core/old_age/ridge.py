@@ -20,8 +20,9 @@ from core.old_age.oldest import to_fit
 from core.old_age.squares import ALPHA, K, squares_of
 from core.result import Result
 
-#: Limits for the logarithm of the product. At the lower one the curve is Gompertz's to four digits.
-_LOG_PRODUCTS = -12.7, 1.7
+#: The logarithm of the product, whose lowest value gives Gompertz's curve. The sum of squares can dip more
+#: than once along it, so a minimum is sought between each two of these.
+_BRACKETS = np.linspace(-12.7, 1.7, 17)
 _K_STEP = 0.0025
 
 
@@ -85,7 +86,7 @@ def ridge(observed: Data | Observed) -> Ridge:
 
     def fitted(log_product: Array, k: Array) -> tuple[Array, Array, Array]:
         """The floor, the varying part and the sum of squares."""
-        product, rise = np.exp(log_product), np.exp(k[:, None] * (squares.observed.middles - origin))
+        product, rise = np.exp(log_product), np.exp(k[..., None] * (squares.observed.middles - origin))
         damped = rise / (1 + (product / k)[..., None] * (rise - 1))
         # Take out what the floor can explain; then the varying part is a regression on one column.
         on_floor = weights * rise / (rise**2 @ weights)[..., None]
@@ -99,13 +100,16 @@ def ridge(observed: Data | Observed) -> Ridge:
         return floor, varying, (left - floor[..., None] * rise) ** 2 @ weights
 
     def slope(log_product: Array, k: Array) -> Array:
-        above, below = fitted(log_product + np.array([[1e-4], [-1e-4]]), k)[2]
-        return np.log(above / below)
+        above, below = fitted(np.array([log_product + 1e-4, log_product - 1e-4]), k)[2]
+        return above - below
 
-    # The slope has no root where the sum of squares is least on a limit.
-    root = find_root(slope, _LOG_PRODUCTS, args=(ks,), tolerances={"xatol": 1e-3})
-    ends = np.where(root.f_bracket[0] >= 0, *_LOG_PRODUCTS)
-    log_product = np.where(root.success, root.x, ends)
+    # Only where the slope turns from falling to rising. Elsewhere the best of a bracket is one of its ends.
+    candidates = np.tile(_BRACKETS, (ks.size, 1))
+    slopes = slope(candidates, ks[:, None])
+    row, dip = np.nonzero((slopes[:, :-1] < 0) & (slopes[:, 1:] > 0))
+    root = find_root(slope, (_BRACKETS[dip], _BRACKETS[dip + 1]), args=(ks[row],), tolerances={"xatol": 1e-3})
+    candidates[row, dip] = root.x
+    log_product = candidates[np.arange(ks.size), fitted(candidates, ks[:, None])[2].argmin(axis=1)]
     floor, varying, totals = fitted(log_product, ks)
     level, alphas = floor + varying, np.sqrt(np.exp(log_product) / varying)
     columns = np.array([level * np.exp(-ks * origin), floor / level, alphas, ks])
