@@ -62,6 +62,7 @@ class HeligmanPollard(AnnualLaw):
 
     @classmethod
     def estimated(cls, trend: Trend, fixed: Mapping[str, float]) -> tuple[Parameter, ...]:
-        early = (Parameter(name, *np.log(values), decode=np.exp) for name, values in _SEARCHED.items())
+        logs = zip(_SEARCHED, np.log(list(_SEARCHED.values())), strict=True)
+        early = (Parameter(name, start, low, high, decode=np.exp) for name, (start, low, high) in logs)
         # Deaths in infancy flatten the trend, so ageing starts from values usual for a national table.
         return *early, Parameter("G", 5e-5, log=True), Parameter("H", 1.1, log=True, scale=0.02)

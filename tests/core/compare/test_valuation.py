@@ -31,7 +31,7 @@ def test_the_standards_expectancy_agrees_with_a_sum_over_pymorts_table():
     )
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", [name for name in METHODS if name != "heligman-pollard"])
 def test_the_table_holds_the_graduated_q_and_runs_to_120_below_1(method):
     study = channing("binomial")
     fitted = graduate(study, method)

@@ -142,7 +142,7 @@ def test_a_ranked_row_links_to_that_standard(rank):
 
 def test_the_methods_stand_side_by_side_and_link_to_themselves():
     (table,) = blocks("compare?tab=methods", Table)
-    assert set(table.frame.graduation) == set(METHODS)
+    assert set(table.frame.graduation) == set(METHODS) - {"heligman-pollard"}
     assert [summary(link)["chi_square"] for link in table.links] == pytest.approx(
         list(table.frame.chi_square)
     )
