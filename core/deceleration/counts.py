@@ -7,8 +7,9 @@ import numpy as np
 
 from core.arrays import Array
 from core.data import Counts
+from core.data.lexis import share_born
 from core.data.tidy import Span
-from core.deceleration.likelihood import CentralRates, Intervals, Likelihood
+from core.deceleration.likelihood import AgeIntervals, CentralRates, Likelihood
 from core.deceleration.sample import RatesByAge, Sample
 from core.errors import InputError
 from core.laws import Law, Observed
@@ -30,7 +31,9 @@ class CountSample(Sample):
         cells = self.cells
         t = cells.ages - self.start
         if cells.initial:
-            return Likelihood((Intervals(t, t + cells.widths, cells.deaths, cells.exposure - cells.deaths),))
+            return Likelihood(
+                (AgeIntervals(t, t + cells.widths, cells.deaths, cells.exposure - cells.deaths),)
+            )
         return Likelihood((CentralRates.of(t, cells.widths, cells.deaths, cells.exposure),))
 
     def crude(self) -> Observed:
@@ -79,14 +82,7 @@ def _share_born(counts: Counts, rows: Array, age: Array, width: Array, cohorts: 
     if "year" not in table:
         raise InputError("The data has no years or years of birth. Leave the cohorts out.")
     length = table["year_width"].to_numpy(float)[rows] if "year_width" in table else 1.0
-    earliest = table["year"].to_numpy(float)[rows] - age - width
-
-    def born_before(time: float) -> Array:
-        gone = np.clip(time - earliest, 0, width + length)
-        corners = gone**2 - np.maximum(gone - width, 0) ** 2 - np.maximum(gone - length, 0) ** 2
-        return corners / (2 * width * length)
-
-    return born_before(cohorts[1] + 1) - born_before(cohorts[0])
+    return share_born(age, width, table["year"].to_numpy(float)[rows], length, *cohorts)
 
 
 def _cohort_notes(age: Array, share: Array) -> list[str]:

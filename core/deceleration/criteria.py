@@ -3,16 +3,17 @@
 In the paper's terms δ = √n·σ², and κ/√n is the standard error of σ².
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.optimize import fixed_point
 from scipy.special import ndtr, ndtri
 
 from core.arrays import Array, floats
 
 LEVEL = 0.05
+#: The mean absolute value of a standard normal variable.
 _MEAN_DISTANCE = np.sqrt(2 / np.pi)
 
 
@@ -20,20 +21,12 @@ def _density(z: Array | float) -> Array:
     return np.exp(-np.square(z) / 2) / np.sqrt(2 * np.pi)
 
 
-def _root(improved: Callable[[float], Array]) -> float:
-    """The solution of z = improved(z). Each equation below is a contraction."""
-    z = 1.0
-    for _ in range(40):
-        z = float(improved(z))
-    return z
-
-
 #: The δ/κ above which each criterion chooses gamma-Gompertz in large samples: where the two mean absolute
 #: errors of σ² are equal, where the two mean squared errors are, where AIC* breaks even, and the 5% test.
 THRESHOLDS = {
-    "fic": _root(lambda z: (_MEAN_DISTANCE - _density(z)) / ndtr(z)),
-    "pretest": _root(lambda z: np.sqrt(1 - z * _density(z) / ndtr(z))),
-    "aic_star": _root(lambda z: np.sqrt(2 * ndtr(z))),
+    "fic": float(fixed_point(lambda z: (_MEAN_DISTANCE - _density(z)) / ndtr(z), 1.0)),
+    "pretest": float(fixed_point(lambda z: np.sqrt(1 - z * _density(z) / ndtr(z)), 1.0)),
+    "aic_star": float(fixed_point(lambda z: np.sqrt(2 * ndtr(z)), 1.0)),
     "lrt": float(ndtri(1 - LEVEL)),
 }
 #: How often each criterion chooses gamma-Gompertz when the truth is Gompertz.

@@ -1,13 +1,13 @@
 """One fitted curve: its law, its uncertainty, and its shape."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Generic, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from core.arrays import Array, floats
-from core.deceleration.derivatives import log_hazard_gradient
+from core.deceleration.derivatives import LOG_A, SIGMA2, B, log_hazard_gradient
 from core.estimation import Z95
 from core.laws import GammaGompertz, Gompertz
 
@@ -24,34 +24,34 @@ class Curve(Generic[L]):
     law: L
     start: float
     #: (ln a, b, σ²) and their covariance, in which σ² has no variance for Gompertz.
-    theta: Array
-    covariance: Array
+    theta: Array = field(repr=False)
+    covariance: Array = field(repr=False)
 
     @property
     def standard_errors(self) -> dict[str, float]:
         """Of each parameter of `law`, from the observed information."""
         errors = (
             self.law.a * self._log_error(floats([self.law.origin]))[0],
-            *self.covariance.diagonal()[1:] ** 0.5,
+            *self.covariance.diagonal()[B:] ** 0.5,
         )
         return dict(zip(self.law.parameters, map(float, errors), strict=False))
 
     def band(self, ages: ArrayLike) -> tuple[Array, Array]:
         """Pointwise 95% limits for the hazard."""
-        margin = np.exp(np.minimum(Z95 * self._log_error(floats(ages)), 20))
+        margin = np.exp(np.minimum(Z95 * self._log_error(floats(ages)), 20))  # capped against overflow
         hazard = self.law.hazard(ages)
         return hazard / margin, hazard * margin
 
     def ageing_rate(self, ages: ArrayLike) -> Array:
         """The slope of the log hazard, b − σ²h."""
-        return self.theta[1] - self.theta[2] * self.law.hazard(ages)
+        return self.theta[B] - self.theta[SIGMA2] * self.law.hazard(ages)
 
     def ageing_band(self, ages: ArrayLike) -> tuple[Array, Array]:
         """Pointwise 95% limits for the rate of ageing."""
         hazard = self.law.hazard(ages)
-        gradient = -self.theta[2] * hazard * log_hazard_gradient(self.theta, floats(ages) - self.start)
-        gradient[1] += 1
-        gradient[2] -= hazard
+        gradient = -self.theta[SIGMA2] * hazard * log_hazard_gradient(self.theta, floats(ages) - self.start)
+        gradient[B] += 1
+        gradient[SIGMA2] -= hazard
         margin = Z95 * self._error(gradient)
         return self.ageing_rate(ages) - margin, self.ageing_rate(ages) + margin
 
@@ -63,7 +63,7 @@ class Curve(Generic[L]):
 
 
 def law_of(theta: Array, origin: float) -> GammaGompertz:
-    return GammaGompertz(float(np.exp(theta[0])), float(theta[1]), float(theta[2]), origin)
+    return GammaGompertz(float(np.exp(theta[LOG_A])), float(theta[B]), float(theta[SIGMA2]), origin)
 
 
 def theta_of(law: GammaGompertz, start: float) -> Array:

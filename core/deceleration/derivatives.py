@@ -1,7 +1,8 @@
 """Analytic first and second derivatives of the gamma-Gompertz cumulative and log hazard.
 
-The parameters are θ = (ln a, b, σ²), and t is the time since the origin. A *jet* is an array with ten
-rows: the value, its three first derivatives, and the six distinct second derivatives.
+The parameters are θ = (ln a, b, σ²), and t is the time since the origin. A *jet* is an array whose rows
+are a function's value and its derivatives: `jet[VALUE]`, `jet[BY[B]]`, `jet[HESSIAN[B, SIGMA2]]`. The layout
+follows from `PARAMETERS`, and only this file knows the formulas.
 """
 
 import numpy as np
@@ -9,10 +10,15 @@ from numpy.polynomial.polynomial import polyval
 
 from core.arrays import Array
 
-GRADIENT = slice(1, 4)
-#: The pair of parameters behind each row of second derivatives, and the row behind each pair.
-FIRST, SECOND = np.triu_indices(3)
-HESSIAN = np.array([[4, 5, 6], [5, 7, 8], [6, 8, 9]])
+#: The place of each parameter in θ.
+PARAMETERS = LOG_A, B, SIGMA2 = range(3)
+#: The two parameters behind each distinct second derivative.
+FIRST, SECOND = np.triu_indices(len(PARAMETERS))
+VALUE, GRADIENT, PAIRS = 0, slice(1, 1 + len(PARAMETERS)), slice(1 + len(PARAMETERS), None)
+ROWS = PAIRS.start + FIRST.size
+BY = np.arange(ROWS)[GRADIENT]
+HESSIAN = np.empty((BY.size, BY.size), int)
+HESSIAN[FIRST, SECOND] = HESSIAN[SECOND, FIRST] = np.arange(ROWS)[PAIRS]
 #: b·t is held below this so that nothing overflows. Nobody survives that far under any fitted curve.
 STEEPEST = 200.0
 
@@ -27,7 +33,7 @@ def cumulative_hazard_jet(theta: Array, t: Array) -> Array:
     """The jet of H(t) = ln(1 + σ²G) / σ², where G = (a/b)(e^(bt) − 1).
 
     >>> jet = cumulative_hazard_jet(np.array([0.0, np.log(2), 0.0]), np.array([1.0]))
-    >>> jet[[0, 3], 0].round(4).tolist()  # G, and −G²/2 for the derivative by σ²
+    >>> jet[[VALUE, BY[SIGMA2]], 0].round(4).tolist()  # G, and −G²/2 for the derivative by σ²
     [1.4427, -1.0407]
     """
     log_a, b, sigma2 = theta.tolist()
@@ -40,24 +46,25 @@ def cumulative_hazard_jet(theta: Array, t: Array) -> Array:
     product = sigma2 * total
     frailty = 1 / (1 + product)
 
-    jet = np.empty((10, t.size))
-    by_a = np.multiply(total, frailty, out=jet[1])
-    by_b = np.multiply(total_b, frailty, out=jet[2])
-    np.multiply(by_a, frailty, out=jet[4])
-    np.multiply(by_b, frailty, out=jet[5])
+    jet = np.empty((ROWS, t.size))
+    by_a = np.multiply(total, frailty, out=jet[BY[LOG_A]])
+    by_b = np.multiply(total_b, frailty, out=jet[BY[B]])
+    np.multiply(by_a, frailty, out=jet[HESSIAN[LOG_A, LOG_A]])
+    np.multiply(by_b, frailty, out=jet[HESSIAN[LOG_A, B]])
     square = by_a * by_a
-    jet[6] = -square
-    jet[7] = total_bb * frailty - sigma2 * by_b * by_b
-    jet[8] = -by_a * by_b
+    jet[HESSIAN[LOG_A, SIGMA2]] = -square
+    jet[HESSIAN[B, B]] = total_bb * frailty - sigma2 * by_b * by_b
+    jet[HESSIAN[B, SIGMA2]] = -by_a * by_b
     if sigma2 == 0:
-        jet[0], jet[3], jet[9] = total, square * -0.5, square * total * (2 / 3)
+        jet[VALUE], jet[BY[SIGMA2]] = total, square * -0.5
+        jet[HESSIAN[SIGMA2, SIGMA2]] = square * total * (2 / 3)
         return jet
-    jet[0] = np.log1p(product) / sigma2
-    jet[3] = (by_a - jet[0]) / sigma2
-    jet[9] = (square + 2 * jet[3]) / -sigma2
+    jet[VALUE] = np.log1p(product) / sigma2
+    jet[BY[SIGMA2]] = (by_a - jet[VALUE]) / sigma2
+    jet[HESSIAN[SIGMA2, SIGMA2]] = (square + 2 * jet[BY[SIGMA2]]) / -sigma2
     if sigma2 < _SMALL_VARIANCE:
         near = np.abs(product) < _SMALL_PRODUCT
-        for order, row in enumerate((0, 3, 9)):
+        for order, row in enumerate((VALUE, BY[SIGMA2], HESSIAN[SIGMA2, SIGMA2])):
             jet[row, near] = total[near] ** (order + 1) * polyval(product[near], _SERIES[order])
     return jet
 
@@ -69,13 +76,13 @@ def log_hazard_jet(theta: Array, t: Array | float, cumulative: Array, count: flo
     """
     log_a, b, sigma2 = theta.tolist()
     jet = -sigma2 * cumulative
-    jet[0] += count * log_a + b * t
-    jet[1] += count
-    jet[2] += t
-    jet[3] -= cumulative[0]
-    jet[6] -= cumulative[1]
-    jet[8] -= cumulative[2]
-    jet[9] -= 2 * cumulative[3]
+    jet[VALUE] += count * log_a + b * t
+    jet[BY[LOG_A]] += count
+    jet[BY[B]] += t
+    jet[BY[SIGMA2]] -= cumulative[VALUE]
+    jet[HESSIAN[LOG_A, SIGMA2]] -= cumulative[BY[LOG_A]]
+    jet[HESSIAN[B, SIGMA2]] -= cumulative[BY[B]]
+    jet[HESSIAN[SIGMA2, SIGMA2]] -= 2 * cumulative[BY[SIGMA2]]
     return jet
 
 

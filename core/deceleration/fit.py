@@ -1,5 +1,6 @@
 """Gompertz against gamma-Gompertz: do death rates rise more slowly at the highest ages?"""
 
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -11,12 +12,12 @@ from core.data.tidy import Span
 from core.deceleration.counts import CountSample, pooled
 from core.deceleration.criteria import Criteria
 from core.deceleration.curve import Curve, law_of, moved
-from core.deceleration.derivatives import expected_information
+from core.deceleration.derivatives import PARAMETERS, SIGMA2, expected_information
 from core.deceleration.focus import AT_AN_AGE, Focused, focused
 from core.deceleration.goodness import Goodness, implausibility, misfit
 from core.deceleration.lifespans import LifespanSample
 from core.deceleration.sample import RatesByAge, Sample
-from core.deceleration.search import Peak, Search
+from core.deceleration.search import Maximum, Search
 from core.errors import FitError, InputError
 from core.estimation import covariance
 from core.laws import GammaGompertz, Gompertz, Law
@@ -124,30 +125,29 @@ def fit_sample(sample: Sample, origin: float) -> Deceleration:
         straight, bent = laws
         notes.append(f"The curves cannot be carried to age {origin:g}, so a is the hazard at {start:g}.")
 
-    spread = np.zeros((2, 3, 3))
-    spread[0, :2, :2] = _covariance(null, 2, rates, start, notes)
-    spread[1] = _covariance(full, 3, rates, start, notes)
-    delta, kappa = np.sqrt(sample.n) * np.array([full.theta[2], np.sqrt(spread[1, 2, 2])])
+    null_covariance = _covariance(null, [p for p in PARAMETERS if p != SIGMA2], rates, start, notes)
+    full_covariance = _covariance(full, list(PARAMETERS), rates, start, notes)
+    delta, kappa = np.sqrt(sample.n) * np.array([full.theta[SIGMA2], full_covariance[SIGMA2, SIGMA2] ** 0.5])
     criteria = Criteria(float(delta), float(kappa), null.log_likelihood, full.log_likelihood)
     return Deceleration(
-        Curve(Gompertz(straight.a, straight.b, straight.origin), start, null.theta, spread[0]),
-        Curve(bent, start, full.theta, spread[1]),
+        Curve(Gompertz(straight.a, straight.b, straight.origin), start, null.theta, null_covariance),
+        Curve(bent, start, full.theta, full_covariance),
         criteria,
         rates,
-        Goodness.of(rates, 2 if full is null else 3),
+        Goodness.of(rates, len(PARAMETERS) - 1 if full is null else len(PARAMETERS)),
         implausibility(laws[1], start, criteria),
         tuple(notes),
         sample,
     )
 
 
-def _covariance(peak: Peak, size: int, rates: RatesByAge, start: float, notes: list[str]) -> Array:
+def _covariance(peak: Maximum, free: list[int], rates: RatesByAge, start: float, notes: list[str]) -> Array:
     """On a boundary the likelihood need not curve downwards; the expected information then stands in."""
-    observed = peak.information[:size, :size]
-    try:
-        if (observed.diagonal() > 0).all():
-            return covariance(observed)
-    except FitError:
-        pass
+    block, whole = np.ix_(free, free), np.zeros_like(peak.information)
+    with suppress(FitError):
+        if (peak.information[block].diagonal() > 0).all():
+            whole[block] = covariance(peak.information[block])
+            return whole
     notes.append("The likelihood has no rounded peak here, so standard errors use the expected information.")
-    return covariance(expected_information(peak.theta, rates.ages - start, rates.expected)[:size, :size])
+    whole[block] = covariance(expected_information(peak.theta, rates.ages - start, rates.expected)[block])
+    return whole

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from core.arrays import Array, floats
 from core.deceleration.criteria import Criteria, fic
 from core.deceleration.curve import Curve, age_reached
-from core.deceleration.derivatives import GRADIENT, cumulative_hazard_jet, log_hazard_gradient
+from core.deceleration.derivatives import GRADIENT, SIGMA2, B, cumulative_hazard_jet, log_hazard_gradient
 from core.errors import InputError
 
 FOCUSES = ("sigma2", "curvature", "log_hazard", "survival", "quantile")
@@ -47,9 +47,9 @@ def focused(
         )
     estimate, gradient = _with_gradient(full, focus, ages, share)
     # Along this direction a and b keep up with σ²; what is left of the covariance is theirs with σ² known.
-    direction = full.covariance[2] / full.covariance[2, 2]
-    known = full.covariance - np.outer(direction, full.covariance[2])
-    known[2] = known[:, 2] = 0
+    direction = full.covariance[SIGMA2] / full.covariance[SIGMA2, SIGMA2]
+    known = full.covariance - np.outer(direction, full.covariance[SIGMA2])
+    known[SIGMA2] = known[:, SIGMA2] = 0
     tau = np.sqrt(n * np.abs((gradient * (known @ gradient)).sum(axis=0)))
     scores = fic(criteria.delta, criteria.kappa, direction @ gradient, tau)
     values = (_with_gradient(null, focus, ages, share)[0], estimate, *scores)
@@ -63,18 +63,18 @@ def youngest_focus(curve: Curve) -> float:
 
 def _with_gradient(curve: Curve, focus: str, ages: Array, share: float) -> tuple[Array, Array]:
     law, theta = curve.law, curve.theta
-    _, b, sigma2 = theta
+    b, sigma2 = theta[B], theta[SIGMA2]
     if focus == "sigma2":
-        return np.full(ages.size, sigma2), np.outer([0.0, 0.0, 1.0], np.ones(ages.size))
+        return np.full(ages.size, sigma2), np.outer(np.eye(theta.size)[SIGMA2], np.ones(ages.size))
     if focus in ("log_hazard", "curvature"):
         hazard, gradient = law.hazard(ages), log_hazard_gradient(theta, ages - curve.start)
         if focus == "log_hazard":
             return np.log(hazard), gradient
         hidden = sigma2 * hazard  # the slope of ln h is b − hidden, and its curvature hidden·(hidden − b)
         gradient = hidden * gradient
-        gradient[2] += hazard
+        gradient[SIGMA2] += hazard
         gradient *= 2 * hidden - b
-        gradient[1] -= hidden
+        gradient[B] -= hidden
         return hidden * (hidden - b) + 0.0, gradient
 
     base = youngest_focus(curve)

@@ -13,7 +13,7 @@ import numpy as np
 from core.arrays import Array
 from core.data import Lifespans
 from core.data.tidy import Span
-from core.deceleration.likelihood import Intervals, Likelihood, Moments
+from core.deceleration.likelihood import AgeIntervals, ExactAges, Likelihood
 from core.deceleration.merge import SAME, Ages, merged_windows
 from core.deceleration.sample import RatesByAge, Sample
 from core.errors import InputError
@@ -86,15 +86,15 @@ class LifespanSample(Sample):
     def likelihood(self) -> Likelihood:
         deaths, entries = self.deaths.points(), self.entries.points()
         ages, leaving = np.hstack([deaths, self.survivors.points(), (entries[0], -entries[1])])
-        moments = Moments(ages - self.start, np.pad(deaths[1], (0, ages.size - deaths[1].size)), leaving)
+        exact = ExactAges(ages - self.start, np.pad(deaths[1], (0, ages.size - deaths[1].size)), leaving)
         windows = (
-            Intervals(low - self.start, high - self.start, weight) for low, high, weight in self.windows
+            AgeIntervals(low - self.start, high - self.start, weight) for low, high, weight in self.windows
         )
-        return Likelihood((moments, *windows))
+        return Likelihood((exact, *windows))
 
     def crude(self) -> Observed:
         edges = self._edges()
-        time = _spent(edges, *self._moves())
+        time = _time_by_cell(edges, *self._moves())
         return self._cells(edges, time).keeping(time > SAME)
 
     def against(self, law: Law, refinements: int = 0) -> RatesByAge:
@@ -117,14 +117,14 @@ class LifespanSample(Sample):
             opens, closes = at_ends + np.interp(at_ends, at_edges, scaled - at_edges)
             unseen = -weight / np.expm1(np.clip(closes - opens, 1e-12, 100))
             leaving = np.concatenate([seen, unseen, -unseen])
-            expected = _spent(at_edges, at_ages, leaving)
+            expected = _time_by_cell(at_edges, at_ages, leaving)
             before, scaled = (
                 scaled,
                 np.append(0, np.cumsum(np.diff(at_edges) * (deaths + 1) / (expected + 1))),
             )
             if np.abs(scaled - before).max() < _SETTLED:
                 break
-        time = _spent(edges, ages, leaving)
+        time = _time_by_cell(edges, ages, leaving)
         lived = time > SAME
         return RatesByAge(self._cells(edges, time).keeping(lived), expected[lived], expected[lived])
 
@@ -157,7 +157,7 @@ def _check_limits(end: Array, died: Array, limit: Array) -> None:
         )
 
 
-def _spent(edges: Array, times: Array, leaving: Array) -> Array:
+def _time_by_cell(edges: Array, times: Array, leaving: Array) -> Array:
     """The time spent in each cell by lives counted from the start until they leave.
 
     Time may be age, which gives exposure, or cumulative hazard, which gives expected deaths.

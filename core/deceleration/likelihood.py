@@ -9,17 +9,30 @@ from typing import Self
 import numpy as np
 
 from core.arrays import Array
-from core.deceleration.derivatives import FIRST, GRADIENT, SECOND, cumulative_hazard_jet, log_hazard_jet
+from core.deceleration.derivatives import (
+    BY,
+    FIRST,
+    GRADIENT,
+    PAIRS,
+    ROWS,
+    SECOND,
+    VALUE,
+    cumulative_hazard_jet,
+    log_hazard_jet,
+)
 
 #: Times per batch: small enough to stay in the processor's cache.
 _BATCH = 4096
+_BY_FIRST, _BY_SECOND = BY[FIRST], BY[SECOND]
+#: Gauss-Legendre quadrature with four nodes, on pieces of an age group no longer than this many years.
+_PIECE = 2.5
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(4)
 #: The rest of life beyond the start of an open age group, in pieces for quadrature.
 _OPEN = np.array([0, 0.5, 1, 2, 3, 4, 6, 8, 11, 15, 20, 26, 33, 41, 50, 60])
 
 
 @dataclass(frozen=True, eq=False)
-class Moments:
+class ExactAges:
     """Σ deaths·ln h(t) − leaving·H(t). Those who enter observation at t count as negative leavers."""
 
     t: Array
@@ -27,7 +40,7 @@ class Moments:
     leaving: Array
 
     def __call__(self, theta: Array) -> Array:
-        of_deaths, of_leavers = np.zeros(10), np.zeros(10)
+        of_deaths, of_leavers = np.zeros(ROWS), np.zeros(ROWS)
         for rows in _batches(self.t.size):
             jet = cumulative_hazard_jet(theta, self.t[rows])
             of_deaths += jet @ self.deaths[rows]
@@ -36,7 +49,7 @@ class Moments:
 
 
 @dataclass(frozen=True, eq=False)
-class Intervals:
+class AgeIntervals:
     """Σ dying·ln(1 − e^(−Δ)) − surviving·Δ, where Δ is the hazard accumulated from `low` to `high`.
 
     This is the binomial likelihood of an age group. With `dying` −1 it allows for right truncation.
@@ -48,16 +61,16 @@ class Intervals:
     surviving: Array | None = None
 
     def __call__(self, theta: Array) -> Array:
-        total = np.zeros(10)
+        total = np.zeros(ROWS)
         for rows in _batches(self.low.size, _BATCH // 2):
             dying = self.dying[rows]
             ends = cumulative_hazard_jet(theta, np.concatenate([self.low[rows], self.high[rows]]))
             within = ends[:, dying.size :] - ends[:, : dying.size]
-            chance = -np.expm1(-within[0])
+            chance = -np.expm1(-within[VALUE])
             slope = dying * (1 - chance) / chance
             part = within @ slope
-            part[0] = dying @ np.log(chance)
-            part[4:] -= ((within[GRADIENT] * (slope / chance)) @ within[GRADIENT].T)[FIRST, SECOND]
+            part[VALUE] = dying @ np.log(chance)
+            part[PAIRS] -= ((within[GRADIENT] * (slope / chance)) @ within[GRADIENT].T)[FIRST, SECOND]
             total += part if self.surviving is None else part - within @ self.surviving[rows]
         return total
 
@@ -76,7 +89,7 @@ class CentralRates:
 
     @classmethod
     def of(cls, starts: Array, widths: Array, deaths: Array, exposure: Array) -> Self:
-        pieces = [_OPEN if np.isinf(w) else np.append(np.arange(0, w, 2.5), w) for w in widths.tolist()]
+        pieces = [_OPEN if np.isinf(w) else np.append(np.arange(0, w, _PIECE), w) for w in widths.tolist()]
         group = np.repeat(np.arange(starts.size), [edges.size - 1 for edges in pieces])
         low = np.concatenate([edges[:-1] for edges in pieces])
         half = (np.concatenate([edges[1:] for edges in pieces]) - low)[:, None] / 2
@@ -89,33 +102,33 @@ class CentralRates:
         cumulative = cumulative_hazard_jet(theta, self.t)
         log_density = log_hazard_jet(theta, self.t, cumulative) - cumulative
         log_rate = self._log_integral(log_density) - self._log_integral(-cumulative)
-        expected = self.exposure * np.exp(log_rate[0])
+        expected = self.exposure * np.exp(log_rate[VALUE])
         total = log_rate @ (self.deaths - expected)
-        total[0] = self.deaths @ log_rate[0] - expected.sum()
-        total[4:] -= (log_rate[1 + FIRST] * log_rate[1 + SECOND]) @ expected
+        total[VALUE] = self.deaths @ log_rate[VALUE] - expected.sum()
+        total[PAIRS] -= (log_rate[_BY_FIRST] * log_rate[_BY_SECOND]) @ expected
         return total
 
     def _log_integral(self, jet: Array) -> Array:
         """The jet of ln ∫e^f over each group, from the jet of f at the nodes, which it overwrites."""
-        peak = np.maximum.reduceat(jet[0], self.first)
-        weight = np.exp(jet[0] - peak[self.group] + self.log_weight)
-        jet[0] = 1
-        jet[4:] += jet[1 + FIRST] * jet[1 + SECOND]
+        peak = np.maximum.reduceat(jet[VALUE], self.first)
+        weight = np.exp(jet[VALUE] - peak[self.group] + self.log_weight)
+        jet[VALUE] = 1
+        jet[PAIRS] += jet[_BY_FIRST] * jet[_BY_SECOND]
         sums = np.add.reduceat(jet * weight, self.first, axis=1)
-        means = sums / sums[0]
-        means[4:] -= means[1 + FIRST] * means[1 + SECOND]
-        means[0] = peak + np.log(sums[0])
+        means = sums / sums[VALUE]
+        means[PAIRS] -= means[_BY_FIRST] * means[_BY_SECOND]
+        means[VALUE] = peak + np.log(sums[VALUE])
         return means
 
 
 @dataclass(frozen=True, eq=False)
 class Likelihood:
-    terms: tuple[Moments | Intervals | CentralRates, ...]
+    terms: tuple[ExactAges | AgeIntervals | CentralRates, ...]
 
     def __call__(self, theta: Array) -> Array:
         """The jet of the log likelihood, without the constants that no parameter affects."""
         with np.errstate(all="ignore"):  # a trial step may be absurd; the search then rejects it
-            return sum((term(theta) for term in self.terms), np.zeros(10))
+            return sum((term(theta) for term in self.terms), np.zeros(ROWS))
 
 
 def _batches(count: int, size: int = _BATCH) -> list[slice]:

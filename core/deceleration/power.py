@@ -9,7 +9,7 @@ from scipy.special import ndtr, ndtri
 from core.arrays import Array, floats
 from core.deceleration.criteria import LEVEL, THRESHOLDS
 from core.deceleration.curve import age_reached, theta_of
-from core.deceleration.derivatives import expected_information
+from core.deceleration.derivatives import SIGMA2, expected_information
 from core.errors import InputError
 from core.estimation import covariance
 from core.laws import GammaGompertz
@@ -20,6 +20,8 @@ SCENARIOS = {
     "S2": GammaGompertz(0.013, 0.092, 0.03, 60.0),
     "S3": GammaGompertz(0.0198, 0.0726, 0.0, 60.0),
 }
+#: The information is integrated until the chance of being alive is e to the minus this.
+_EXTINCT = 25.0
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(96)
 
 
@@ -60,12 +62,11 @@ def power(law: GammaGompertz, from_age: float, level: float = LEVEL) -> Power:
     if not 0 < level < 0.5:
         raise InputError("The significance level must lie between 0 and 0.5.")
     theta = checked_theta(law, from_age)
-    span = age_reached(law, from_age, 25.0) - from_age
+    span = age_reached(law, from_age, _EXTINCT) - from_age
     t = span * (_NODES + 1) / 2
     deaths = law.hazard(from_age + t) * law.survival(from_age, from_age + t) * _WEIGHTS * span / 2
-    return Power(
-        float(law.sigma2), float(np.sqrt(covariance(expected_information(theta, t, deaths))[2, 2])), level
-    )
+    variance = covariance(expected_information(theta, t, deaths))[SIGMA2, SIGMA2]
+    return Power(float(law.sigma2), float(np.sqrt(variance)), level)
 
 
 def checked_theta(law: GammaGompertz, from_age: float) -> Array:

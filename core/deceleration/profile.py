@@ -1,75 +1,54 @@
 """The profile likelihood of σ², and the interval that follows from it."""
 
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
-from core.arrays import Array
+from core.deceleration.derivatives import SIGMA2, B
 from core.deceleration.fit import Deceleration
 from core.deceleration.search import LARGEST_VARIANCE, Search
-from core.errors import FitError
-from core.estimation import Z95
+from core.errors import FitError, InputError
+from core.estimation import Profile, trace_profile
 
-_STEPS = 10
-#: Each side is followed until the signed root of the likelihood ratio passes this.
-_FAR = 3.0
-
-
-@dataclass(frozen=True, eq=False)
-class Profile:
-    sigma2: Array
-    #: Twice the log likelihood lost at each σ², with a and b refitted.
-    loss: Array
-    #: The 95% interval. `high` is None where the data sets no upper limit.
-    low: float
-    high: float | None
-    notes: tuple[str, ...] = ()
+_STEPS_TO_ZERO = 5
 
 
 def profile_likelihood(fit: Deceleration) -> Profile:
-    """How much worse each value of σ² fits than the estimate.
+    """How much worse each value of σ² fits than the estimate in `fit`, with a and b refitted.
 
     >>> from core.data import load
     >>> from core.deceleration import fit_deceleration
     >>> profile_likelihood(fit_deceleration(load("tyrannosaurs").data)).low
     0.0
     """
-    search = Search.of(fit.sample)
-    estimate = fit.sigma2
-    step = min(fit.gamma_gompertz.standard_errors["sigma2"] * _FAR / _STEPS, max(estimate, 0.5) / _STEPS)
-    # Equal steps near the estimate, then growing ones for a likelihood with a long tail.
-    reach = step * np.cumsum(np.append(np.ones(_STEPS), 1.3 ** np.arange(1, 50)))
-    below = np.append(estimate - reach[reach < estimate], [0.0] if estimate else [])
-    above = np.append(estimate + reach[estimate + reach < LARGEST_VARIANCE], LARGEST_VARIANCE)
-    left, right = _followed(search, fit, below, np.inf), _followed(search, fit, above[above > estimate], _FAR)
-    sigma2, loss = np.array([*left[::-1], (estimate, 0.0), *right]).T
-    high = _crossing(estimate, right)
-    notes = ("The data sets no upper limit on σ².",) if high is None else ()
-    return Profile(sigma2, loss, _crossing(estimate, left) or 0.0, high, notes)
+    if not isinstance(fit, Deceleration):
+        raise InputError("A profile starts from a fit. Pass the result of fit_deceleration(data).")
+    search, curve, estimate = Search.of(fit.sample), fit.gamma_gompertz, fit.sigma2
+    # On each side of the estimate: the last maximum, and how it moves with σ². They give the next start.
+    ridges = dict.fromkeys(
+        (False, True), (curve.theta, curve.covariance[SIGMA2] / curve.covariance[SIGMA2, SIGMA2])
+    )
 
+    def deviance_at(value: float) -> float:
+        theta, direction = ridges[value > estimate]
+        step = value - theta[SIGMA2]
+        guess = theta + direction * step
+        guess = guess if guess[B] > 0 else theta.copy()
+        guess[SIGMA2] = value
+        peak = search.maximise(guess, held=True)
+        ridges[value > estimate] = peak.theta, (peak.theta - theta) / step
+        return 2 * (fit.criteria.log_likelihood_full - peak.log_likelihood)
 
-def _followed(search: Search, fit: Deceleration, values: Array, far: float) -> list[tuple[float, float]]:
-    curve, best = fit.gamma_gompertz, fit.criteria.log_likelihood_full
-    theta, direction = curve.theta, curve.covariance[2] / curve.covariance[2, 2]
-    points = []
-    for value in values.tolist():
-        guess = theta + direction * (value - theta[2])
-        guess[2] = value
-        try:
-            peak = search.climb(guess if guess[1] > 0 else np.append(theta[:2], value), held=True)
-        except FitError:
-            break  # the curve ends here, and the interval is then reported as open
-        direction, theta = (peak.theta - theta) / (value - theta[2]), peak.theta
-        points.append((value, max(2 * (best - peak.log_likelihood), 0.0)))
-        if points[-1][1] > far**2:
-            break
-    return points
-
-
-def _crossing(estimate: float, points: list[tuple[float, float]]) -> float | None:
-    """The farthest σ² still within the 95% limit. The root of the loss is nearly straight between points."""
-    values, loss = np.array([(estimate, 0.0), *points]).T
-    inside = np.flatnonzero(loss <= Z95**2)[-1]
-    if inside == values.size - 1:
-        return None
-    return float(np.interp(Z95, np.sqrt(loss[inside : inside + 2]), values[inside : inside + 2]))
+    # A flat likelihood has a huge standard error, so the equal steps span at most the estimate, or 0.5.
+    error = min(curve.standard_errors["sigma2"], max(estimate, 0.5) / 3)
+    profile = trace_profile("sigma2", deviance_at, estimate, error, (0.0, LARGEST_VARIANCE))
+    # The lower side goes on to 0, however poor the fit there: that is the likelihood ratio test.
+    lost = dict(zip(profile.values.tolist(), profile.deviance.tolist(), strict=True))
+    with suppress(FitError):
+        for value in np.linspace(min(lost), 0, _STEPS_TO_ZERO + 1)[1:].tolist():
+            if value not in lost:
+                lost[value] = max(deviance_at(value), 0.0)
+    values, deviance = np.array(sorted(lost.items())).T
+    notes = ("The data sets no upper limit on σ².",) if profile.high is None else ()
+    return replace(profile, values=values, deviance=deviance, notes=notes)

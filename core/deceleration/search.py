@@ -8,7 +8,7 @@ import numpy as np
 from scipy.linalg.lapack import dpotrf
 
 from core.arrays import Array
-from core.deceleration.derivatives import GRADIENT, HESSIAN, STEEPEST
+from core.deceleration.derivatives import BY, HESSIAN, PARAMETERS, SIGMA2, STEEPEST, VALUE, B
 from core.deceleration.likelihood import Likelihood
 from core.deceleration.sample import Sample
 from core.errors import FitError, InputError
@@ -16,6 +16,7 @@ from core.estimation import minimise
 
 #: The search stops here. A fit that gets this far is flagged.
 LARGEST_VARIANCE = 20.0
+#: The least slope b that counts as a rise with age.
 _FLATTEST = 1e-4
 _FEWEST_DEATHS, _FEWEST_AGES = 10, 4
 #: Besides 0, where the search for σ² starts: the share of the individual's ageing that selection hides.
@@ -23,7 +24,7 @@ _HIDDEN_SHARES = (0.3, 0.85)
 
 
 @dataclass(frozen=True, eq=False)
-class Peak:
+class Maximum:
     """A maximum: θ = (ln a, b, σ²) with the first age fitted as origin, and minus the Hessian there."""
 
     theta: Array
@@ -59,11 +60,11 @@ class Search:
         steepest = STEEPEST / (sample.end - sample.start + 20)
         return cls(sample.likelihood(), deaths, float(centre), float(level), steepest)
 
-    def both(self) -> tuple[Peak, Peak]:
+    def both(self) -> tuple[Maximum, Maximum]:
         """The Gompertz and the gamma-Gompertz maximum. They are one where σ² is estimated as 0."""
         slope = min(0.1, self.steepest / 2)
-        straight = self.climb(np.array([np.log(self.level) - slope * self.centre, slope, 0.0]), held=True)
-        if straight.theta[1] <= _FLATTEST:
+        straight = self.maximise(np.array([np.log(self.level) - slope * self.centre, slope, 0.0]), held=True)
+        if straight.theta[B] <= _FLATTEST:
             raise FitError(
                 "Death rates do not rise with age in this range, so there is no rise to slow down. "
                 "Both curves need one: choose other ages, or pool more data."
@@ -71,36 +72,37 @@ class Search:
         best = straight
         for start in self._starts(straight):
             with suppress(FitError):  # one start that goes astray is made good by the others
-                peak = self.climb(start)
-                if peak.theta[2] > 0 and peak.log_likelihood > best.log_likelihood + self._tolerance:
+                peak = self.maximise(start)
+                if peak.theta[SIGMA2] > 0 and peak.log_likelihood > best.log_likelihood + self._tolerance:
                     best = peak
         if best is straight and straight.score > 0:
-            best = self.climb(straight.theta)
-        return straight, best if best.theta[2] > 0 else straight
+            best = self.maximise(straight.theta)
+        return straight, best if best.theta[SIGMA2] > 0 else straight
 
-    def climb(self, start: Array, held: bool = False) -> Peak:
+    def maximise(self, start: Array, held: bool = False) -> Maximum:
         """The nearest maximum; if `held`, with σ² kept at its starting value."""
-        free = 2 if held else 3
-        scale = 1e-10 / self._tolerance
-        jets = {}
+        free = np.array([place for place in PARAMETERS if not (held and place == SIGMA2)])
+        slopes, curvatures = BY[free], HESSIAN[free][:, free]
+        scale = 1e-10 / self._tolerance  # `minimise` stops at a gain of 1e-10
+        theta, jets = start.copy(), {}
 
         def objective(at: Array) -> tuple[float, Array, Array]:
-            jet = jets[at.tobytes()] = self.likelihood(np.concatenate([at, start[free:]]))
-            curvature = _positive(-jet[HESSIAN[:free, :free]])
-            return -scale * jet[0], -scale * jet[1 : 1 + free], scale * curvature
+            theta[free] = at
+            jet = jets[at.tobytes()] = self.likelihood(theta)
+            return -scale * jet[VALUE], -scale * jet[slopes], scale * _positive(-jet[curvatures])
 
         lower = np.array([-STEEPEST, _FLATTEST, 0.0])
         upper = np.array([10.0, self.steepest, LARGEST_VARIANCE])
-        at = minimise(objective, start[:free], lower[:free], upper[:free]).at
+        theta[free] = at = minimise(objective, start[free], lower[free], upper[free]).at
         jet = jets[at.tobytes()]
-        return Peak(np.concatenate([at, start[free:]]), float(jet[0]), -jet[HESSIAN], float(jet[GRADIENT][2]))
+        return Maximum(theta, float(jet[VALUE]), -jet[HESSIAN], float(jet[BY[SIGMA2]]))
 
     @property
     def _tolerance(self) -> float:
         """The gain in log likelihood not worth another step. Rounding error grows with the sample."""
         return 1e-9 + 3e-12 * self.deaths
 
-    def _starts(self, straight: Peak) -> list[Array]:
+    def _starts(self, straight: Maximum) -> list[Array]:
         """Bent curves that touch the Gompertz line at the mean age of death."""
         log_a, slope, _ = straight.theta
         hazard = np.exp(log_a + slope * self.centre)

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from core.data import Counts, Lifespans
 from core.deceleration import Deceleration, fit_deceleration, observed_rates, profile_likelihood
 from core.deceleration.focus import youngest_focus
-from core.deceleration.profile import Profile
 from core.deceleration.sample import RatesByAge
 from core.errors import InputError
+from core.estimation import Profile
 from core.laws import Law
 from dashboard.pages.deceleration.extent import Range, extent, lives
 from dashboard.pages.deceleration.settings import (

@@ -5,14 +5,14 @@ from hypothesis import strategies as st
 
 from core.deceleration.curve import law_of
 from core.deceleration.derivatives import GRADIENT, HESSIAN, cumulative_hazard_jet
-from core.deceleration.likelihood import CentralRates, Intervals, Moments
+from core.deceleration.likelihood import AgeIntervals, CentralRates, ExactAges
 
 T = np.array([0.0, 1.0, 5.0, 10.0])
 WIDTHS = np.array([1.0, 4.0, 5.0, np.inf])
 DEATHS, OTHERS = np.array([9.0, 30.0, 12.0, 4.0]), np.array([70.0, 150.0, 40.0, 6.0])
 TERMS = [
-    Moments(T, DEATHS, OTHERS),
-    Intervals(T, T + 2, DEATHS, OTHERS),
+    ExactAges(T, DEATHS, OTHERS),
+    AgeIntervals(T, T + 2, DEATHS, OTHERS),
     CentralRates.of(T, WIDTHS, DEATHS, OTHERS),
 ]
 variances = st.sampled_from([0, 1e-12, 1e-6, 0.000999, 0.001]) | st.floats(0.001, 0.8)
