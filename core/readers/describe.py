@@ -5,12 +5,14 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from core import wording
+
 
 def listed(words: Sequence[str], limit: int = 6) -> str:
     """`a, b and c`, cut short after `limit` words."""
     if len(words) > limit:
         words = [*words[:limit], f"{len(words) - limit:,} more"]
-    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+    return wording.listed(words)
 
 
 def coverage(table: pd.DataFrame) -> str:

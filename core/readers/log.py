@@ -123,4 +123,4 @@ def lines_in_words(lines: Array) -> str:
         words += [f"{run[0]}–{run[-1]}"] if len(run) > 3 else [str(line) for line in run]
     if len(distinct) > ends[-1]:
         words.append(f"{len(distinct) - ends[-1]:,} more")
-    return f"line{'s' * (len(distinct) > 1)} {listed(words, len(words))}"
+    return f"{'lines' if len(distinct) > 1 else 'line'} {listed(words, len(words))}"

@@ -102,7 +102,7 @@ def _read_workbook(book: Workbook, log: Log) -> list[Part | Found]:
     if answer in book.names:
         if len(book.names) > 1:
             say = log.warn if len(signatures) > 1 else log.note
-            advice = " Choose another sheet, or all, for the other tables." * (len(signatures) > 1)
+            advice = " Choose another sheet, or all, for the other tables." if len(signatures) > 1 else ""
             say(f"Only the sheet “{answer}” is read, of {len(book.names)}.{advice}")
         return _read_sheets([(sheets.get(answer) or book.sheet(answer), log)])
     log.note(f"{len(sheets)} of the {len(book.names)} sheets hold a table, and are read.")

@@ -48,7 +48,7 @@ def _described(path, thing, depth):
         return {path: None} | {f"{path}[{key}]": None for key in thing}
     if isinstance(thing, tuple) and all(isinstance(item, str) for item in thing):
         return {path: None} | {f"{path}[{key}]": None for key in thing}
-    if not callable(thing):
+    if not callable(thing) or typing.get_origin(thing):
         return {path: None}
     return {path: _parameters(thing)} | _results(f"{path}()", _hints(thing).get("return"), depth)
 

@@ -154,7 +154,7 @@ def _rescale(cells: pd.DataFrame, name: str, stated: int | None, in_title: int |
     if level <= _HIGHEST and not (stated or fits or log.given("per")):
         return
     default = str(base) if fits and (stated or level > _HIGHEST) else None
-    text = "The rates look too high to be per person. " * (level > _HIGHEST and not fits)
+    text = "The rates look too high to be per person. " if level > _HIGHEST and not fits else ""
     base = int(log.ask("per", f"{text}Per how many are the rates given?", _BASES, default))
     if base > 1:
         cells[name] = (cells[name] / base).round(15)

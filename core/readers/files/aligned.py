@@ -26,7 +26,7 @@ def aligned_rows(lines: list[str]) -> Iterator[tuple[int, list[str]]]:
     for index, line in enumerate(lines):
         words = _words(line)
         if by_words and index == header:  # R writes no name over its row names
-            yield index + 1, [""] * (names == width - 1) + words
+            yield index + 1, ["", *words] if names == width - 1 else words
         elif by_words and index > header and (len(words) == width or _is_figures(line)):
             yield index + 1, words
         elif len(spans) > 1 and (re.search(r"\S  +\S", line) or line[:1] == " ") and not _is_title(line):

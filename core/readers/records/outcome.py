@@ -56,7 +56,9 @@ def _outcomes(field: Field, codes: Array, labels: list[str], reverse: bool, log:
         died = _ask(field, labels, None, log)
     if others := [label or "(empty)" for label, dead in zip(labels, died, strict=True) if not dead]:
         say = log.note if (died | alive | ~stated).all() or log.given("death") else log.warn
-        say(f"In “{field.name}”, {listed(others)} end{'s' * (len(others) == 1)} observation without a death.")
+        say(
+            f"In “{field.name}”, {listed(others)} {'ends' if len(others) == 1 else 'end'} observation without a death."
+        )
     return died.astype(float)[codes]
 
 

@@ -176,7 +176,7 @@ class Titles:
     def name(self) -> str:
         """A name to suggest for the data set."""
         if self.hmd:
-            return f"{self.place}{', by cohort' * self.cohort}"
+            return f"{self.place}, by cohort" if self.cohort else self.place
         return stem(self.file).replace("_", " ")
 
     @property
