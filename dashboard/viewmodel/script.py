@@ -3,6 +3,7 @@
 import inspect
 import sys
 from collections.abc import Callable, Mapping
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -61,9 +62,8 @@ class Script:
 
     def expression(self, function: Callable[..., Any], /, *args: Any, **options: Any) -> Code:
         """A call of a public function, class or class method, to use within a line."""
-        defaults = {name: p.default for name, p in inspect.signature(function).parameters.items()}
         written = {name: _literal(value) for name, value in options.items()}
-        changed = [f"{n}={text}" for n, text in written.items() if text != _literal(defaults.get(n, ...))]
+        changed = [f"{n}={text}" for n, text in written.items() if text != _defaults(function).get(n)]
         owner = getattr(function, "__self__", function)
         package = ".".join(owner.__module__.split(".")[:2])
         assert getattr(sys.modules[package], owner.__name__) is owner
@@ -83,6 +83,11 @@ class Script:
         """The whole script. Its last line sets `summary` to this expression."""
         imports = [f"from {p} import {', '.join(sorted(used))}" for p, used in sorted(self._imports.items())]
         return "\n".join([*imports, "", *self._lines, f"summary = {summary}"])
+
+
+@cache
+def _defaults(function: Callable[..., Any]) -> dict[str, str]:
+    return {name: _literal(p.default) for name, p in inspect.signature(function).parameters.items()}
 
 
 def _literal(value: Any) -> str:

@@ -56,9 +56,8 @@ def _outcomes(field: Field, codes: Array, labels: list[str], reverse: bool, log:
         died = _ask(field, labels, None, log)
     if others := [label or "(empty)" for label, dead in zip(labels, died, strict=True) if not dead]:
         say = log.note if (died | alive | ~stated).all() or log.given("death") else log.warn
-        say(
-            f"In “{field.name}”, {listed(others)} {'ends' if len(others) == 1 else 'end'} observation without a death."
-        )
+        verb = "ends" if len(others) == 1 else "end"
+        say(f"In “{field.name}”, {listed(others)} {verb} observation without a death.")
     return died.astype(float)[codes]
 
 
