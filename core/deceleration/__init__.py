@@ -3,8 +3,11 @@
 from core.deceleration.criteria import FALSE_ALARMS, THRESHOLDS, fic
 from core.deceleration.fit import Deceleration, fit_deceleration, observed_rates
 from core.deceleration.focus import FOCUSES
-from core.deceleration.power import SCENARIOS, power
+from core.deceleration.power import SCENARIOS, Power, power
 from core.deceleration.profile import profile_likelihood
+from core.deceleration.ranges import Ranges, default_ranges
+from core.deceleration.sample import RatesByAge
+from core.deceleration.scan import Case, scan_cases, scan_deceleration
 from core.deceleration.simulation import simulate_study
 
 __all__ = [
@@ -12,11 +15,18 @@ __all__ = [
     "FOCUSES",
     "SCENARIOS",
     "THRESHOLDS",
+    "Case",
     "Deceleration",
+    "Power",
+    "Ranges",
+    "RatesByAge",
+    "default_ranges",
     "fic",
     "fit_deceleration",
     "observed_rates",
     "power",
     "profile_likelihood",
+    "scan_cases",
+    "scan_deceleration",
     "simulate_study",
 ]

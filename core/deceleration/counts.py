@@ -16,7 +16,7 @@ from core.laws import Law, Observed
 from core.laws.observed import exact_ages
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class CountSample(Sample):
     cells: Observed
 

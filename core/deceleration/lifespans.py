@@ -23,7 +23,7 @@ from core.laws import Law, Observed
 _SETTLED = 0.002
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class LifespanSample(Sample):
     entries: Ages
     deaths: Ages

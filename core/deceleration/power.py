@@ -1,8 +1,10 @@
 """Could a slowdown be detected? Formulas S.1 and S.2 of Böhnstedt et al. (2019)."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.special import ndtr, ndtri
 
@@ -13,6 +15,7 @@ from core.deceleration.derivatives import SIGMA2, expected_information
 from core.errors import InputError
 from core.estimation import covariance
 from core.laws import GammaGompertz
+from core.result import Result
 
 #: The paper's three populations: a marked slowdown, a slight one, and none.
 SCENARIOS = {
@@ -25,14 +28,29 @@ _EXTINCT = 25.0
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(96)
 
 
-@dataclass(frozen=True)
-class Power:
+@dataclass(frozen=True, repr=False)
+class Power(Result):
     """A study that follows lives from one age until all have died. Its κ/√n is the standard error of σ²."""
 
     sigma2: float
     kappa: float
     #: The significance level of the likelihood ratio test.
     level: float = LEVEL
+    notes: tuple[str, ...] = ("The formula is for large samples; simulate to check a small one.",)
+
+    @property
+    def summary(self) -> dict[str, Any]:
+        return {
+            "lives_needed": self.lives_needed(),
+            "sigma2": self.sigma2,
+            "kappa": self.kappa,
+            "level": self.level,
+        }
+
+    def to_frame(self) -> pd.DataFrame:
+        """The lives that each criterion needs for an 80% chance."""
+        needed = [self.lives_needed(criterion=name) for name in THRESHOLDS]
+        return pd.DataFrame({"criterion": list(THRESHOLDS), "lives_needed": needed})
 
     def chance(self, n: ArrayLike, criterion: str = "lrt") -> Array:
         """How often `lrt`, `aic_star`, `pretest` or `fic` (focus σ²) finds a slowdown among n lives."""
@@ -54,7 +72,9 @@ class Power:
 
 
 def power(law: GammaGompertz, from_age: float, level: float = LEVEL) -> Power:
-    """The power of each criterion if `law` is true, with κ from the expected information under it.
+    """The power of each criterion if `law` is true and lives are followed from `from_age`.
+
+    `level` is the significance level of the test, and κ comes from the expected information.
 
     >>> round(float(power(SCENARIOS["S3"], 90).chance(20_000)), 3)
     0.05
@@ -71,6 +91,10 @@ def power(law: GammaGompertz, from_age: float, level: float = LEVEL) -> Power:
 
 def checked_theta(law: GammaGompertz, from_age: float) -> Array:
     """The law's parameters from this age, if it is one whose death rates rise from a sensible level."""
+    if not isinstance(law, GammaGompertz):
+        raise InputError(
+            "A study needs a gamma-Gompertz law. Use one of SCENARIOS, or a fit's gamma_gompertz.law."
+        )
     if not (law.a > 0 and law.b > 0 and 0 <= law.sigma2 <= 2):
         raise InputError("A population needs a and b above 0, and σ² from 0 to 2. Change them.")
     with np.errstate(all="ignore"):

@@ -2,27 +2,45 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from core.arrays import Array
 from core.deceleration.likelihood import Likelihood
 from core.laws import Law, Observed
+from core.result import Result
 
 
-@dataclass(frozen=True, eq=False)
-class RatesByAge:
+@dataclass(frozen=True, eq=False, repr=False)
+class RatesByAge(Result):
     """Observed deaths in each age group, beside those that a law expects."""
 
     observed: Observed
     expected: Array
     variance: Array
+    notes: tuple[str, ...] = ()
+
+    @property
+    def summary(self) -> dict[str, Any]:
+        return {"deaths": float(self.observed.deaths.sum()), "expected": float(self.expected.sum())}
+
+    def to_frame(self) -> pd.DataFrame:
+        seen = self.observed
+        columns = {
+            "age": seen.ages,
+            "age_width": seen.widths,
+            "exposure": seen.exposure,
+            "deaths": seen.deaths,
+        }
+        return pd.DataFrame(columns | {"expected": self.expected})
 
     @property
     def ages(self) -> Array:
         """Where each rate belongs on a chart: the middle of its group, or an open group's mean age."""
         seen = self.observed
-        open_ended = seen.exposure / np.maximum(seen.deaths, seen.exposure / 30)
+        open_ended = seen.exposure / np.maximum(seen.deaths, seen.exposure / 30)  # at most 30 years
         return seen.ages + np.where(np.isinf(seen.widths), open_ended, seen.widths / 2)
 
     @property

@@ -3,8 +3,10 @@
 from collections import Counter
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from core.deceleration.counts import CountSample
 from core.deceleration.criteria import LEVEL
@@ -14,6 +16,7 @@ from core.deceleration.focus import FOCUSES
 from core.deceleration.power import checked_theta
 from core.errors import FitError, InputError
 from core.laws import GammaGompertz, Observed
+from core.result import Result
 
 #: Ages at death are drawn in this many equal steps: about two months each from age 90.
 _STEPS = 200
@@ -21,13 +24,21 @@ _STEPS = 200
 _EXTINCT = 20.0
 
 
-@dataclass(frozen=True)
-class Study:
+@dataclass(frozen=True, repr=False)
+class Study(Result):
     #: The share of samples in which `lrt`, `aic_star`, `pretest`, and `fic_` with each focus find a slowdown.
     shares: Mapping[str, float]
     #: The estimate of σ² in each sample that could be fitted.
     sigma2: tuple[float, ...]
     notes: tuple[str, ...]
+
+    @property
+    def summary(self) -> dict[str, Any]:
+        return {"samples": len(self.sigma2), **self.shares}
+
+    def to_frame(self) -> pd.DataFrame:
+        rows = [(name, share, self.standard_error(name)) for name, share in self.shares.items()]
+        return pd.DataFrame(rows, columns=["criterion", "share", "standard_error"])
 
     def standard_error(self, criterion: str) -> float:
         share = self.shares[criterion]
@@ -45,10 +56,11 @@ def simulate_study(
     seed: int = 1,
     progress: Callable[[float], None] = lambda fraction: None,
 ) -> Study:
-    """Draw samples of n lifespans from `from_age` on, and put each through both fits and all criteria.
+    """Draw `samples` of `n` lifespans under `law` from `from_age` on, and put each through all criteria.
 
     A sample is drawn as counts of deaths in narrow steps of age, so that its cost does not grow with n.
-    The focus age is ten years on from `from_age` unless given.
+    The focus age is ten years on from `from_age` unless given, and `level` is that of the test.
+    `seed` fixes the draws, and `progress` is told the fraction done.
 
     >>> from core.deceleration import SCENARIOS
     >>> simulate_study(SCENARIOS["S1"], 1_000_000, samples=5).shares["lrt"]

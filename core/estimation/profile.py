@@ -34,6 +34,8 @@ class Profile(Result):
     # The names that the profiles of frailty and of deceleration give these fields.
     k = sigma2 = property(lambda self: self.values)
     loss = property(lambda self: self.deviance)
+    #: The deviance at the limits of the interval.
+    cut_off = CUT_OFF
 
     @property
     def summary(self) -> dict[str, Any]:

@@ -4,11 +4,22 @@ import numpy as np
 import pandas as pd
 
 from core.deceleration import FALSE_ALARMS, FOCUSES, THRESHOLDS, Deceleration
-from core.deceleration.focus import youngest_focus
-from core.wording import p_text
 from dashboard.pages.deceleration.fits import Focus, believed, fitted, focus
 from dashboard.pages.deceleration.settings import FOCUS_AGE
-from dashboard.viewmodel import Axis, Bars, Chart, Column, Context, Line, Panel, Points, Rule, Table, colours
+from dashboard.viewmodel import (
+    Axis,
+    Bars,
+    Chart,
+    Column,
+    Context,
+    Line,
+    Panel,
+    Points,
+    Rule,
+    Table,
+    colours,
+    wording,
+)
 from dashboard.viewmodel.charts import Series
 from dashboard.viewmodel.view import Block
 
@@ -28,7 +39,7 @@ def criteria_table(ctx: Context) -> Table:
     found, scores = fit.criteria, fit.focus(on.name, on.age, on.share)
     choices = found.choices | {"fic": bool(scores.chooses_full)}
     results = {
-        "lrt": f"{found.lrt_statistic:,.2f}, {p_text(found.lrt_p)}",
+        "lrt": f"{found.lrt_statistic:,.2f}, {wording.p_text(found.lrt_p)}",
         "aic_star": f"{found.aic_star_full:,.1f} against {found.aic_null:,.1f}",
         "pretest": f"δ/κ = {found.ratio:.2f}",
         "fic": f"{scores.fic_full:.4g} against {scores.fic_null:.4g}",
@@ -61,7 +72,7 @@ def criteria_table(ctx: Context) -> Table:
 
 
 def focus_labels(fit: Deceleration, on: Focus) -> dict[str, str]:
-    base = f"{youngest_focus(fit.gamma_gompertz):.4g}"
+    base = f"{fit.youngest_focus:.4g}"
     return {
         "sigma2": "Spread of frailty (σ²)",
         "curvature": f"Curvature of the log death rate at {on.age:g}",

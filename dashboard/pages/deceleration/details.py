@@ -3,12 +3,22 @@
 import numpy as np
 import pandas as pd
 
-from core.arrays import Array
 from core.deceleration import Deceleration
-from core.wording import p_text
 from dashboard.pages.deceleration.fits import believed
 from dashboard.pages.deceleration.rates import BENT, STRAIGHT
-from dashboard.viewmodel import Axis, Band, Chart, Column, Context, Line, Panel, Rule, Table, colours
+from dashboard.viewmodel import (
+    Axis,
+    Band,
+    Chart,
+    Column,
+    Context,
+    Line,
+    Panel,
+    Rule,
+    Table,
+    colours,
+    wording,
+)
 from dashboard.viewmodel.charts import Series
 
 
@@ -25,14 +35,16 @@ def draw(ctx: Context) -> Panel:
     chart = Chart(
         "residuals", "How far the deaths stray from each curve", Axis("Age (years)"), y, series, [Rule(y=0)]
     )
-    return Panel([chart, _parameters(fit), _deaths(fit, straight.expected)], _answer(fit))
+    return Panel([chart, _parameters(fit), _deaths(fit)], _answer(fit))
 
 
 def _answer(fit: Deceleration) -> str:
     good = fit.goodness
     if good.p_value is None:
         return "There are too few deaths at each age to test how well the curves fit."
-    test = f"chi-square {good.chi_square:,.1f} on {good.df} degrees of freedom, {p_text(good.p_value)}"
+    test = (
+        f"chi-square {good.chi_square:,.1f} on {good.df} degrees of freedom, {wording.p_text(good.p_value)}"
+    )
     if good.p_value < 0.05:
         return f"Deaths stray from even the closer curve by more than chance explains ({test})."
     return f"Deaths stray from the closer curve by no more than chance explains ({test})."
@@ -60,24 +72,13 @@ def _parameters(fit: Deceleration) -> Table:
     return Table("parameters", "The fitted parameters", pd.DataFrame(frame), columns, caption)
 
 
-def _deaths(fit: Deceleration, straight: Array) -> Table:
-    rates, cells = fit.rates, fit.rates.observed
-    frame = pd.DataFrame(
-        {
-            "age": cells.ages,
-            "age_width": cells.widths,
-            "exposure": cells.exposure,
-            "deaths": cells.deaths,
-            "expected_gompertz": straight,
-            "expected_gamma_gompertz": rates.expected,
-        }
-    )
+def _deaths(fit: Deceleration) -> Table:
     columns = {
         "age": Column("From age", ".5g"),
         "age_width": Column("Years of age", ".3g"),
-        "exposure": Column("Lives" if cells.initial else "Person-years", ",.0f"),
+        "exposure": Column("Lives" if fit.rates.observed.initial else "Person-years", ",.0f"),
         "deaths": Column("Deaths", ",.0f"),
         "expected_gompertz": Column("Expected, no slowdown", ",.1f"),
         "expected_gamma_gompertz": Column("Expected, with slowdown", ",.1f"),
     }
-    return Table("deaths_by_age", "Deaths observed and expected", frame, columns)
+    return Table("deaths_by_age", "Deaths observed and expected", fit.to_frame(), columns)

@@ -5,8 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from core.deceleration import power
-from core.deceleration.power import Power
+from core.deceleration import Power, power
 from dashboard.pages.deceleration.criteria import LABELS
 from dashboard.pages.deceleration.study import FROM_AGE, JOB, LEVEL, LIVES, SETTINGS, WANTED, N, truth
 from dashboard.viewmodel import (
@@ -24,6 +23,7 @@ from dashboard.viewmodel import (
     Table,
     cached,
     colours,
+    wording,
 )
 
 _power = cached(power)
@@ -75,18 +75,19 @@ def draw(ctx: Context) -> Panel:
     ]
     notes = [
         f"The supposed truth has a = {law.a:.4g} at age {law.origin:g}, b = {law.b:.4g} and "
-        f"σ² = {law.sigma2:.4g}. The formula is for large samples; simulate to check a small one.",
+        f"σ² = {law.sigma2:.4g}.",
+        *study.notes,
         *(simulated["notes"] if simulated else ()),
     ]
     return Panel(blocks, answer, figures, notes, summary)
 
 
 def _percent(chance: Any) -> str:
-    return "over 99%" if chance > 0.99 else f"{chance:.0%}" if chance >= 0.01 else f"{chance:.1%}"
+    return "over 99%" if chance > 0.99 else wording.percent(float(chance))
 
 
 def _about(lives: int) -> str:
-    return "over a billion" if lives > 1e9 else f"{float(f'{lives:.3g}'):,.0f}"
+    return "over a billion" if lives > 1e9 else wording.count(float(f"{lives:.3g}"))
 
 
 def _chart(study: Power, n: int, simulated: Any) -> Chart:

@@ -4,13 +4,11 @@ import math
 from dataclasses import dataclass
 
 from core.data import Counts, Lifespans
-from core.deceleration import Deceleration, fit_deceleration, observed_rates, profile_likelihood
-from core.deceleration.focus import youngest_focus
-from core.deceleration.sample import RatesByAge
+from core.data import Span as Range
+from core.deceleration import Deceleration, RatesByAge, fit_deceleration, observed_rates
 from core.errors import InputError
-from core.estimation import Profile
 from core.laws import Law
-from dashboard.pages.deceleration.extent import Range, extent, lives
+from dashboard.pages.deceleration.extent import extent, lives
 from dashboard.pages.deceleration.settings import (
     AGES,
     COHORTS,
@@ -74,15 +72,10 @@ def believed(ctx: Context) -> Deceleration:
 
 
 def focus(ctx: Context) -> Focus:
-    age = max(ctx[FOCUS_AGE], youngest_focus(fitted(ctx).gamma_gompertz))
+    age = max(ctx[FOCUS_AGE], fitted(ctx).youngest_focus)
     if age != ctx[FOCUS_AGE]:
         ctx.note(f"The curves begin at age {age:g}, so that is used as the focus age.")
     return Focus(ctx[FOCUS], age, ctx[QUANTILE] / 100)
-
-
-@cached
-def profile_of(data: Counts | Lifespans, at: Window) -> Profile:
-    return profile_likelihood(fit_of(data, at))
 
 
 @cached
@@ -94,4 +87,4 @@ def rates_of(
 
 def first_age_shown(ctx: Context) -> int:
     """Charts start a little below the opening age, and move down only by tens."""
-    return max(extent(ctx).ages[0], min(extent(ctx).opening_age - 5, ctx[AGES][0] // 10 * 10))
+    return extent(ctx).lowest_start(ctx[AGES][0])

@@ -8,14 +8,23 @@ import numpy as np
 import pandas as pd
 
 from core.data import Counts, Lifespans
-from core.deceleration.focus import AT_AN_AGE, youngest_focus
-from core.errors import InputError
-from core.estimation import Z95
-from core.wording import p_text
-from dashboard.pages.deceleration.fits import Focus, Window, fit_of
-from dashboard.pages.deceleration.settings import FOCUS, FOCUS_AGE, QUANTILE
-from dashboard.pages.deceleration.verdict import WORDS, verdict
-from dashboard.viewmodel import Axis, Chart, Column, Context, Points, Rule, Table, cached, colours
+from core.deceleration import Case, Deceleration, scan_deceleration
+from dashboard.pages.deceleration.fits import Window, fit_of
+from dashboard.pages.deceleration.settings import FOCUS, FOCUS_AGE, ORIGIN, QUANTILE
+from dashboard.pages.deceleration.verdict import WORDS
+from dashboard.viewmodel import (
+    Axis,
+    Chart,
+    Column,
+    Context,
+    Points,
+    Progress,
+    Rule,
+    Table,
+    cached,
+    colours,
+    wording,
+)
 
 Row = dict[str, Any]
 _COLOURS = {"slowdown": colours.FIT, "mixed": colours.SECOND, "none": colours.REFERENCE}
@@ -32,36 +41,29 @@ _COLUMNS = {
 }
 
 
-def asked_focus(ctx: Context) -> Focus:
-    """Known without a fit, and the same at every focus age for a focus that has none."""
-    return Focus(ctx[FOCUS], ctx[FOCUS_AGE] if ctx[FOCUS] in AT_AN_AGE else 0, ctx[QUANTILE] / 100)
+_selected = cached(lambda data, sex, groups: data.select(sex, groups))
 
 
-@cached
-def row_of(data: Counts | Lifespans, at: Window, on: Focus) -> Row:
-    """One fit in a few plain values. An implausible or failed one has only its `remark`."""
-    try:
-        fit = fit_of(data, at)
-        choices = fit.choices(on.name, max(on.age, youngest_focus(fit.gamma_gompertz)), on.share)
-    except InputError as error:
-        return {"verdict": "No fit", "remark": str(error)}
-    row = {"verdict": WORDS[verdict(fit, choices)], "deaths": fit.deaths, "remark": " ".join(fit.warnings)}
-    if fit.implausible:
-        return row
-    error_of = fit.gamma_gompertz.standard_errors
-    numbers = {
-        "sigma2_se": error_of["sigma2"],
-        "lrt_statistic": fit.criteria.lrt_statistic,
-        "lrt_p": fit.criteria.lrt_p,
-        "p": p_text(fit.criteria.lrt_p),
-    }
-    return row | fit.gamma_gompertz.law.parameters | numbers | choices | {"poor_fit": fit.goodness.poor}
+def _fit(data: Counts | Lifespans, case: Case, origin: float) -> Deceleration:
+    chosen = _selected(data, case.sex, case.groups) if case.population else data
+    return fit_of(chosen, Window(case.ages, case.years, case.cohorts, origin))
+
+
+def rows_of(ctx: Context, data: Counts | Lifespans, cases: Sequence[Case], progress: Progress) -> list[Row]:
+    """The scan, with each verdict and p-value in words."""
+    on = ctx[FOCUS], ctx[FOCUS_AGE], ctx[QUANTILE] / 100
+    scan = scan_deceleration(data, cases, *on, origin=ctx[ORIGIN], progress=progress, fit=_fit)
+    return [
+        row
+        | {"verdict": WORDS[row["verdict"]], "p": wording.p_text(row["lrt_p"]) if "lrt_p" in row else None}
+        for row in scan.rows
+    ]
 
 
 def tally(rows: Sequence[Row]) -> Counter[str]:
     """How many rows have each verdict, by its code."""
     codes = {words: code for code, words in WORDS.items()}
-    return Counter(codes.get(row["verdict"], "failed") for row in rows)
+    return Counter(codes[row["verdict"]] for row in rows)
 
 
 def chart_of(name: str, title: str, x: Axis, rows: Sequence[Row]) -> Chart:
@@ -69,14 +71,22 @@ def chart_of(name: str, title: str, x: Axis, rows: Sequence[Row]) -> Chart:
     series, top = [], 0.05
     for code, colour in _COLOURS.items():
         own = [row for row in rows if row["verdict"] == WORDS[code]]
-        at, sigma2, error = (
-            np.array([row[key] for row in own], float) for key in ("x", "sigma2", "sigma2_se")
+        at, sigma2, low, high = (
+            np.array([row[key] for row in own], float) for key in ("x", "sigma2", "low", "high")
         )
-        limits = {"low": np.maximum(sigma2 - Z95 * error, 0), "high": sigma2 + Z95 * error}
         series.append(
-            Points(at, sigma2, WORDS[code], colour, size=9, text=[row["label"] for row in own], **limits)
+            Points(
+                at,
+                sigma2,
+                WORDS[code],
+                colour,
+                size=9,
+                text=[row["label"] for row in own],
+                low=low,
+                high=high,
+            )
         )
-        top = max(top, np.minimum(limits["high"], 1.5 * sigma2).max(initial=0))
+        top = max(top, np.minimum(high, 1.5 * sigma2).max(initial=0))
     top = float(np.ceil(top * 10) / 10)
     y = Axis("Spread of frailty (σ²), with 95% range", range=(-top / 25, top))
     return Chart(name, title, x, y, series, [Rule(y=0)])

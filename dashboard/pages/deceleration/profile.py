@@ -1,23 +1,25 @@
 """Which values of σ² the data allows."""
 
-from core.estimation import Z95
+from core.deceleration import profile_likelihood
 from dashboard.pages.deceleration.extent import lives
-from dashboard.pages.deceleration.fits import believed, profile_of, window
-from dashboard.viewmodel import Axis, Chart, Context, Line, Panel, Points, Rule, Shade, colours
+from dashboard.pages.deceleration.fits import believed, fit_of, window
+from dashboard.viewmodel import Axis, Chart, Context, Line, Panel, Points, Rule, Shade, cached, colours
 from dashboard.viewmodel.charts import Series
+
+_profile_of = cached(lambda data, at: profile_likelihood(fit_of(data, at)))
 
 
 def draw(ctx: Context) -> Panel:
     fit = believed(ctx)
-    profile = profile_of(lives(ctx), ctx.given(window))
+    profile = _profile_of(lives(ctx), ctx.given(window))
     series: list[Series] = [
-        Line(profile.sigma2, profile.loss, "Profile likelihood", label="none"),
+        Line(profile.values, profile.deviance, "Profile likelihood", label="none"),
         Points([fit.sigma2], [0], "Estimate", colours.FIT, size=11),
         Points([0], [fit.criteria.lrt_statistic], "No slowdown", colours.REFERENCE, size=11),
     ]
-    end = profile.sigma2[-1] if profile.high is None else profile.high
-    marks: list[Shade | Rule] = [Shade(profile.low, end), Rule(y=Z95**2, label="95% limit")]
-    top = 5 * (max(profile.loss.max(), fit.criteria.lrt_statistic) // 5 + 1)
+    end = profile.values[-1] if profile.high is None else profile.high
+    marks: list[Shade | Rule] = [Shade(profile.low, end), Rule(y=profile.cut_off, label="95% limit")]
+    top = 5 * (max(profile.deviance.max(), fit.criteria.lrt_statistic) // 5 + 1)
     x, y = (
         Axis("Spread of frailty (σ²)"),
         Axis("Loss of fit (twice the log likelihood)", range=(-top / 25, top)),

@@ -2,16 +2,15 @@
 
 import numpy as np
 
-from core.arrays import Array
 from core.data import Lifespans
-from core.deceleration import Deceleration
-from core.deceleration.sample import RatesByAge
+from core.deceleration import Deceleration, RatesByAge
 from core.laws import Constant
 from dashboard.pages.deceleration.criteria import criteria_table
 from dashboard.pages.deceleration.extent import extent, lives
 from dashboard.pages.deceleration.fits import first_age_shown, fitted, focus, rates_of, window
 from dashboard.pages.deceleration.settings import AGES
 from dashboard.viewmodel import (
+    Array,
     Axis,
     Band,
     Chart,
@@ -23,6 +22,7 @@ from dashboard.viewmodel import (
     Rule,
     Shade,
     colours,
+    wording,
 )
 from dashboard.viewmodel.charts import Series
 
@@ -84,7 +84,7 @@ def _chart(ctx: Context, fit: Deceleration, rates: RatesByAge) -> tuple[Chart, i
         range=_rate_range(rate[drawn], rates.observed.deaths[drawn]),
     )
     chosen = ctx.selection
-    named = [ctx.dataset.name] * (not chosen.groups or not chosen.label) + [chosen.label]
+    named = [chosen.label] if chosen.groups and chosen.label else [ctx.dataset.name, chosen.label]
     title = f"Death rates by age: {', '.join(filter(None, named))}{_times(ctx)}"
     return Chart("death_rates", title, axis, y, series, marks), int((~drawn).sum())
 
@@ -100,7 +100,7 @@ def _rate_range(rate: Array, deaths: Array) -> tuple[float, float]:
 def _times(ctx: Context) -> str:
     at = ctx.given(window)
     spans = ("in", at.years), ("born", at.cohorts)
-    return "".join(f", {word} {'–'.join(map(str, dict.fromkeys(span)))}" for word, span in spans if span)
+    return "".join(f", {word} {wording.span(*span)}" for word, span in spans if span)
 
 
 def _later_starts(ctx: Context) -> Links:

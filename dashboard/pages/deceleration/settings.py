@@ -37,13 +37,6 @@ class _Focus(Choice):
         return super().parse("log_hazard" if name == "hazard" else name, ctx)
 
 
-def _opening_focus_age(ctx: Context) -> int:
-    first, last = extent(ctx).opening_age, extent(ctx).ages[1]
-    if first >= 100:
-        return min(first + 5, last)
-    return 100 if last >= 99 else round(first + 0.8 * (last - first))
-
-
 def _focus_ages(ctx: Context) -> tuple[int, int]:
     first, last = extent(ctx).ages
     return first, max(last, 110) if last >= 85 else last
@@ -53,7 +46,7 @@ AGES = Span(
     "ages",
     "Ages fitted",
     "Both curves are fitted to these ages.",
-    lambda ctx: (extent(ctx).opening_age, extent(ctx).ages[1]),
+    lambda ctx: (extent(ctx).first_age, extent(ctx).ages[1]),
     bounds=lambda ctx: extent(ctx).ages,
     gap=3,
     tabs=_FITTED,
@@ -71,7 +64,7 @@ YEARS = Span(
     "years",
     "Years",
     "Pooled. For cohort data, years of birth.",
-    lambda ctx: extent(ctx).opening_years or extent(ctx).opening_cohorts or _NONE,
+    lambda ctx: extent(ctx).default_years or extent(ctx).default_cohorts or _NONE,
     bounds=lambda ctx: extent(ctx).years or extent(ctx).cohorts or _NONE,
     applies=_has_years,
     tabs=_FITTED,
@@ -80,7 +73,7 @@ COHORTS = Span(
     "cohorts",
     "Years of birth",
     "People born in these years are pooled.",
-    lambda ctx: extent(ctx).opening_cohorts or _NONE,
+    lambda ctx: extent(ctx).default_cohorts or _NONE,
     bounds=lambda ctx: extent(ctx).cohorts or _NONE,
     applies=_has_cohorts,
     tabs=_FITTED,
@@ -89,7 +82,7 @@ FOCUS_AGE = Number(
     "focus_age",
     "Focus age",
     "Where the two curves are compared.",
-    _opening_focus_age,
+    lambda ctx: extent(ctx).focus_age,
     bounds=_focus_ages,
     tabs=("rates", "criteria", "ageing"),
 )
@@ -122,7 +115,7 @@ ORIGIN = Number(
     "origin",
     "Age origin",
     "The age at which a is the death rate.",
-    lambda ctx: 60 if extent(ctx).ages[1] >= 60 else extent(ctx).ages[0],
+    lambda ctx: extent(ctx).origin,
     bounds=(0, 110),
     place="more",
 )

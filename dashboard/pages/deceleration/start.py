@@ -1,33 +1,25 @@
 """Does the verdict depend on the age at which the fit starts?"""
 
-import math
 from dataclasses import replace
 
 from core.data import Counts
+from core.deceleration import scan_cases
 from dashboard.pages.deceleration.extent import extent, lives
-from dashboard.pages.deceleration.fits import first_age_shown, window
-from dashboard.pages.deceleration.many import Row, asked_focus, chart_of, left_out, row_of, table_of, tally
+from dashboard.pages.deceleration.fits import window
+from dashboard.pages.deceleration.many import Row, chart_of, left_out, rows_of, table_of, tally
 from dashboard.pages.deceleration.settings import AGES, OF_THE_FIT
 from dashboard.pages.deceleration.verdict import WORDS
 from dashboard.viewmodel import Axis, Context, Job, Panel, Progress, Rule, Run, Text
 
-_MOST_STARTS = 20
 #: With more records than this, the fits take over a second.
 _MANY_RECORDS = 1_000_000
 
 
 def _rows(ctx: Context, progress: Progress) -> list[Row]:
     data, at = lives(ctx), ctx.given(window)
-    first, last = first_age_shown(ctx), ctx[AGES][1]
-    ages = sorted({int(age) for age in data.ages}) if isinstance(data, Counts) else range(first, last + 1)
-    usable = [age for age in ages if first <= age <= last][:-3] or [first]
-    usable = usable[:: math.ceil(len(usable) / (_MOST_STARTS + 5))][:_MOST_STARTS]
-    rows = []
-    for done, age in enumerate(usable):
-        progress(done / len(usable))
-        row = row_of(data, replace(at, ages=(age, at.ages[1])), ctx.given(asked_focus))
-        rows.append({"x": age, "label": str(age), **row})
-    return rows
+    return rows_of(
+        ctx, data, scan_cases(data, "start", at.ages, years=at.years, cohorts=at.cohorts), progress
+    )
 
 
 JOB = Job("starting_ages", "Fit from every starting age", _rows, OF_THE_FIT)

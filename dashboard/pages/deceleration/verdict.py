@@ -1,9 +1,9 @@
 """What the four criteria add up to, in words."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 
 from core.deceleration import Deceleration
-from core.wording import p_text
+from dashboard.viewmodel import wording
 
 _OLD_AGE = 95
 NAMES = {"lrt": "the significance test", "aic_star": "AIC*", "pretest": "the pre-test", "fic": "the FIC"}
@@ -13,21 +13,16 @@ WORDS = {
     "mixed": "Criteria disagree",
     "none": "No sign",
     "implausible": "Implausible fit",
+    "failed": "No fit",
 }
 
 
-def verdict(fit: Deceleration, choices: Mapping[str, bool]) -> str:
-    if fit.implausible:
-        return "implausible"
-    return "slowdown" if all(choices.values()) else "mixed" if any(choices.values()) else "none"
-
-
 def sentence(fit: Deceleration, choices: Mapping[str, bool]) -> str:
-    p = p_text(fit.criteria.lrt_p)
+    p = wording.p_text(fit.criteria.lrt_p)
     # A fit that stops short of old age can speak only for its own ages.
     short = fit.sample.end < _OLD_AGE
     by_then = f"by age {fit.sample.end:.0f}"
-    match verdict(fit, choices):
+    match fit.verdict(choices):
         case "implausible":
             return "No verdict: the fitted slowdown is implausible, so these ages cannot answer the question."
         case "slowdown":
@@ -44,10 +39,6 @@ def sentence(fit: Deceleration, choices: Mapping[str, bool]) -> str:
     pro = [words for name, words in NAMES.items() if choices[name]]
     verb = "selects" if len(pro) == 1 else "select"
     return (
-        f"The criteria disagree: only {_listed(pro)} {verb} a slowdown ({p}). "
+        f"The criteria disagree: only {wording.listed(pro)} {verb} a slowdown ({p}). "
         "That is a hint, not proof: the FIC's false-alarm rate is about one in four."
     )
-
-
-def _listed(names: Sequence[str]) -> str:
-    return " and ".join(filter(None, (", ".join(names[:-1]), names[-1])))

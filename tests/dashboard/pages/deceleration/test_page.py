@@ -1,6 +1,8 @@
 from math import exp
 
+import numpy as np
 import pytest
+from scipy import stats
 
 from core.data import Counts, load
 from core.deceleration import FOCUSES, fit_deceleration
@@ -152,3 +154,64 @@ def test_a_fit_that_stops_short_of_old_age_speaks_only_for_its_ages():
     shown = view("deceleration?data=denmark&ages=65-84")
     assert "by age 85" in shown.answer
     assert "extrapolated" in shown.figures[2].detail
+
+
+@pytest.mark.parametrize(
+    "link",
+    [
+        "",
+        "focus=survival&focus_age=103&origin=80&ages=88-101",
+        "focus=quantile&quantile=99.9&sex=total",
+        "data=denmark&cohorts=1900-1909&focus=curvature",
+        "data=denmark&years=1980-1985&sex=male&ages=70-95",
+        "data=tyrannosaurs",
+        "data=channing-house&sex=total&focus=log_hazard",
+        "data=care-home",
+    ],
+)
+def test_the_python_lines_give_the_whole_summary(link):
+    overview, names = view(f"deceleration?{link}").overview, {}
+    exec(overview.code, names)
+    assert names["summary"] == overview.summary
+
+
+@pytest.mark.parametrize("data", ["oldest-old", "denmark", "channing-house", "care-home"])
+def test_the_page_opens_on_the_automatic_fit(data):
+    shown = view(f"deceleration?data={data}")
+    assert fit_deceleration(shown.ctx.data, "auto").summary == shown.overview.summary
+
+
+@pytest.mark.parametrize("data", ["denmark", "channing-house"])
+def test_pooled_sexes_are_noted_once(data):
+    notes = view(f"deceleration?data={data}&sex=total").overview.notes
+    assert sum("Both sexes" in note for note in notes) == 1
+
+
+def test_the_charts_draw_the_95_percent_limits():
+    fit, z = fit_deceleration(context(FRANCE).data, (85, 110)), stats.norm.ppf(0.975)
+    charts = {
+        tab: block(view(f"{FRANCE}&tab={tab}"), Chart) for tab in ("rates", "ageing", "profile", "start")
+    }
+    for tab, limits in ("rates", fit.gompertz.band), ("ageing", fit.gamma_gompertz.ageing_band):
+        band = charts[tab].series[0]
+        assert np.array([band.low, band.high]) == pytest.approx(np.array(limits(band.x)))
+    assert charts["profile"].marks[1].y == pytest.approx(z**2)
+    points, error = charts["start"].series[0], fit.gamma_gompertz.standard_errors["sigma2"]
+    at = list(points.x).index(85)
+    assert (points.low[at], points.high[at]) == pytest.approx(
+        (fit.sigma2 - z * error, fit.sigma2 + z * error)
+    )
+    points, cells = charts["rates"].series[1], fit.rates.observed
+    exact = stats.binomtest(int(cells.deaths[0]), int(cells.exposure[0])).proportion_ci()
+    assert (points.low[0], points.high[0]) == pytest.approx(-np.log1p(-np.array(exact)))
+
+
+def test_the_standard_errors_shown_are_those_of_the_fit():
+    shown = view(f"{FRANCE}&tab=fit")
+    fit = fit_deceleration(shown.ctx.data, (85, 110))
+    errors, table = fit.gamma_gompertz.standard_errors, shown.panel.blocks[1].frame
+    assert table.gamma_gompertz_se.tolist() == pytest.approx(list(errors.values()))
+    assert table.gompertz_se[1] == pytest.approx(fit.gompertz.standard_errors["b"])
+    assert shown.figures[1].detail == f"Standard error {errors['sigma2']:.2g}"
+    study = view(f"{FRANCE}&tab=detect&samples=50").panel
+    assert float(study.figures[3].value) == pytest.approx(errors["sigma2"], rel=0.15)
