@@ -1,28 +1,36 @@
 """Forecasts of mortality: Lee-Carter and its relatives. `fit`, then `forecast`, then ask for a fan."""
 
-from core.forecast.annuities import annuity
+from core.forecast.annuities import Annuity, annuity, pensioners
 from core.forecast.backtests import backtest, base_periods, hindsight
+from core.forecast.checks import cautions
 from core.forecast.decomposition import error_sources, fit_errors
+from core.forecast.defaults import auto_fit
 from core.forecast.diagnostics import compare_models, residuals, variance_explained
-from core.forecast.fans import Fan, death_rates, life_expectancy, period_index, survival
+from core.forecast.fans import Fan, death_rates, life_expectancy, period_index, rates_by_age, survival
 from core.forecast.fitting import Fit, fit
-from core.forecast.history import shock_years
+from core.forecast.history import observed_expectancy, shock_years
 from core.forecast.measures import central_tables
 from core.forecast.models import MODELS
-from core.forecast.projection import Forecast, forecast
+from core.forecast.notes import Caution
+from core.forecast.projection import Forecast, auto_forecast, forecast
 from core.forecast.resampling import bootstrap, parameter_uncertainty
 from core.forecast.surface import Surface
 
 __all__ = [
     "MODELS",
+    "Annuity",
+    "Caution",
     "Fan",
     "Fit",
     "Forecast",
     "Surface",
     "annuity",
+    "auto_fit",
+    "auto_forecast",
     "backtest",
     "base_periods",
     "bootstrap",
+    "cautions",
     "central_tables",
     "compare_models",
     "death_rates",
@@ -32,8 +40,11 @@ __all__ = [
     "forecast",
     "hindsight",
     "life_expectancy",
+    "observed_expectancy",
     "parameter_uncertainty",
+    "pensioners",
     "period_index",
+    "rates_by_age",
     "residuals",
     "shock_years",
     "survival",

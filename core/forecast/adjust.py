@@ -8,8 +8,9 @@ import numpy as np
 from core.arrays import Array
 from core.closure import closure_for
 from core.errors import FitError, InputError
-from core.forecast.cells import Cells, runs
+from core.forecast.cells import Cells
 from core.forecast.families import to_rates
+from core.forecast.notes import runs
 from core.forecast.terms import Terms
 
 ADJUSTMENTS = {

@@ -1,19 +1,22 @@
 """The value of a life annuity under a forecast."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
 from core.arrays import Array
 from core.forecast.fans import PATHS, Fan, in_batches, years_of
 from core.forecast.measures import cohort_ages, cohort_rates
-from core.forecast.projection import BLOCK, Forecast, Scenarios
+from core.forecast.outlook import BLOCK, Outlook, Scenarios
 from core.lifetable import annuity_due, m_to_q
+from core.result import Result
 
 
-@dataclass(frozen=True, eq=False)
-class Annuity:
+@dataclass(frozen=True, eq=False, repr=False)
+class Annuity(Result):
     """1 a year, paid in advance for life, by the year in which it starts."""
 
     fan: Fan
@@ -21,25 +24,34 @@ class Annuity:
     values: Array
     #: The value that one path in 200 exceeds, by year.
     percentile_995: Array
+    notes: tuple[str, ...] = ()
+
+    @property
+    def summary(self) -> dict[str, Any]:
+        return {"annuity": float(self.fan.centre[0]), "annuity_995": float(self.percentile_995[0])}
+
+    def to_frame(self) -> pd.DataFrame:
+        return self.fan.to_frame().assign(percentile_995=self.percentile_995)
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Pensioners:
     """The chance of dying at each age, by starting year: on the centre line, and on each path."""
 
     years: Array
     centre: Array
     simulated: Array
+    notes: tuple[str, ...]
 
     def annuity(self, interest: float) -> Annuity:
         blocks = np.split(self.simulated, range(BLOCK, len(self.simulated), BLOCK))
         values = np.concatenate([annuity_due(block, interest) for block in blocks])
         fan = Fan.of_sample(self.years, annuity_due(self.centre, interest), values)
-        return Annuity(fan, values, np.quantile(values, 0.995, axis=0))
+        return Annuity(fan, values, np.quantile(values, 0.995, axis=0), self.notes)
 
 
 def annuity(
-    future: Forecast,
+    future: Outlook,
     age: float,
     interest: float,
     *,
@@ -59,10 +71,10 @@ def annuity(
 
 
 def pensioners(
-    future: Forecast, age: float, *, years: ArrayLike | None = None, paths: int = PATHS, seed: int = 1
+    future: Outlook, age: float, *, years: ArrayLike | None = None, paths: int = PATHS, seed: int = 1
 ) -> Pensioners:
-    """Those who reach `age` in each of `years`."""
-    when, ages = years_of(future, years), cohort_ages(future.closure, age)
+    """Those who reach `age` in each of `years`. Their `.annuity(interest)` is quick at any interest."""
+    when, ages = years_of(future, years), cohort_ages(future, age)
     # A table that stops short of old age pays nothing at the age at which it stops.
     paid = ages[:-1] if future.closure.ends_at else ages
 
@@ -71,4 +83,4 @@ def pensioners(
 
     last_year = when.max() + ages.size
     simulated = in_batches(chances, when.size * ages.size)(future.simulate(last_year, paths, seed))
-    return Pensioners(when, chances(future.centre(last_year))[0], simulated)
+    return Pensioners(when, chances(future.centre(last_year))[0], simulated, future.notes)

@@ -2,32 +2,43 @@
 
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from core.arrays import Array
+from core.data import Data
 from core.errors import InputError
 from core.forecast.cells import FEWEST_YEARS
 from core.forecast.fans import LEVELS, PATHS, Fan, life_expectancy, period_expectancy
-from core.forecast.fitting import Fit
+from core.forecast.fitting import Fit, require_fit
 from core.forecast.history import observed_expectancy
-from core.forecast.measures import row_of
+from core.forecast.outlook import Outlook, require_forecast
 from core.forecast.projection import Forecast, walk_of
 from core.forecast.resampling import Progress
 from core.forecast.surface import Surface
+from core.result import Result
 
 #: The fewest years, and the fewest periods, from which the rolling backtest forecasts.
 _SHORTEST_BASE = 15, 5
 _MOST_CUT_OFFS = 15
 
 
-@dataclass(frozen=True, eq=False)
-class Hindsight:
+@dataclass(frozen=True, eq=False, repr=False)
+class Hindsight(Result):
     """Period life expectancy after the cut-off: as forecast, and as observed."""
 
     fan: Fan
     observed: Array
+    notes: tuple[str, ...] = ()
+
+    @property
+    def summary(self) -> dict[str, Any]:
+        return {"backtest_error": float(self.errors[-1]), "backtest_held": float(self.held(95).mean())}
+
+    def to_frame(self) -> pd.DataFrame:
+        return self.fan.to_frame().assign(observed=self.observed)
 
     @property
     def errors(self) -> Array:
@@ -40,8 +51,8 @@ class Hindsight:
 
 
 def hindsight(
-    future: Forecast,
-    surface: Surface,
+    future: Outlook,
+    surface: Data | Surface,
     age: float | None = None,
     *,
     exclude: Collection[int] = (),
@@ -49,28 +60,41 @@ def hindsight(
     seed: int = 1,
 ) -> Hindsight:
     """`future` beside the later years of `surface`, up to its end. Years in `exclude` are not scored."""
-    later = surface.within(ages=(future.ages[0], future.ages[-1]))
-    observed = observed_expectancy(later, future.closure)[:, row_of(future.closure, age)]
+    require_forecast(future)
+    later = Surface.of(surface).within(ages=(future.ages[0], future.ages[-1]))
+    observed = observed_expectancy(later, future.closure)[:, future.row_of(age)]
     scored = (later.years > future.origin) & (later.centres <= future.end) & np.isfinite(observed)
     scored &= ~later.holds(exclude)
     if not scored.any():
         raise InputError(f"No year after {future.origin} has an observed life expectancy. Cut off earlier.")
     years = later.centres[scored].astype(int)
-    return Hindsight(life_expectancy(future, age, years=years, paths=paths, seed=seed), observed[scored])
+    return Hindsight(
+        life_expectancy(future, age, years=years, paths=paths, seed=seed), observed[scored], future.notes
+    )
 
 
-@dataclass(frozen=True, eq=False)
-class Backtest:
+@dataclass(frozen=True, eq=False, repr=False)
+class Backtest(Result):
     #: A row per model: `cut_offs` that gave a forecast, `forecasts` scored, the mean `error` and
     #: `absolute_error` in years of life expectancy, and the shares `held_50`, `held_80` and `held_95`.
     table: pd.DataFrame
     cut_offs: tuple[int, ...]
     notes: tuple[str, ...]
 
+    @property
+    def summary(self) -> dict[str, Any]:
+        return {
+            "best": str(self.table["model"][self.table["absolute_error"].idxmin()]),
+            "cut_offs": len(self.cut_offs),
+        }
+
+    def to_frame(self) -> pd.DataFrame:
+        return self.table.copy()
+
 
 def backtest(
-    surface: Surface,
-    methods: Mapping[str, Callable[[Surface], Forecast]],
+    surface: Data | Surface,
+    methods: Mapping[str, Callable[[Surface], Outlook]],
     age: float | None = None,
     *,
     exclude: Collection[int] = (),
@@ -86,6 +110,7 @@ def backtest(
     >>> backtest(men, {"Lee-Carter": lambda past: forecast(fit(past), 10)}).table.cut_offs.tolist()
     [15]
     """
+    surface = Surface.of(surface)
     first = max(
         int(np.searchsorted(surface.years, surface.years[0] + _SHORTEST_BASE[0] - 1)), _SHORTEST_BASE[1] - 1
     )
@@ -129,7 +154,7 @@ def base_periods(
 
     a, b and k stay as fitted. The columns describe the first index; `k_se` leaves out the error of the drift.
     """
-    surface, end, rows = fitted.surface, np.array([future.end]), []
+    surface, end, rows = require_fit(fitted).surface, np.array([future.end]), []
     step = 10 if surface.years[-1] - surface.years[0] < 150 else 25
     rounds = np.arange(surface.years[0] // step * step, surface.years[-1] - 7, step)
     for start in np.unique(np.searchsorted(surface.years, np.append(rounds, surface.years[0]))):

@@ -8,6 +8,7 @@ import numpy as np
 from core.arrays import Array
 from core.errors import InputError
 from core.forecast.models import Model
+from core.forecast.notes import runs
 from core.forecast.surface import Surface
 
 #: An age needs deaths in this many years to have a level and a trend, and a walk this many to have a spread.
@@ -120,7 +121,7 @@ def _check_support(surface: Surface, model: Model, used: Array) -> None:
             "Widen the ages, clip fewer cohorts or exclude those years."
         )
     informative = used & (surface.rates > 0) if model.needs_counts else used
-    thin = informative.sum(axis=1) < model.has_level + (model.age_shapes is None)
+    thin = informative.sum(axis=1) < int(model.has_level) + int(model.estimates_b)
     if thin.any():
         raise InputError(
             f"There are too few years with deaths at ages {runs(surface.ages[thin])} for {model.name}. "
@@ -146,14 +147,3 @@ def _zero_note(count: int, has_counts: bool) -> str:
         f"{count:,} rates are zero, which has no logarithm: they get no weight, so those ages are fitted too "
         "high. Group the ages, or load deaths and exposure for the Poisson fit."
     )
-
-
-def runs(values: Collection[float]) -> str:
-    """Whole numbers in words, with runs joined.
-
-    >>> runs([1918, 2020, 2021, 2022])
-    '1918, 2020–2022'
-    """
-    ordered = np.sort(list(values))
-    parts = np.split(ordered, np.flatnonzero(np.diff(ordered) != 1) + 1)
-    return ", ".join(f"{p[0]:g}" if p.size == 1 else f"{p[0]:g}–{p[-1]:g}" for p in parts)

@@ -153,10 +153,11 @@ def _information(design: Design, terms: Terms, weight: Array) -> Array:
 
 
 def _crossed(design: Design, terms: Terms, cells: Array) -> Array:
-    """The information shared by one parameter per age and each k and γ. Such models have one index."""
-    if design.cohort_of is None:
-        return cells * terms.b
-    return np.hstack([cells * terms.b, _by_cohort(design.cohort_of, cells, terms.gamma.size)])
+    """The information shared by one parameter per age and each k and γ."""
+    shared = [cells * shape[:, None] for shape in terms.b.T]
+    if design.cohort_of is not None:
+        shared.append(_by_cohort(design.cohort_of, cells, terms.gamma.size))
+    return shared[0] if len(shared) == 1 else np.hstack(shared)
 
 
 def _by_cohort(cohort_of: Array, cells: Array, cohorts: int) -> Array:
@@ -165,13 +166,14 @@ def _by_cohort(cohort_of: Array, cells: Array, cohorts: int) -> Array:
 
 
 def _constraints(design: Design, terms: Terms) -> Array:
-    """Unit rows to which a step in k and γ is orthogonal: the sum of k, its scale, and those on γ."""
-    years = len(terms.k)
-    fixed = np.zeros((design.free_a + design.free_b, terms.k.size + terms.gamma.size))
-    if design.free_a:
-        fixed[0, :years] = years**-0.5
+    """Unit rows to which a step in k and γ is orthogonal: each index's sum, k's scale, and those on γ."""
+    years, indices = terms.k.shape
+    sums = indices if design.free_a else 0
+    fixed = np.zeros((sums + int(design.free_b), terms.k.size + terms.gamma.size))
+    for index in range(sums):
+        fixed[index, index * years : (index + 1) * years] = years**-0.5
     if design.free_b:
-        fixed[1, :years] = terms.k[:, 0] / np.sqrt(np.vdot(terms.k, terms.k))
+        fixed[-1, :years] = terms.k[:, 0] / np.sqrt(np.vdot(terms.k, terms.k))
     if design.cohort_constraints is None:
         return fixed
     return np.vstack([fixed, np.pad(design.cohort_constraints, ((0, 0), (terms.k.size, 0)))])

@@ -9,32 +9,46 @@ comes from a bootstrap of the residuals. The fans show the third term alone.
 """
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from core.arrays import Array
 from core.errors import InputError
 from core.forecast.families import logged, to_rates
-from core.forecast.fitting import Fit, estimate
+from core.forecast.fitting import Fit, estimate, require_fit
 from core.forecast.models.lee_carter import SVD
+from core.forecast.outlook import require_forecast
 from core.forecast.projection import Forecast
 from core.forecast.resampling import redrawn
+from core.result import Result
 
+#: Cells resampled at a time, which bounds the memory.
 _BATCH = 200_000
+#: The step in a log rate by which life expectancy is differentiated.
 _NUDGE = 1e-4
 
 
-@dataclass(frozen=True, eq=False)
-class FitErrors:
+@dataclass(frozen=True, eq=False, repr=False)
+class FitErrors(Result):
     """Variances by age: of the residuals, and of the estimates of a and of b."""
 
     residual: Array
     a: Array
     b: Array
+    notes: tuple[str, ...] = ()
+
+    @property
+    def summary(self) -> dict[str, Any]:
+        return {f"median_{name}": float(values.median()) for name, values in self.to_frame().items()}
+
+    def to_frame(self) -> pd.DataFrame:
+        return pd.DataFrame({"residual": self.residual, "a": self.a, "b": self.b})
 
 
-@dataclass(frozen=True, eq=False)
-class ErrorSources:
+@dataclass(frozen=True, eq=False, repr=False)
+class ErrorSources(Result):
     """Variances of the log death rate in one year, by age."""
 
     fit: Array
@@ -44,6 +58,16 @@ class ErrorSources:
     k: Array
     #: The standard error of life expectancy at the first age due to k, over that due to all sources.
     expectancy_share: float
+    notes: tuple[str, ...] = ()
+
+    @property
+    def summary(self) -> dict[str, Any]:
+        return {"expectancy_share": self.expectancy_share}
+
+    def to_frame(self) -> pd.DataFrame:
+        return pd.DataFrame(
+            {name: getattr(self, name) for name in ("total", "fit", "a", "b", "k_and_b", "k", "share")}
+        )
 
     @property
     def total(self) -> Array:
@@ -57,7 +81,7 @@ class ErrorSources:
 
 def fit_errors(fitted: Fit, refits: int = 400, seed: int = 1) -> FitErrors:
     """The errors of an SVD fit."""
-    if fitted.model is not SVD:
+    if require_fit(fitted).model is not SVD:
         raise InputError("The sources of error are defined for Lee-Carter by SVD. Choose that model.")
     used, logs = fitted.cells.used, logged(fitted.surface, fitted.cells.used).y
     first = estimate(SVD, fitted.cells, "none")[0]
@@ -97,6 +121,7 @@ def error_sources(future: Forecast, errors: FitErrors, year: int) -> ErrorSource
     >>> near.expectancy_share < far.expectancy_share
     True
     """
+    require_forecast(future)
     when, b, closure = np.array([year]), future.b[:, 0], future.closure
     k, k_variance = future.walk.mean(when)[0, 0], future.walk.sd(when)[0, 0] ** 2
     own = (errors.residual, errors.a, errors.b * k**2, errors.b * k_variance)

@@ -2,17 +2,21 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import gammaln, xlogy
 
 from core.arrays import Array
+from core.data import Data
 from core.errors import InputError
+from core.estimation import poisson_log_likelihood
 from core.forecast.families import counted
-from core.forecast.fitting import CLIPPED_COHORTS, Fit, family_of, fit
+from core.forecast.fitting import Fit, family_of, fit, require_fit
 from core.forecast.models import MODELS
+from core.forecast.models.model import CLIPPED_COHORTS
 from core.forecast.surface import Surface
+from core.result import Result
 
 
 def residuals(fitted: Fit) -> Array:
@@ -20,56 +24,57 @@ def residuals(fitted: Fit) -> Array:
 
     Positive where more died than the model says; NaN in a cell without weight.
     """
-    surface, used = fitted.surface, fitted.cells.used
+    surface, used = require_fit(fitted).surface, fitted.cells.used
     family = family_of(fitted.model, surface, used)
     squares = np.maximum(family.deviances(fitted.predictor), 0)
     sign = np.sign(family.evaluate(fitted.predictor)[1])
     return np.where(used, sign * np.sqrt(squares / max(squares[used].mean(), 1e-20)), np.nan)
 
 
-@dataclass(frozen=True, eq=False)
-class Explained:
+@dataclass(frozen=True, eq=False, repr=False)
+class Explained(Result):
     """The share of the variance of the death rates over time that the fit accounts for."""
 
     #: NaN at an age whose rate never changes.
     by_age: Array
     overall: float
+    ages: Array | None = None
+    notes: tuple[str, ...] = ()
+
+    @property
+    def summary(self) -> dict[str, Any]:
+        return {"overall": self.overall, "typical_age": float(np.nanmedian(self.by_age))}
+
+    def to_frame(self) -> pd.DataFrame:
+        return pd.DataFrame({"age": self.ages, "explained": self.by_age})
 
 
 def variance_explained(fitted: Fit) -> Explained:
     """One minus the variance of observed less fitted rates, over the variance of the observed rates."""
-    observed = np.ma.masked_array(np.nan_to_num(fitted.surface.rates), ~fitted.cells.used)
+    observed = np.ma.masked_array(np.nan_to_num(require_fit(fitted).surface.rates), ~fitted.cells.used)
     left, total = (observed - fitted.rates).var(axis=1), observed.var(axis=1)
-    return Explained((1 - left / total).filled(np.nan), float(1 - left.sum() / total.sum()))
+    return Explained(
+        (1 - left / total).filled(np.nan), float(1 - left.sum() / total.sum()), fitted.surface.ages
+    )
 
 
-def index_in(fitted: Fit, surface: Surface) -> Array:
-    """By year and index, the k that best fits the years of `surface` with the other terms held; else NaN.
-
-    It puts excluded and later years on the scale of the fit. `surface` has the fitted ages.
-    """
-    terms, cohorts = fitted.terms, fitted.cells.cohorts
-    known = surface.rates > 0
-    family = family_of(fitted.model, surface, known)
-    rough, weight = family.working()
-    rough = rough - terms.a[:, None]
-    if cohorts.size:
-        rough -= np.interp(surface.years - surface.ages[:, None], cohorts, terms.gamma)
-    normal = np.einsum("xt,xi,xj->tij", weight, terms.b, terms.b)
-    k = (np.linalg.pinv(normal) @ ((weight * rough).T @ terms.b)[..., None])[..., 0]
-    return np.where(known.sum(axis=0)[:, None] >= terms.b.shape[1], k, np.nan)
-
-
-@dataclass(frozen=True, eq=False)
-class Comparison:
+@dataclass(frozen=True, eq=False, repr=False)
+class Comparison(Result):
     #: A row per model that could be fitted: `model`, `deviance`, `parameters`, `aic` and `bic`.
     table: pd.DataFrame
     cells: int
     notes: tuple[str, ...]
 
+    @property
+    def summary(self) -> dict[str, Any]:
+        return {"best": str(self.table["model"][self.table["bic"].idxmin()]), "cells": self.cells}
+
+    def to_frame(self) -> pd.DataFrame:
+        return self.table.copy()
+
 
 def compare_models(
-    surface: Surface,
+    surface: Data | Surface,
     *,
     exclude: Collection[int] = (),
     clip_cohorts: int | None = None,
@@ -78,13 +83,15 @@ def compare_models(
     """Every model on the same cells.
 
     The deviance is each model's own: binomial for the logit models. AIC and BIC all come from the Poisson
-    likelihood of the fitted death rates, so that they can be compared.
+    likelihood of the fitted death rates, so that they can be compared. `exclude` and `clip_cohorts` are as in
+    `fit`. With `cohort_trend` a cohort effect keeps any trend that it finds, since nothing is forecast.
 
     >>> from core.data import load
     >>> men = Surface.of(load("denmark").data.select("male")).within(ages=(60, 89))
     >>> compare_models(men).cells  # 30 × 39, less 6 in each corner
     1158
     """
+    surface = Surface.of(surface)
     if surface.deaths is None:
         raise InputError("Comparing models needs deaths and exposure, and the data has rates only.")
     if clip_cohorts is None:
@@ -94,7 +101,15 @@ def compare_models(
         fits, failures = [], []
         for name in MODELS:
             try:
-                fits.append(fit(cells, name, exclude=exclude, clip_cohorts=clip, cohort_trend=cohort_trend))
+                fits.append(
+                    fit(
+                        cells,
+                        name,
+                        exclude=exclude,
+                        clip_cohorts=clip,
+                        cohort_trend="always" if cohort_trend else False,
+                    )
+                )
             except InputError as error:
                 failures.append(str(error))
         if not fits:
@@ -129,5 +144,4 @@ def _shared(fits: list[Fit]) -> Surface:
 
 def _poisson_likelihood(fitted: Fit) -> float:
     counts = counted(fitted.surface, fitted.cells.used, "log")
-    expected = counts.size * fitted.rates
-    return float((xlogy(counts.y, expected) - expected - gammaln(counts.y + 1)).sum())
+    return poisson_log_likelihood(counts.y, counts.size * fitted.rates)

@@ -4,9 +4,10 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
-from scipy.special import expit, xlogy
+from scipy.special import expit
 
 from core.arrays import Array
+from core.estimation import binomial_deviances, poisson_deviances
 from core.forecast.surface import Surface
 
 Link = Literal["log", "logit"]
@@ -52,8 +53,7 @@ class Poisson(Family):
         return float(expected.sum() - np.vdot(self.y, predictor)), self.y - expected, expected
 
     def deviances(self, predictor: Array) -> Array:
-        expected = self.size * to_rates(predictor, "log")
-        return 2 * (_log_ratio(self.y, expected) - self.y + expected)
+        return poisson_deviances(self.y, self.size * to_rates(predictor, "log"))
 
 
 class Binomial(Family):
@@ -66,8 +66,7 @@ class Binomial(Family):
         return loss, self.y - expected, expected / (1 + odds)
 
     def deviances(self, predictor: Array) -> Array:
-        expected = self.size * expit(predictor)
-        return 2 * (_log_ratio(self.y, expected) + _log_ratio(self.size - self.y, self.size - expected))
+        return binomial_deviances(self.y, self.size * expit(predictor), self.size)
 
 
 class LeastSquares(Family):
@@ -97,7 +96,3 @@ def logged(surface: Surface, used: Array) -> Family:
     if surface.exposure is not None:
         rates = np.where(rates == 0, 0.5 / surface.exposure, rates)
     return LeastSquares(np.log(np.where(used, rates, 1.0)), used.astype(float))
-
-
-def _log_ratio(observed: Array, expected: Array) -> Array:
-    return xlogy(observed, observed / np.maximum(expected, 1e-300))

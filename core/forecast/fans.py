@@ -6,7 +6,7 @@ quantiles follow from the normal distribution of k and need no simulation. Every
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -15,9 +15,11 @@ from scipy.special import ndtri
 
 from core.arrays import Array
 from core.errors import InputError
-from core.forecast.measures import cohort_ages, cohort_rates, period_rates, row_of
-from core.forecast.projection import Forecast, Scenarios
+from core.forecast.measures import cohort_ages, cohort_rates, period_rates
+from core.forecast.outlook import Outlook, Scenarios, require_forecast
+from core.forecast.projection import Forecast
 from core.lifetable import first_expectancy, life_table
+from core.result import Result
 
 LEVELS = (50, 80, 95)
 PATHS = 1000
@@ -34,8 +36,8 @@ _BATCH = 60_000
 Measure = Callable[[Scenarios], Array]
 
 
-@dataclass(frozen=True, eq=False)
-class Fan:
+@dataclass(frozen=True, eq=False, repr=False)
+class Fan(Result):
     """A measure by year or by age. `centre` is the future without shocks; `low[95]` to `high[95]` a range."""
 
     x: Array
@@ -44,6 +46,13 @@ class Fan:
     high: Mapping[int, Array]
     #: How many paths were simulated; 0 if the ranges are exact.
     paths: int = 0
+    notes: tuple[str, ...] = ()
+
+    @property
+    def summary(self) -> dict[str, Any]:
+        """The last entry, with its 95% range."""
+        last = {"at": self.x, "centre": self.centre, "low_95": self.low[95], "high_95": self.high[95]}
+        return {name: values[-1].item() for name, values in last.items()}
 
     @classmethod
     def of(cls, x: Array, centre: Array, quantiles: Array, paths: int = 0) -> Self:
@@ -68,7 +77,7 @@ class Fan:
 
 
 def life_expectancy(
-    future: Forecast,
+    future: Outlook,
     age: float | None = None,
     *,
     cohort: bool = False,
@@ -89,7 +98,7 @@ def life_expectancy(
     when = years_of(future, years)
     if not cohort:
         return _fan(future, when, period_expectancy(future, age, when), when.max(), paths, seed)
-    ages = cohort_ages(future.closure, age)
+    ages = cohort_ages(future, age)
 
     def measure(scenarios: Scenarios) -> Array:
         return first_expectancy(ages, cohort_rates(future, scenarios, when, ages), future.closure.sex)
@@ -98,8 +107,8 @@ def life_expectancy(
     return _fan(future, when, batched, when.max() + ages.size, paths, seed, one_year=False)
 
 
-def period_expectancy(future: Forecast, age: float | None, years: Array) -> Measure:
-    row = row_of(future.closure, age)
+def period_expectancy(future: Outlook, age: float | None, years: Array) -> Measure:
+    row = future.row_of(age)
     return in_batches(
         lambda scenarios: future.closure.expectancy(period_rates(future, scenarios, years, row), row),
         years.size * (future.closure.ages.size - row),
@@ -107,7 +116,7 @@ def period_expectancy(future: Forecast, age: float | None, years: Array) -> Meas
 
 
 def death_rates(
-    future: Forecast,
+    future: Outlook,
     age: float | None = None,
     *,
     years: ArrayLike | None = None,
@@ -115,7 +124,7 @@ def death_rates(
     seed: int = 1,
 ) -> Fan:
     """The central death rate of the age group that holds `age`, by year."""
-    when, rows = years_of(future, years), np.array([row_of(future.closure, age)])
+    when, rows = years_of(future, years), np.array([future.row_of(age)])
 
     def measure(scenarios: Scenarios) -> Array:
         return future.table_rates(scenarios, when[:, None], rows)[..., 0]
@@ -123,14 +132,14 @@ def death_rates(
     return _fan(future, when, in_batches(measure, when.size), when.max(), paths, seed)
 
 
-def rates_by_age(future: Forecast, year: int, *, paths: int = PATHS, seed: int = 1) -> Fan:
+def rates_by_age(future: Outlook, year: int, *, paths: int = PATHS, seed: int = 1) -> Fan:
     """The central death rates of one year, at the fitted ages."""
     when, rows = years_of(future, [year]), np.arange(future.ages.size)
     return _fan(future, future.ages, lambda scenarios: future.rates(scenarios, when, rows), year, paths, seed)
 
 
 def survival(
-    future: Forecast,
+    future: Outlook,
     year: int,
     age: float | None = None,
     *,
@@ -140,25 +149,27 @@ def survival(
 ) -> Fan:
     """Of those aged `age` in `year`, the share who reach each age: at that year's rates, or as a cohort."""
     when, closure = years_of(future, [year]), future.closure
-    row = row_of(closure, age)
-    ages = cohort_ages(closure, age) if cohort else closure.ages[row:]
+    row = future.row_of(age)
+    ages = cohort_ages(future, age) if cohort else closure.ages[row:]
 
     def measure(scenarios: Scenarios) -> Array:
         if cohort:
             return life_table(ages, cohort_rates(future, scenarios, when, ages), closure.sex).lx[:, 0]
         return life_table(ages, period_rates(future, scenarios, when, row), closure.sex).lx[:, 0]
 
-    last_year = year + ages.size * cohort
+    last_year = year + ages.size if cohort else year
     return _fan(future, ages, in_batches(measure, ages.size), last_year, paths, seed, one_year=not cohort)
 
 
 def period_index(future: Forecast, index: int = 0) -> Fan:
     """A period index by year, on the scale of the fit."""
+    require_forecast(future)
     mean, sd = future.walk.mean(future.years)[:, index], future.walk.sd(future.years)[:, index]
     return Fan.of(future.years, mean, mean + ndtri(_SHARES)[:, None] * sd)
 
 
-def years_of(future: Forecast, years: ArrayLike | None) -> Array:
+def years_of(future: Outlook, years: ArrayLike | None) -> Array:
+    require_forecast(future)
     when = future.years if years is None else np.atleast_1d(np.asarray(years, int))
     if not when.size or when.min() < future.origin:
         raise InputError(f"The forecast starts in {future.origin}. Ask for that year or later ones.")
@@ -170,29 +181,25 @@ def in_batches(measure: Measure, cells: int) -> Measure:
     size = max(_BATCH // cells, 1)
 
     def batched(scenarios: Scenarios) -> Array:
-        k, gamma = scenarios.k, scenarios.gamma
-        parts = (slice(start, start + size) for start in range(0, len(k), size))
+        parts = (scenarios.take(slice(start, start + size)) for start in range(0, len(scenarios), size))
         # A copy, lest a column keep its whole life table alive.
-        values = [measure(Scenarios(k[p], None if gamma is None else gamma[p])).copy() for p in parts]
-        return np.concatenate(values)
+        return np.concatenate([measure(part).copy() for part in parts])
 
     return batched
 
 
-def has_one_index(future: Forecast) -> bool:
-    return future.b.shape[1] == 1 and future.cohort_effect is None
-
-
 def _fan(
-    future: Forecast, x: Array, measure: Measure, last_year: int, paths: int, seed: int, one_year: bool = True
+    future: Outlook, x: Array, measure: Measure, last_year: int, paths: int, seed: int, one_year: bool = True
 ) -> Fan:
-    if one_year and has_one_index(future):
-        return _from_index(future, x, measure, last_year)
-    centre = measure(future.centre(last_year))[0]
-    return Fan.of_sample(x, centre, measure(future.simulate(last_year, paths, seed)))
+    if one_year and future.has_exact_ranges:
+        fan = _from_index(future, x, measure, last_year)
+    else:
+        centre = measure(future.centre(last_year))[0]
+        fan = Fan.of_sample(x, centre, measure(future.simulate(last_year, paths, seed)))
+    return replace(fan, notes=future.notes)
 
 
-def _from_index(future: Forecast, x: Array, measure: Measure, last_year: int) -> Fan:
+def _from_index(future: Outlook, x: Array, measure: Measure, last_year: int) -> Fan:
     values = measure(future.deviated(last_year, _DEVIATES))
     quantiles, steps = np.sort(values[[1, 2, 3, 5, 6, 7]], axis=0), np.diff(values, axis=0)
     # Where b has both signs, life expectancy can fall on both sides of a best k.

@@ -3,13 +3,13 @@
 from collections.abc import Callable, Collection
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from typing import Any, Literal
 
 import numpy as np
+import pandas as pd
 
 from core.arrays import Array
-from core.closure import midpoints
-from core.data import Counts, Rates
-from core.data.tidy import Span
+from core.data import Data, Span
 from core.errors import FitError, InputError
 from core.estimation import regress
 from core.forecast.adjust import ADJUSTMENTS, adjusted
@@ -17,19 +17,22 @@ from core.forecast.cells import FEWEST_YEARS, Cells, choose_cells
 from core.forecast.curvature import Curvature, Design
 from core.forecast.families import Family, counted, logged, to_rates
 from core.forecast.models import MODELS, Model, lee_carter
-from core.forecast.models.renshaw_haberman import COHORT_SLOPES, LEVEL_COHORTS, RH
 from core.forecast.newton import maximise
+from core.forecast.notes import Caution
 from core.forecast.surface import Surface
 from core.forecast.terms import Terms
+from core.result import Result
 
-#: The corner cohorts that a model with a cohort effect leaves out unless told otherwise.
-CLIPPED_COHORTS = 3
+#: A yearly trend in γ steeper than this outruns any real improvement: it only offsets an opposite one in k.
+_STEEP_COHORT_SLOPE = 0.03
+#: Below this age mortality is nothing like a straight line on the logit scale.
+_YOUNGEST_FOR_LOGIT = 40
 
 Search = Callable[[Family], tuple[Terms, int]]
 
 
-@dataclass(frozen=True, eq=False)
-class Fit:
+@dataclass(frozen=True, eq=False, repr=False)
+class Fit(Result):
     """A model that has converged. `terms` has a row per age and year of `surface`."""
 
     model: Model
@@ -42,6 +45,27 @@ class Fit:
     deviance: float | None
     iterations: int
     notes: tuple[str, ...]
+    #: All the ages and years of the data, before any were chosen or grouped.
+    population: Surface | None = None
+    grouping: str = "none"
+
+    @property
+    def summary(self) -> dict[str, Any]:
+        surface = self.surface
+        return {
+            "model": self.model.id,
+            "ages": (int(surface.ages[0]), int(surface.ages[-1])),
+            "years": (int(surface.years[0]), self.last_year),
+            "deviance": self.deviance,
+            "parameters": self.parameters,
+        }
+
+    def to_frame(self) -> pd.DataFrame:
+        """The observed and the fitted death rate of each cell that has weight."""
+        surface, used = self.surface, self.cells.used
+        rows, columns = np.nonzero(used)
+        cells = {"year": surface.years[columns], "age": surface.ages[rows]}
+        return pd.DataFrame(cells | {"observed": surface.rates[used], "fitted": self.rates[used]})
 
     @property
     def surface(self) -> Surface:
@@ -71,9 +95,37 @@ class Fit:
         """The fitted central death rates."""
         return to_rates(self.predictor, self.model.link)
 
+    def indices_in(self, surface: Surface) -> Array:
+        """By year and index, the k that best fits each year of `surface` with the other terms held; else NaN.
+
+        It puts excluded and later years on the scale of the fit. `surface` has the fitted ages.
+        """
+        terms, cohorts, known = self.terms, self.cells.cohorts, surface.rates > 0
+        rough, weight = family_of(self.model, surface, known).working()
+        rough = rough - terms.a[:, None]
+        if cohorts.size:
+            rough -= np.interp(surface.years - surface.ages[:, None], cohorts, terms.gamma)
+        enough = known.sum(axis=0)[:, None] >= terms.b.shape[1]
+        return np.where(enough, _indices(terms.b, rough, weight), np.nan)
+
+
+def require_fit(fitted: Fit) -> Fit:
+    if not isinstance(fitted, Fit):
+        raise InputError(f"This needs a fitted model, not {type(fitted).__name__}. Pass auto_fit(data).")
+    return fitted
+
+
+def model_named(name: str | None, surface: Surface) -> Model:
+    """By default Lee-Carter: by Poisson likelihood where `surface` has counts, else by SVD."""
+    if not name:
+        return lee_carter.SVD if surface.deaths is None else lee_carter.POISSON
+    if name not in MODELS:
+        raise InputError(f"There is no model “{name}”. Choose from: {', '.join(MODELS)}.")
+    return MODELS[name]
+
 
 def fit(
-    data: Counts | Rates | Surface,
+    data: Data | Surface,
     model: str | None = None,
     *,
     ages: Span | None = None,
@@ -82,7 +134,7 @@ def fit(
     clip_cohorts: int | None = None,
     adjust: str | None = None,
     pattern_until: int | None = None,
-    cohort_trend: bool = True,
+    cohort_trend: bool | Literal["always"] = True,
 ) -> Fit:
     """Fit a model to one population, or raise a FitError if it does not converge.
 
@@ -91,40 +143,54 @@ def fit(
     where the model has a cohort effect, else none. `adjust` refits Lee-Carter's k to each year's `deaths` or
     life expectancy (`e0`): by default the first of these that the data allows for the SVD, else `none`.
     With `pattern_until`, a and b rest on the years up to that one, and later years have only their k
-    refitted. Without `cohort_trend` Renshaw-Haberman's cohort effect holds no straight line.
+    refitted. With `cohort_trend` Renshaw-Haberman's cohort effect may hold a straight line, unless that fails
+    or runs to extremes; `"always"` keeps it even then. `ages` and `years` are closed ranges, by default all.
 
     >>> from core.data import load
     >>> fit(load("denmark").data.select("female"), ages=(0, 98)).parameters  # 99 + 99 + 39 − 2
     235
     """
-    surface = (data if isinstance(data, Surface) else Surface.of(data)).within(ages, years)
-    has_counts = surface.deaths is not None
-    name = model or ("lc-poisson" if has_counts else "lc-svd")
-    if name not in MODELS:
-        raise InputError(f"There is no model “{name}”. Choose from: {', '.join(MODELS)}.")
-    chosen = LEVEL_COHORTS if MODELS[name] is RH and not cohort_trend else MODELS[name]
-    adjust = adjust or usual_adjustment(name, has_counts)
-    if adjust not in ADJUSTMENTS:
-        raise InputError(f"There is no adjustment “{adjust}”. Choose from: {', '.join(ADJUSTMENTS)}.")
-    if adjust != "none" and not name.startswith("lc-"):
+    population = Surface.of(data)
+    surface, named = population.within(ages, years), model_named(model, population)
+    method = adjust or named.usual_adjustment(surface.deaths is not None)
+    if method not in ADJUSTMENTS:
+        raise InputError(f"There is no adjustment “{method}”. Choose from: {', '.join(ADJUSTMENTS)}.")
+    if method != "none" and not named.adjustable:
         raise InputError("Only Lee-Carter's k can be refitted. Set adjust to none.")
-    if clip_cohorts is None:
-        clip_cohorts = CLIPPED_COHORTS if chosen.cohort else 0
-    cells = choose_cells(surface, chosen, exclude, clip_cohorts)
+    cells = choose_cells(surface, named, exclude, named.usual_clip if clip_cohorts is None else clip_cohorts)
     if pattern_until is not None and pattern_until < cells.surface.years[-1]:
-        cells = _with_pattern(cells, pattern_until, adjust)
-    terms, iterations = estimate(chosen, cells, adjust)
-    deviance = None
-    if has_counts:
-        family = counted(cells.surface, cells.used, chosen.link)
-        deviance = max(float(family.deviances(terms.predictor(cells.cohort_of)).sum()), 0.0)
-    notes = cells.notes + ((ADJUSTMENTS[adjust],) if adjust != "none" else ())
-    return Fit(chosen, cells, terms, adjust, surface.last_year, deviance, iterations, notes)
+        cells = _with_pattern(cells, pattern_until, method)
+
+    def fit_as(chosen: Model, *cautions: Caution) -> Fit:
+        terms, iterations = estimate(chosen, cells, method)
+        deviance = None
+        if surface.deaths is not None:
+            family = counted(cells.surface, cells.used, chosen.link)
+            deviance = max(float(family.deviances(terms.predictor(cells.cohort_of)).sum()), 0.0)
+        notes = (*cells.notes, *([] if method == "none" else [ADJUSTMENTS[method]]), *cautions)
+        return Fit(chosen, cells, terms, method, surface.last_year, deviance, iterations, notes, population)
+
+    steadier = named.without_cohort_trend
+    if steadier is None or cohort_trend == "always":
+        return _with_cautions(fit_as(named))
+    if not cohort_trend:
+        return fit_as(steadier)
+    with suppress(FitError):
+        if abs((free := fit_as(named)).cohort_slope) <= _STEEP_COHORT_SLOPE:
+            return free
+    text = "With a free cohort trend the model did not converge or ran to extremes, so it has none."
+    return fit_as(steadier, Caution(text))
 
 
-def usual_adjustment(model: str, has_counts: bool) -> str:
-    """Least squares on log rates misses each year's totals, so the SVD has its k refitted."""
-    return "none" if model != "lc-svd" else "deaths" if has_counts else "e0"
+def _with_cautions(fitted: Fit) -> Fit:
+    model, notes = fitted.model, list(fitted.notes)
+    if model.without_cohort_trend and abs(fitted.cohort_slope) > _STEEP_COHORT_SLOPE:
+        text = "The period and cohort effects have steep opposite trends: do not rely on this forecast."
+        notes.append(Caution(text, "Fit without a cohort trend", cohort_trend=False))
+    if model.link == "logit" and fitted.surface.ages[0] < _YOUNGEST_FOR_LOGIT:
+        text = f"{model.name} is made for pension ages and cannot describe the young."
+        notes.append(Caution(text, "Fit the pension ages", ages=None))
+    return replace(fitted, notes=tuple(notes))
 
 
 def estimate(model: Model, cells: Cells, adjust: str, search: Search | None = None) -> tuple[Terms, int]:
@@ -137,7 +203,7 @@ def estimate(model: Model, cells: Cells, adjust: str, search: Search | None = No
             terms, iterations = lee_carter.decompose(family.y), 1
         else:
             terms, iterations = search(family) if search else _search(model, cells, family)
-        if model.age_shapes is None:
+        if model.estimates_b:
             terms = lee_carter.normalised(terms)
     except FitError as error:
         raise FitError(f"{model.name} {error}. {_remedy(model)}") from None
@@ -181,10 +247,10 @@ def search_near(fitted: Fit) -> Search:
 
 def _search(model: Model, cells: Cells, family: Family) -> tuple[Terms, int]:
     design = _design(model, cells)
-    if model is not RH:
-        return maximise(family, design, _start(model, cells, family, 0.0))
-    found = []
-    for slope in COHORT_SLOPES:
+    slopes, found = model.cohort.start_slopes if model.cohort else (0.0,), []
+    if len(slopes) == 1:
+        return maximise(family, design, _start(model, cells, family, slopes[0]))
+    for slope in slopes:
         with suppress(FitError):
             found.append(maximise(family, design, _start(model, cells, family, slope)))
     if not found:
@@ -193,7 +259,7 @@ def _search(model: Model, cells: Cells, family: Family) -> tuple[Terms, int]:
 
 
 def _design(model: Model, cells: Cells) -> Design:
-    design = Design(model.has_level, model.age_shapes is None)
+    design = Design(model.has_level, model.estimates_b)
     if not model.cohort:
         return design
     powers = np.vander(cells.cohorts - cells.cohorts.mean(), model.cohort.degree + 1)
@@ -208,26 +274,32 @@ def _start(model: Model, cells: Cells, family: Family, cohort_slope: float) -> T
         gamma = cohort_slope * (cells.cohorts - cells.cohorts.mean())
         rough = rough - gamma[cells.cohort_of]
     weighted = weight * rough
-    middles = midpoints(cells.surface.ages, cells.surface.widths)
-    b = model.age_shapes(middles) if model.age_shapes else np.ones((middles.size, 1))
-    if not model.has_level:
-        normal = np.einsum("xt,xi,xj->tij", weight, b, b)
-        k = np.linalg.solve(normal, (weighted.T @ b)[..., None])[..., 0]
-        return Terms(np.zeros(middles.size), b, k, gamma)
-    a = weighted.sum(axis=1) / weight.sum(axis=1)
-    k = (weighted.sum(axis=0) - a @ weight) / weight.sum(axis=0)
-    if model.age_shapes is None:
-        if np.ptp(k) < 1e-9:
+    a = weighted.sum(axis=1) / weight.sum(axis=1) if model.has_level else np.zeros(len(rough))
+    if model.age_shapes:
+        b = model.age_shapes(cells.surface.midpoints)
+        k = _indices(b, rough - a[:, None], weight)
+    else:
+        index = (weighted.sum(axis=0) - a @ weight) / weight.sum(axis=0)
+        if np.ptp(index) < 1e-9:
             raise FitError("finds no change over time that the ages share")
         for _ in range(2):
-            a, slope = regress(weighted, weight, k)
-            k = (slope @ weighted - (slope * a) @ weight) / (slope**2 @ weight)
-        b = slope[:, None]
-    return Terms(a + b[:, 0] * k.mean(), b, (k - k.mean())[:, None], gamma)
+            a, slope = regress(weighted, weight, index)
+            index = (slope @ weighted - (slope * a) @ weight) / (slope**2 @ weight)
+        b, k = slope[:, None], index[:, None]
+    mean = k.mean(axis=0) if model.has_level else np.zeros(k.shape[1])
+    return Terms(a + b @ mean, b, k - mean, gamma)
+
+
+def _indices(b: Array, values: Array, weight: Array) -> Array:
+    """By year and index: the weighted regression of each year's `values` on the age shapes `b`."""
+    normal = (weight.T[:, None] * b.T) @ b
+    # A year whose ages cannot tell the indices apart would make the equations singular.
+    normal += 1e-12 * (1 + normal) * np.eye(b.shape[1])
+    return np.linalg.solve(normal, ((weight * values).T @ b)[..., None])[..., 0]
 
 
 def _remedy(model: Model) -> str:
-    if model is RH:
+    if model.without_cohort_trend:
         return "Allow the cohort effect no trend, or try other ages or years, or a simpler model."
     if model.cohort:
         return "Choose ages with more deaths, clip more cohorts, or try a simpler model."

@@ -1,9 +1,12 @@
 """What happened: observed life expectancy, and the years that stand out as shocks."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from core.arrays import Array
-from core.closure import Closure
+from core.closure import Closure, closure_for
+from core.data import Data
 from core.forecast.surface import Surface
 from core.lifetable import life_table
 
@@ -16,15 +19,22 @@ _START, _STAY = 4.0, 2.0
 _PANDEMIC_START, _PANDEMIC_STAY = 1.5, 1.0
 #: Death rates this many times the trend are a shock even in an age of wild swings.
 _CRISIS = 1.4
+#: The width of an age band, and the years on each side that give the local trend.
 _BAND, _NEIGHBOURS = 20, 15
+#: A normal distribution's standard deviation over its median absolute deviation.
+_SD_PER_MAD = 1.4826
 
 
-def observed_expectancy(surface: Surface, closure: Closure) -> Array:
+def observed_expectancy(surface: Data | Surface, closure: Closure | str | None = None) -> Array:
     """Life expectancy by year and by age of the closed table, from the observed rates.
 
     `surface` has the fitted ages. Missing rates from the first age that the closure reads are taken from the
-    closure. A year's figure is NaN at and below any other missing age.
+    closure. A year's figure is NaN at and below any other missing age. `closure` is a forecast's own,
+    or is named as in `forecast`.
     """
+    surface = Surface.of(surface)
+    if not isinstance(closure, Closure):
+        closure = closure_for(surface.ages, surface.widths, surface.sex, closure)
     rates = surface.rates.T
     weights = np.where(rates > 0, 1.0 if surface.deaths is None else surface.deaths.T, 0.0)
     needed = {"kannisto": 2, "none": 0}.get(closure.method, closure.window.size)
@@ -44,16 +54,21 @@ def observed_expectancy(surface: Surface, closure: Closure) -> Array:
     return expectancy
 
 
-def shock_years(surface: Surface) -> tuple[int, ...]:
+def shock_years(surface: Data | Surface) -> tuple[int, ...]:
     """The years in which mortality leapt above its trend: epidemics, famines and wars.
 
     A shock rises 4 standard deviations (1.5 in a known pandemic), or by 40%, above the last ordinary year
     plus the local trend. It ends within 7 years or runs to the end of the data.
 
     >>> from core.data import load
-    >>> 1918 in shock_years(Surface.of(load("us-ssa").data.select("female")))
+    >>> 1918 in shock_years(load("us-ssa").data.select("female"))
     True
     """
+    return _shock_years(Surface.of(surface))
+
+
+@lru_cache(maxsize=4)
+def _shock_years(surface: Surface) -> tuple[int, ...]:
     level = _level(surface)
     years, level = surface.years[np.isfinite(level)], level[np.isfinite(level)]
     if years.size < 8 or (surface.spans > 1).any():
@@ -82,7 +97,7 @@ def shock_years(surface: Surface) -> tuple[int, ...]:
 def _usual(changes: Array) -> tuple[float, float]:
     """The mean and standard deviation of the yearly changes, without the leaps into and out of shocks."""
     distance = np.abs(changes - np.median(changes))
-    usual = changes[distance <= _START * 1.4826 * np.median(distance)]
+    usual = changes[distance <= _START * _SD_PER_MAD * np.median(distance)]
     return float(usual.mean()), max(float(usual.std(ddof=1)), 0.005)
 
 

@@ -23,7 +23,7 @@ def pooled_terms(fitted: Fit) -> tuple[Terms, Array]:
     terms, surface = fitted.terms, fitted.surface
     if surface.deaths is None:
         raise InputError("The data has no deaths from which to tell the thin ages. Do not pool them.")
-    if fitted.model.age_shapes is not None:
+    if not fitted.model.estimates_b:
         return terms, np.zeros(surface.ages.size, bool)
     b, k = terms.b[:, 0], terms.k[:, 0]
     deaths = counted(surface, fitted.cells.used, "log").evaluate(fitted.predictor)[2]

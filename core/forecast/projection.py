@@ -1,21 +1,22 @@
-"""One path from a fitted model to future death rates.
-
-The centre line, the quantiles of k and the simulated paths are all `Scenarios`, and `Forecast.rates` turns
-any of them into rates. So the jump-off, the pace and the closure apply to each alike.
-"""
+"""One path from a fitted model to future death rates."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from core.arrays import Array
 from core.closure import Closure, closure_for
-from core.data import PublishedForecast
+from core.data import Data, PublishedForecast
 from core.errors import InputError
 from core.forecast.arima import Arima
+from core.forecast.defaults import auto_fit
 from core.forecast.families import Link, counted, to_predictor, to_rates
 from core.forecast.fitting import Fit
+from core.forecast.notes import Caution
+from core.forecast.outlook import BLOCK, Outlook, Scenarios
 from core.forecast.pooling import pooled_terms
+from core.forecast.surface import Surface
 from core.forecast.walk import Walk
 
 JUMP_OFFS = ("fitted", "observed")
@@ -23,20 +24,11 @@ JUMP_OFFS = ("fitted", "observed")
 _HIGHEST_RATE = 10.0
 #: A death rate that may well grow this many times over has a trend that is mostly chance.
 _RUNAWAY = 10
-#: Paths are worked on in blocks of this many, which stay in the processor's cache.
-BLOCK = 500
+_USUAL_HORIZON = 50
 
 
-@dataclass(frozen=True, eq=False)
-class Scenarios:
-    """Futures from the jump-off year on: `k` by scenario, year and index; `gamma` by scenario and cohort."""
-
-    k: Array
-    gamma: Array | None = None
-
-
-@dataclass(frozen=True, eq=False)
-class Forecast:
+@dataclass(frozen=True, eq=False, repr=False)
+class Forecast(Outlook):
     """A model with the time series that carry it forward, from the jump-off year to `end`."""
 
     #: The fitted age groups, and their terms. `a` includes any shift to the observed jump-off.
@@ -49,15 +41,33 @@ class Forecast:
     closure: Closure
     end: int
     notes: tuple[str, ...] = ()
+    #: What it was made from, and how. Published parameters have no fit.
+    fitted: Fit | None = None
+    jump_off: str = "fitted"
+    discount_noise: bool = False
+    pool_ages: bool = False
+
+    @property
+    def summary(self) -> dict[str, Any]:
+        """`sigma` is before any discount of noise, and `sigma_used` after it."""
+        fitted = self.fitted
+        return super().summary | {
+            "drift": self.drift,
+            "sigma": float(walk_of(fitted).sigma[0]) if fitted and self.discount_noise else self.sigma,
+            "sigma_used": self.sigma,
+            "drift_se": float(self.walk.drift_se[0]),
+            "deviance": fitted.deviance if fitted else None,
+            "parameters": fitted.parameters if fitted else None,
+        }
+
+    @property
+    def has_exact_ranges(self) -> bool:
+        return self.b.shape[1] == 1 and self.cohort_effect is None
 
     @property
     def origin(self) -> int:
         """The jump-off year."""
         return int(self.walk.time)
-
-    @property
-    def years(self) -> Array:
-        return np.arange(self.origin, self.end + 1)
 
     @property
     def drift(self) -> float:
@@ -68,13 +78,6 @@ class Forecast:
     def sigma(self) -> float:
         """The standard deviation of a year's shock to the first period index."""
         return float(self.walk.sigma[0])
-
-    @property
-    def improvement(self) -> Array:
-        """At each fitted age, the average yearly fall in the centre line's death rate: 0.02 for 2%."""
-        ends, rows = np.array([[self.origin], [self.end]]), np.arange(self.ages.size)
-        first, last = self.rates(self.centre(self.end), ends, rows)[0]
-        return 1 - (last / first) ** (1 / (self.end - self.origin))
 
     @property
     def runaway_ages(self) -> Array:
@@ -109,19 +112,6 @@ class Forecast:
             predictor += scenarios.gamma[:, np.maximum(place, 0)]
         return np.minimum(to_rates(predictor, self.link), _HIGHEST_RATE)
 
-    def table_rates(self, scenarios: Scenarios, years: Array, rows: Array) -> Array:
-        """The same at the ages `closure.ages[rows]`. `rows` rises along the last axis of the result."""
-        closure = self.closure
-        fitted = rows < closure.kept
-        # One year for all ages in a period table; along a cohort each age has its own.
-        early, late = (years, years) if years.shape[-1] == 1 else (years[..., fitted], years[..., ~fitted])
-        parts = [self.rates(scenarios, early, rows[fitted])]
-        if not fitted.all():
-            distinct, place = np.unique(late, return_inverse=True)
-            curves = closure.curve(self.rates(scenarios, distinct[:, None], closure.window))
-            parts.append(closure.tail(curves[:, place], closure.ages[rows[~fitted]]))
-        return np.concatenate(parts, axis=-1)
-
     def _scenarios(self, last_year: int, count: int, seed: int | None) -> Scenarios:
         def shocks(stream: int, *shape: int) -> Array:
             if seed is None:
@@ -142,7 +132,7 @@ class Forecast:
 
 
 def forecast(
-    fitted: Fit | PublishedForecast,
+    fitted: Fit | Data | Surface,
     horizon: int = 50,
     *,
     jump_off: str = "fitted",
@@ -152,7 +142,7 @@ def forecast(
     pace: float = 1.0,
     pool_ages: bool = False,
 ) -> Forecast:
-    """Carry a model `horizon` years past its base period.
+    """Carry a model `horizon` years past its base period. Data is first fitted by `auto_fit`.
 
     `jump_off` starts it from the `fitted` or the `observed` rates of the last year used. `closure` is
     `kannisto`, `coale-guo` or `last`. `pace` multiplies the drift: 0 stops improvement, 2 doubles it.
@@ -173,14 +163,57 @@ def forecast(
             raise InputError("Published parameters come without observed rates. Use the fitted jump-off.")
         future = _published(fitted, int(horizon), closure)
     else:
+        fitted = fitted if isinstance(fitted, Fit) else auto_fit(fitted)
         future = _estimated(fitted, int(horizon), closure, discount_noise, pool_ages)
         if jump_off == "observed":
             future = _from_observed(future, fitted)
     walk, effect = future.walk, future.cohort_effect
-    walk = replace(walk, drift=walk.drift * pace, drift_covariance=walk.drift_covariance * drift_uncertainty)
+    walk = replace(walk, drift=walk.drift * pace)
+    if not drift_uncertainty:
+        walk = replace(walk, drift_covariance=np.zeros_like(walk.drift_covariance))
     if effect is not None and effect.d:
         effect = replace(effect, mean=effect.mean * pace)
-    return replace(future, walk=walk, cohort_effect=effect, notes=(*future.notes, future.closure.note))
+    future = replace(future, walk=walk, cohort_effect=effect, jump_off=jump_off)
+    return replace(future, notes=(*future.notes, future.closure.note, *_runaway_caution(future)))
+
+
+def auto_forecast(
+    fitted: Fit | Data | Surface,
+    horizon: int = _USUAL_HORIZON,
+    *,
+    discount_noise: bool | None = None,
+    pool_ages: bool | None = None,
+    **options: Any,
+) -> Forecast:
+    """`forecast`, with the choices left as None made to suit the data and named in `notes`, as on the page.
+
+    Noise is discounted below 10,000 deaths a year. Ages are pooled if a rate could otherwise grow tenfold in
+    50 years. The other `options` are those of `forecast`.
+
+    >>> from core.data import load
+    >>> auto_forecast(load("denmark").data.select("female")).summary["end_year"]
+    2062
+    """
+    if isinstance(fitted, PublishedForecast):
+        return forecast(fitted, horizon, **options)
+    fitted = fitted if isinstance(fitted, Fit) else auto_fit(fitted)
+    small = (fitted.population or fitted.surface).is_small
+    if pool_ages is None and fitted.model.estimates_b and fitted.surface.deaths is not None:
+        alone = _estimated(fitted, _USUAL_HORIZON, None, small, pool_ages=False)
+        if alone.runaway_ages.size and pooled_terms(fitted)[1].any():
+            text = "Ages with too few deaths for a trend of their own share one with their neighbours."
+            fitted, pool_ages = replace(fitted, notes=(*fitted.notes, Caution(text))), True
+    discount = small if discount_noise is None else discount_noise
+    return forecast(fitted, horizon, discount_noise=discount, pool_ages=bool(pool_ages), **options)
+
+
+def _runaway_caution(future: Forecast) -> list[Caution]:
+    fitted = future.fitted
+    if not (fitted and fitted.model.estimates_b and (wild := future.runaway_ages.size)):
+        return []
+    text = f"At {wild} of the ages the death rate could grow tenfold: do not rely on the ranges."
+    can_pool = fitted.surface.deaths is not None and not future.pool_ages
+    return [Caution(text, "Let thin ages share a trend", pool_ages=True) if can_pool else Caution(text)]
 
 
 def walk_of(fitted: Fit, discount_noise: bool = False, start: int = 0) -> Walk:
@@ -225,7 +258,8 @@ def _estimated(
         notes += ("Each period stands at its middle year. The drift and the forecast are per single year.",)
     closure = closure_for(surface.ages, surface.widths, surface.sex, method)
     end = fitted.last_year + horizon
-    return Forecast(surface.ages, terms.a, terms.b, model.link, walk, effect, closure, end, notes)
+    future = Forecast(surface.ages, terms.a, terms.b, model.link, walk, effect, closure, end, notes, fitted)
+    return replace(future, discount_noise=discount_noise, pool_ages=pool_ages)
 
 
 def _published(paper: PublishedForecast, horizon: int, method: str | None) -> Forecast:

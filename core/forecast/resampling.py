@@ -6,18 +6,21 @@ A model of counts is refitted to Poisson draws around the observed deaths (Brouh
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
 from core.arrays import Array
 from core.errors import FitError, InputError
 from core.forecast.families import logged
 from core.forecast.fans import Fan, period_expectancy, years_of
-from core.forecast.fitting import Fit, estimate, search_near
-from core.forecast.projection import Forecast, forecast
+from core.forecast.fitting import Fit, estimate, require_fit, search_near
+from core.forecast.projection import Forecast, forecast, walk_of
 from core.forecast.surface import Surface
 from core.forecast.terms import Terms
+from core.result import Result
 
 #: With more failures than this, those that converge no longer speak for the rest.
 _MOST_FAILURES = 0.2
@@ -26,12 +29,19 @@ _PATHS_PER_REFIT = 10
 Progress = Callable[[float], None]
 
 
-@dataclass(frozen=True, eq=False)
-class Bootstrap:
+@dataclass(frozen=True, eq=False, repr=False)
+class Bootstrap(Result):
     original: Fit
     #: Those of the refits that converged.
     terms: tuple[Terms, ...]
     notes: tuple[str, ...]
+
+    @property
+    def summary(self) -> dict[str, Any]:
+        return {"model": self.original.model.id, "refits": len(self.terms)}
+
+    def to_frame(self) -> pd.DataFrame:
+        return pd.DataFrame({"drift": [walk_of(refit).drift[0] for refit in self.fits()]})
 
     def fits(self) -> Iterator[Fit]:
         """Each refit, set on the original data."""
@@ -50,7 +60,7 @@ def bootstrap(
     """
     if refits < 2:
         raise InputError("A bootstrap needs at least 2 refits. Ask for more.")
-    draw = _resampler(fitted, np.random.default_rng(seed))
+    draw = _resampler(require_fit(fitted), np.random.default_rng(seed))
     search = search_near(fitted)
     found, failed = [], 0
     for done in range(refits):
@@ -96,13 +106,27 @@ def _resampler(fitted: Fit, rng: np.random.Generator) -> Callable[[], Surface]:
     return draw
 
 
-@dataclass(frozen=True, eq=False)
-class Uncertainty:
+@dataclass(frozen=True, eq=False, repr=False)
+class Uncertainty(Result):
     """Period life expectancy, with the ranges that each source of uncertainty gives."""
 
     parameters: Fan
     trend: Fan
     both: Fan
+    notes: tuple[str, ...] = ()
+
+    @property
+    def summary(self) -> dict[str, Any]:
+        return {
+            "bootstrap_low": float(self.both.low[95][-1]),
+            "bootstrap_high": float(self.both.high[95][-1]),
+        }
+
+    def to_frame(self) -> pd.DataFrame:
+        fans = {"parameters": self.parameters, "trend": self.trend, "both": self.both}
+        return pd.concat(
+            [fan.to_frame().assign(source=name) for name, fan in fans.items()], ignore_index=True
+        )
 
 
 def parameter_uncertainty(
@@ -118,6 +142,8 @@ def parameter_uncertainty(
 
     `trend` and `both` use the same shocks, so that they differ by the parameters alone and not by chance.
     """
+    if not isinstance(refits, Bootstrap):
+        raise InputError("This needs refits of a model. Pass bootstrap(auto_fit(data)).")
     baseline = project(refits.original)
     when = years_of(baseline, years)
     last_year, expectancy = int(when.max()), period_expectancy(baseline, age, when)
@@ -132,4 +158,5 @@ def parameter_uncertainty(
         both.append(measure(future.simulate(last_year, _PATHS_PER_REFIT, own_seed)))
         trend.append(expectancy(baseline.simulate(last_year, _PATHS_PER_REFIT, own_seed)))
     centre = expectancy(baseline.centre(last_year))[0]
-    return Uncertainty(*(Fan.of_sample(when, centre, np.concatenate(s)) for s in (centres, trend, both)))
+    alone, shocks, together = (Fan.of_sample(when, centre, np.concatenate(s)) for s in (centres, trend, both))
+    return Uncertainty(alone, shocks, together, (*baseline.notes, *refits.notes))

@@ -7,22 +7,26 @@ from typing import Any, Self
 import numpy as np
 
 from core.arrays import Array
-from core.data import Counts, Rates
-from core.data.tidy import Span
+from core.closure import PAPER_OPEN_AGE, midpoints, unsuitable_closures
+from core.data import Counts, Data, Lifespans, Rates, Span
 from core.errors import InputError
 from core.lifetable import life_table
+from core.wording import span
+
+GROUPINGS = ("none", "five", "paper")
+#: Below this many deaths a year, chance in them visibly inflates the steps of a period index.
+_FEW_DEATHS = 10_000
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Surface:
     """One population, with a row per age group and a column per year or period. NaN is a missing cell.
 
-        `deaths` and `exposure` (person-years) are None where the data has rates only.
+    `deaths` and `exposure` (person-years) are None where the data has rates only.
 
-        >>> from core.closure import PAPER_OPEN_AGE, midpoints
-    from core.data import load
-        >>> Surface.of(load("denmark").data.select("male")).within(ages=(60, 69)).rates.shape
-        (10, 39)
+    >>> from core.data import load
+    >>> Surface.of(load("denmark").data.select("male")).within(ages=(60, 69))
+    Surface(male, ages 60–69, years 1974–2012)
     """
 
     ages: Array
@@ -37,12 +41,17 @@ class Surface:
     notes: tuple[str, ...] = ()
 
     @classmethod
-    def of(cls, data: Counts | Rates) -> Self:
-        """From the counts or rates of one population."""
+    def of(cls, data: "Data | Surface") -> "Surface":
+        """From the counts, rates or dated lifespans of one population."""
+        if isinstance(data, Surface):
+            return data
+        if isinstance(data, Lifespans):
+            counts = data.to_counts()
+            return replace(cls.of(counts), notes=counts.notes)
         if not isinstance(data, Counts | Rates) or data.time != "year":
             raise InputError(
                 "A forecast needs deaths or death rates by age and calendar year, not by year of birth or "
-                "for one period alone. Choose data with a year column."
+                "for one period alone. Choose data with a year column, or records with dates."
             )
         spans = np.ones(data.times.size)
         if "year_width" in data.table:
@@ -53,8 +62,36 @@ class Surface:
             return cls(grid.ages, grid.widths, grid.times, spans, rates, sex=data.sex)
         finer = [name for name in ("cohort", "duration") if name in data.table]
         grid = (data.summed_over(*finer) if finer else data).central().grid("deaths", "exposure")
-        counts = _counted(grid.values["deaths"], grid.values["exposure"])
-        return cls(grid.ages, grid.widths, grid.times, spans, *counts, sex=data.sex)
+        cells = _counted(grid.values["deaths"], grid.values["exposure"])
+        return cls(grid.ages, grid.widths, grid.times, spans, *cells, sex=data.sex)
+
+    def __repr__(self) -> str:
+        ages, years = span(self.ages[0], self.ages[-1]), span(self.years[0], self.last_year)
+        return f"Surface({self.sex}, ages {ages}, years {years})"
+
+    @property
+    def age_labels(self) -> list[str]:
+        return age_labels(self.ages, self.widths)
+
+    @property
+    def midpoints(self) -> Array:
+        """The middle of each age group."""
+        return midpoints(self.ages, self.widths)
+
+    @property
+    def unsuitable_closures(self) -> dict[str, str | None]:
+        """For each way to close a life table, why these ages do not allow it; None if they do."""
+        return unsuitable_closures(self.ages, self.widths)
+
+    @property
+    def usual_years(self) -> tuple[int, int]:
+        """All years, but of a very long series only those from 1900, or the last hundred."""
+        return int(self.years[self.years >= min(1900, self.years[-1] - 100)][0]), self.last_year
+
+    @property
+    def is_small(self) -> bool:
+        """Whether there are under 10,000 deaths a year."""
+        return self.deaths is not None and bool(np.nansum(self.deaths) / self.spans.sum() < _FEW_DEATHS)
 
     @property
     def centres(self) -> Array:
@@ -78,6 +115,16 @@ class Surface:
     def within(self, ages: Span | None = None, years: Span | None = None) -> Self:
         """The age groups and the periods that start in these closed ranges."""
         return self.take(_between(self.ages, ages, "ages"), _between(self.years, years, "years"))
+
+    def at_ages(self, ages: Span, grouping: str) -> Self:
+        """These ages as they are (`none`), in groups of `five`, or in the `paper`'s groups, open from 85."""
+        if grouping not in GROUPINGS:
+            raise InputError(f"There is no grouping “{grouping}”. Choose from: {', '.join(GROUPINGS)}.")
+        if grouping == "paper":
+            return self.within((ages[0], np.inf) if ages[1] >= PAPER_OPEN_AGE else ages).grouped(
+                PAPER_OPEN_AGE
+            )
+        return self.within(ages).grouped() if grouping == "five" else self.within(ages)
 
     def take(self, rows: Array | slice = slice(None), columns: Array | slice = slice(None)) -> Self:
         """These rows and columns."""
@@ -151,6 +198,6 @@ def _between(values: Array, span: Span | None, what: str) -> slice:
 def age_labels(ages: Array, widths: Array) -> list[str]:
     """Each age group in words: 0, 1–4, 85+."""
     return [
-        f"{age:g}+" if np.isinf(width) else f"{age:g}" if width <= 1 else f"{age:g}–{age + width - 1:g}"
+        f"{age:g}+" if np.isinf(width) else span(age, age + max(width - 1, 0))
         for age, width in zip(ages, widths, strict=True)
     ]

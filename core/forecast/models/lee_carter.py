@@ -25,6 +25,8 @@ POISSON = Model(
     "ln m(x, t) = a(x) + b(x)·k(t)",
     "Σ b(x) = 1 and Σ k(t) = 0",
     "Brouhns, Denuit and Vermunt (2002)",
+    all_ages=True,
+    adjustable=True,
 )
 SVD = replace(
     POISSON, id="lc-svd", name="Lee-Carter, SVD", source="Lee and Carter (1992)", needs_counts=False

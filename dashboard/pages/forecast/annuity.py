@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from core.forecast.annuities import Annuity, pensioners
+from core.forecast import Annuity, pensioners
 from dashboard.pages.forecast import fans, settings
 from dashboard.pages.forecast.fits import Plan
 from dashboard.viewmodel import Axis, Bars, Chart, Context, Figure, Line, Number, Panel, Rule, Tab, colours
@@ -105,7 +105,7 @@ def draw(ctx: Context) -> Panel:
             f"from {paths:,}. They cover the trend for a large group, not the luck of a few lives or of "
             "investments. The 99.5th percentile is over the whole life of the pension, not over one year."
         ],
-        {"annuity": value, "annuity_995": stressed},
+        now.summary,
     )
 
 

@@ -1,7 +1,6 @@
 """Would it have worked? One forecast from a cut-off year, and every model from many."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -63,25 +62,25 @@ LEAD = Number(
 
 
 def _run(ctx: Context, progress: Progress) -> dict[str, Any]:
-    own, notes = ctx.given(settings.fitting), []
+    own = ctx.given(settings.plan).settled_fitting
     plan = ctx.given(settings.plan).projected(horizon=int(ctx[LEAD]))
     surface = plan.surface.within(years=own.years)
-    trend = ctx.is_set(settings.COHORT_TREND) and own.cohort_trend
+    trend = own.cohort_trend if ctx.is_set(settings.COHORT_TREND) else False
 
     def method(name: str) -> Callable[[Surface], Forecast]:
-        fitting = replace(own, model=name, pattern_until=None, cohort_trend=trend)
-        if name != own.model:
-            fitting = replace(
-                fitting,
-                adjust=None,
-                clip_cohorts=own.clip_cohorts if ctx.is_set(settings.CLIP_COHORTS) else None,
-            )
-        return lambda past: plan.project(fit(past, **fitting.arguments()))
+        adjust = own.adjust if name == own.model else None
+        clip = own.clip_cohorts if name == own.model or ctx.is_set(settings.CLIP_COHORTS) else None
+        return lambda past: plan.project(
+            fit(past, name, exclude=own.exclude, clip_cohorts=clip, adjust=adjust, cohort_trend=trend)
+        )
 
     usable = [o.value for o in settings.MODEL.offered(ctx) if not o.disabled]
     usable = [name for name in usable if surface.is_single or not MODELS[name].cohort]
-    if "rh" in usable and not trend:
-        notes.append("In the rolling test Renshaw-Haberman has no cohort trend, so that it converges.")
+    notes = [
+        f"In the rolling test {MODELS[name].name} has no cohort trend, so that it converges."
+        for name in usable
+        if MODELS[name].without_cohort_trend and not trend
+    ]
     found = backtest(
         surface,
         {MODELS[name].name: method(name) for name in usable},
@@ -149,7 +148,7 @@ def draw(ctx: Context) -> Panel:
             *(["Excluded years are not scored."] if fitting.exclude else []),
             *(rolling["notes"] if rolling else []),
         ],
-        {"backtest_error": error, "backtest_held": held.mean()},
+        result.summary,
     )
 
 

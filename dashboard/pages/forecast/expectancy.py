@@ -27,7 +27,9 @@ def draw(ctx: Context) -> Panel:
         [*series, *fans.history(plan, years, seen, "Observed (period)" if cohort else "Observed")],
         [fans.ahead(ctx)],
     )
-    undo = [Links("Try:", {"Include every year": ctx.link_with(exclude=None)})] * bool(ctx[settings.EXCLUDE])
+    undo = (
+        [Links("Try:", {"Include every year": ctx.link_with(exclude=None)})] if ctx[settings.EXCLUDE] else []
+    )
     return Panel([chart, *undo], notes=fans.simulation_note(fan))
 
 

@@ -6,13 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from core.arrays import Array
 from core.forecast import Fan, Forecast, life_expectancy
-from core.forecast.fans import LEVELS, has_one_index
-from core.forecast.measures import row_of
 from dashboard.pages.forecast import scope, settings
 from dashboard.pages.forecast.fits import USUAL_HORIZON, Plan
-from dashboard.viewmodel import Axis, Band, Context, Line, Points, Shade, colours
+from dashboard.viewmodel import Array, Axis, Band, Context, Line, Points, Shade, colours, wording
 
 #: A simulated fan is worked out at these shares of the way to the horizon: closely where it opens fastest.
 _KNOTS = np.array([0, 0.02, 0.08, 0.18, 0.33, 0.52, 0.75, 1])
@@ -21,20 +18,18 @@ _OPACITY = {95: 0.13, 80: 0.2, 50: 0.3}
 
 def age_of(ctx: Context) -> int:
     """The chosen age, at the start of its age group."""
-    closure = ctx.given(settings.plan).future.closure
+    future = ctx.given(settings.plan).future
+    closure = future.closure
     highest = closure.ages[-2] if closure.ends_at else closure.ages[-1]
-    return int(closure.ages[row_of(closure, np.clip(ctx[settings.AGE], closure.ages[0], highest))])
-
-
-def at_age(age: float) -> str:
-    return "at birth" if age == 0 else f"at age {age:g}"
+    return int(closure.ages[future.row_of(np.clip(ctx[settings.AGE], closure.ages[0], highest))])
 
 
 def expectancy_name(future: Forecast, age: float, cohort: bool = False) -> str:
     """In lower case: "life expectancy at birth"."""
+    kind = "cohort " if cohort else ""
     if future.closure.ends_at:
-        return f"{'cohort ' * cohort}time lived between ages {age:g} and {future.closure.ends_at:g}"
-    return f"{'cohort ' * cohort}life expectancy {at_age(age)}"
+        return f"{kind}time lived between ages {age:g} and {future.closure.ends_at:g}"
+    return f"{kind}life expectancy {wording.at_age(age)}"
 
 
 def sentence(text: str) -> str:
@@ -48,27 +43,29 @@ def knots(first: int, last: int) -> tuple[int, ...]:
 def expectancy(ctx: Context, plan: Plan, years: Sequence[int] | None = None, cohort: bool = False) -> Fan:
     """At the chosen age. By default in every year, or in a few where the fan is simulated."""
     future = plan.future
-    if years is None and (cohort or not has_one_index(future)):
+    if years is None and (cohort or not future.has_exact_ranges):
         years = knots(future.origin, future.end)
     return plan.ask(life_expectancy, ctx.given(age_of), cohort=cohort, years=years, **settings.draws(ctx))
 
 
 def range_of(fan: Fan, spec: str = ".1f", place: int = -1) -> str:
-    return f"{fan.low[95][place]:{spec}} to {fan.high[95][place]:{spec}}".replace("-", "−")
+    return " to ".join(wording.formatted(edge[95][place], spec) for edge in (fan.low, fan.high))
 
 
 def simulation_note(fan: Fan) -> list[str]:
     return [f"The ranges come from {fan.paths:,} simulated paths."] if fan.paths else []
 
 
-def bands(fan: Fan, colour: str = colours.FIT, levels: Sequence[int] = LEVELS, name: str = "") -> list[Band]:
+def bands(
+    fan: Fan, colour: str = colours.FIT, levels: Sequence[int] = tuple(_OPACITY), name: str = ""
+) -> list[Band]:
     """Widest first. A `name` tells one fan's bands from another's."""
     return [
         Band(
             fan.x,
             fan.low[level],
             fan.high[level],
-            f"{name}{', ' * bool(name)}{level}% range",
+            f"{name}, {level}% range" if name else f"{level}% range",
             colour,
             opacity=_OPACITY[level],
         )
@@ -87,7 +84,7 @@ def shown_years(ctx: Context) -> tuple[int, int]:
         first, last, usual = future.origin, future.origin, ctx.given(settings.HORIZON.default)
     else:
         surface = ctx.given(scope.whole)
-        first = scope.usual_years(surface)[0]
+        first = surface.usual_years[0]
         first = first if ctx[settings.YEARS][0] >= first else int(surface.years[0])
         last, usual = surface.last_year, USUAL_HORIZON
     return first, last + max(int(usual), 0) + 25 * max(math.ceil((future.end - last - usual) / 25), 0)
@@ -118,7 +115,7 @@ def observed(ctx: Context, plan: Plan) -> tuple[Array, Array]:
     """The years on show, and the life expectancy seen in each at the chosen age."""
     if plan.fitting is None:
         return np.empty(0), np.empty(0)
-    years, values = plan.surface.centres, plan.observed[:, row_of(plan.future.closure, ctx.given(age_of))]
+    years, values = plan.surface.centres, plan.observed[:, plan.future.row_of(ctx.given(age_of))]
     shown = (years >= ctx.given(shown_years)[0]) & np.isfinite(values)
     return years[shown], values[shown]
 

@@ -1,59 +1,55 @@
 """The cached calls into core. Keys are the data and plain values, so a display setting never refits."""
 
 from collections.abc import Callable
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from functools import cache, cached_property
-from typing import Any
+from typing import Any, Literal
 
-import numpy as np
-
-from core.arrays import Array
-from core.closure import PAPER_OPEN_AGE, closure_for
-from core.data import Counts, PublishedForecast, Rates
-from core.data.dataset import Data
-from core.errors import FitError, InputError
-from core.forecast import MODELS, Fit, Forecast, Surface, fit, forecast, shock_years
-from core.forecast.history import observed_expectancy
-from core.forecast.models.renshaw_haberman import STEEP_COHORT_SLOPE
-from core.forecast.pooling import pooled_terms
-from dashboard.viewmodel import cached
+from core.data import Data
+from core.errors import InputError
+from core.forecast import (
+    MODELS,
+    Fit,
+    Forecast,
+    Surface,
+    auto_fit,
+    auto_forecast,
+    forecast,
+    observed_expectancy,
+)
+from dashboard.viewmodel import Array, cached
 
 Range = tuple[int, int]
 USUAL_HORIZON = 50
-#: Deaths a year below which a population is small, and the share of empty cells at which ages are grouped.
-_FEW_DEATHS = 10_000
-_MANY_ZEROS = 0.04
 
 
 @dataclass(frozen=True)
 class Fitting:
-    """Everything that a fit depends on. After `grouping` come the arguments of `core.forecast.fit`."""
+    """The arguments of `core.forecast.auto_fit`."""
 
     ages: Range
-    grouping: str
+    grouping: str | None
     model: str
     years: Range
     exclude: tuple[int, ...] = ()
     clip_cohorts: int | None = None
     adjust: str | None = None
     pattern_until: int | None = None
-    cohort_trend: bool = True
-
-    def arguments(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if name not in ("ages", "grouping")}
+    cohort_trend: bool | Literal["always"] = True
+    group_sparse: bool = False
 
 
 @dataclass(frozen=True)
 class Projecting:
-    """The arguments of `core.forecast.forecast`."""
+    """The arguments of `core.forecast.auto_forecast`."""
 
     horizon: int
     jump_off: str = "fitted"
     drift_uncertainty: bool = True
-    discount_noise: bool = False
+    discount_noise: bool | None = None
     closure: str | None = None
     pace: float = 1.0
-    pool_ages: bool = False
+    pool_ages: bool | None = None
 
 
 @dataclass(frozen=True)
@@ -76,24 +72,35 @@ class Plan:
     def surface(self) -> Surface:
         """Every year of the data, at the fitted ages."""
         ages = self.future.ages
-        return grouped(self.data, self._fitting.ages, self._fitting.grouping).within((ages[0], ages[-1]))
+        return grouped(self.data, self._fitting.ages, self.fit.grouping).within((ages[0], ages[-1]))
 
     @cached_property
     def observed(self) -> Array:
         """Life expectancy by year of `surface` and age of the closed table."""
         fitting, ages = self._fitting, self.future.ages
         return _observed(
-            self.data, fitting.ages, fitting.grouping, (ages[0], ages[-1]), self.projecting.closure
+            self.data, fitting.ages, self.fit.grouping, (ages[0], ages[-1]), self.projecting.closure
         )
 
+    @property
+    def settled_fitting(self) -> Fitting:
+        """With the choices that core made, so that a variant of the plan differs in nothing else."""
+        trend = self._fitting.cohort_trend if self.fit.model is MODELS[self._fitting.model] else False
+        return replace(self._fitting, grouping=self.fit.grouping, cohort_trend=trend)
+
+    @property
+    def settled_projecting(self) -> Projecting:
+        future = self.future
+        return replace(self.projecting, discount_noise=future.discount_noise, pool_ages=future.pool_ages)
+
     def projected(self, **changes: Any) -> "Plan":
-        return replace(self, projecting=replace(self.projecting, **changes))
+        return replace(self, projecting=replace(self.settled_projecting, **changes))
 
     def refitted(self, **changes: Any) -> "Plan":
-        return replace(self, fitting=replace(self._fitting, **changes))
+        return Plan(self.data, replace(self.settled_fitting, **changes), self.settled_projecting)
 
     def project(self, model: Fit) -> Forecast:
-        return forecast(model, **asdict(self.projecting))
+        return forecast(model, **vars(self.settled_projecting))
 
     def ask(self, function: Callable[..., Any], *args: Any, **kwargs: Any) -> Any:
         """`function(future, ...)` from core, remembered."""
@@ -113,84 +120,24 @@ def _remembered(function: Callable[..., Any]) -> Callable[..., Any]:
 
 @cached
 def surface_of(data: Data) -> Surface:
-    assert isinstance(data, Counts | Rates)
     return Surface.of(data)
-
-
-def reach(ages: Range, grouping: str) -> tuple[float, float]:
-    """The ages that are read: the paper's open group takes in all the oldest."""
-    return (ages[0], np.inf) if grouping == "paper" and ages[1] >= PAPER_OPEN_AGE else ages
 
 
 @cached
 def grouped(data: Data, ages: Range, grouping: str) -> Surface:
-    surface = surface_of(data).within(reach(ages, grouping))
-    return surface if grouping == "none" else surface.grouped(PAPER_OPEN_AGE if grouping == "paper" else None)
+    return surface_of(data).at_ages(ages, grouping)
 
 
 @cached
 def fitted(data: Data, fitting: Fitting) -> Fit:
-    return fit(grouped(data, fitting.ages, fitting.grouping), **fitting.arguments())
+    return auto_fit(surface_of(data), **vars(fitting))
 
 
 @cached
 def _future(plan: Plan) -> Forecast:
-    return forecast(
-        plan.data if isinstance(plan.data, PublishedForecast) else plan.fit, **vars(plan.projecting)
-    )
+    return auto_forecast(plan.fit if plan.fitting else plan.data, **vars(plan.projecting))
 
 
 @cached
 def _observed(data: Data, ages: Range, grouping: str, kept: Range, closure: str | None) -> Array:
-    surface = grouped(data, ages, grouping).within(kept)
-    return observed_expectancy(surface, closure_for(surface.ages, surface.widths, surface.sex, closure))
-
-
-@cached
-def shocks(data: Data) -> tuple[int, ...]:
-    return shock_years(surface_of(data))
-
-
-def needs_groups(data: Data, fitting: Fitting, ages_chosen: bool) -> bool:
-    """Whether Lee-Carter should take five-year groups in place of single ages.
-
-    It should where only those converge, or where many cells are empty and the user has not named the ages.
-    """
-    if not fitting.model.startswith("lc-"):
-        return False
-    surface = grouped(data, fitting.ages, "none")
-    sparse = not ages_chosen and (surface.rates == 0).mean() > _MANY_ZEROS
-    if (surface.widths[:-1] > 1).any() or (not sparse and _fits(data, fitting)):
-        return False
-    return _fits(data, replace(fitting, grouping="five"))
-
-
-def needs_pooling(data: Data, fitting: Fitting) -> bool:
-    """Whether ages with few deaths would run away within the usual horizon, on their own trends."""
-    if not isinstance(data, Counts) or MODELS[fitting.model].age_shapes or not _fits(data, fitting):
-        return False
-    plan = Plan(data, fitting, Projecting(USUAL_HORIZON, discount_noise=is_small(data)))
-    return bool(plan.future.runaway_ages.size and pooled_terms(plan.fit)[1].any())
-
-
-def cohort_trend_is_safe(data: Data, fitting: Fitting) -> bool:
-    """Whether Renshaw-Haberman converges without trading a steep trend between k and the cohort effect."""
-    try:
-        return abs(fitted(data, replace(fitting, cohort_trend=True)).cohort_slope) <= STEEP_COHORT_SLOPE
-    except InputError as error:
-        return not isinstance(error, FitError)
-
-
-@cached
-def is_small(data: Data) -> bool:
-    """Whether the population has so few deaths that chance in them inflates the steps of the index."""
-    surface = surface_of(data)
-    return surface.deaths is not None and bool(np.nansum(surface.deaths) / surface.spans.sum() < _FEW_DEATHS)
-
-
-def _fits(data: Data, fitting: Fitting) -> bool:
-    try:
-        fitted(data, fitting)
-    except InputError:
-        return False
-    return True
+    return observed_expectancy(grouped(data, ages, grouping).within(kept), closure)

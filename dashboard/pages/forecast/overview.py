@@ -1,14 +1,13 @@
 """The page's answer, key figures and summary."""
 
+from typing import Any
+
 import numpy as np
 
-from core.closure import PAPER_OPEN_AGE
-from core.forecast import Forecast
-from core.forecast.fans import period_expectancy
-from dashboard.pages.forecast import fans, fits, settings
-from dashboard.pages.forecast.cautions import cautions
+from core.forecast import Caution, auto_fit, auto_forecast, cautions, life_expectancy
+from dashboard.pages.forecast import fans, settings
 from dashboard.pages.forecast.fits import Plan
-from dashboard.viewmodel import Context, Figure, Overview
+from dashboard.viewmodel import Advice, Context, Figure, Overview, Script, wording
 
 
 def overview(ctx: Context) -> Overview:
@@ -23,7 +22,8 @@ def overview(ctx: Context) -> Overview:
         premise = f"If the trend of {plan.fit.surface.years[0]}–{plan.fit.surface.last_year} continues"
     verb = "goes" if f"{start:.1f}" == f"{end:.1f}" else "rises" if end > start else "falls"
     fall = float(np.median(future.improvement))
-    notes = list(future.notes)
+    notes = [note for note in future.notes if not isinstance(note, Caution)]
+    period = fans.expectancy(ctx, plan, (future.origin, future.end))
     if cohort:
         notes.append(f"Cohorts are followed for life, so the same trend is carried on after {future.end}.")
     if future.ages[0] > 0 or future.closure.ends_at:
@@ -37,7 +37,7 @@ def overview(ctx: Context) -> Overview:
             Figure(f"In {future.end}", f"{end:.1f} years", f"95% range {fans.range_of(fan)}"),
             Figure(
                 "Change per decade",
-                f"{10 * (end - start) / (future.end - future.origin):+.1f} years".replace("-", "−"),
+                wording.formatted(10 * (end - start) / (future.end - future.origin), "+.1f") + " years",
                 "On average over the forecast",
             ),
             Figure(
@@ -46,55 +46,50 @@ def overview(ctx: Context) -> Overview:
                 "At the typical age",
             ),
         ],
-        {
-            "drift": future.drift,
-            "sigma": plan.projected(discount_noise=False).future.sigma,
-            "deviance": plan.fit.deviance if plan.fitting else None,
-            "e0_end": plan.ask(_first_expectancy),
-            "e0_age": future.ages[0],
-            "sigma_used": future.sigma,
-            "drift_se": float(future.walk.drift_se[0]),
-            "parameters": plan.fit.parameters if plan.fitting else None,
-            "jump_off_year": future.origin,
-            "end_year": future.end,
-            "expectancy_end": end,
-            "expectancy_low": fan.low[95][-1],
-            "expectancy_high": fan.high[95][-1],
-        },
-        _code(ctx, plan),
+        future.summary
+        | {"expectancy_end": end, "expectancy_low": fan.low[95][-1], "expectancy_high": fan.high[95][-1]},
+        _code(ctx, plan, age, cohort),
         notes,
-        cautions(ctx),
+        [_advice(ctx, caution) for caution in cautions(future, age, fan=period)],
     )
 
 
-def _first_expectancy(future: Forecast) -> float:
-    return float(period_expectancy(future, None, np.array([future.end]))(future.centre(future.end))[0, 0])
+def _advice(ctx: Context, caution: Caution) -> str:
+    """The caution, with a link to the settings that answer it."""
+    if not caution.remedy:
+        return str(caution)
+    change = {
+        name: ("yes" if value else "no") if isinstance(value, bool) else value
+        for name, value in caution.change.items()
+    }
+    if "exclude" in change:
+        change["exclude"] = ",".join(sorted({*ctx[settings.EXCLUDE], *map(str, caution.change["exclude"])}))
+    if "ages" in change:
+        change["age"] = None
+    return Advice(str(caution), caution.remedy, ctx.link_with(**change))
 
 
-def _code(ctx: Context, plan: Plan) -> str:
-    def listed(arguments: dict[str, object]) -> str:
-        return "".join(f", {name}={value!r}" for name, value in arguments.items() if value is not None)
+def _code(ctx: Context, plan: Plan, age: int, cohort: bool) -> str:
+    script, selection, future = Script(), ctx.selection, plan.future
+    source = script.load(selection.dataset, selection.sex, selection.groups)
+    if plan.fitting:
+        options = vars(plan.fitting)
+        unchanged = {
+            "exclude": (),
+            "clip_cohorts": plan.fit.model.usual_clip,
+            "cohort_trend": True,
+            "pattern_until": None,
+        }
+        source = script.call("fitted", auto_fit, source, **_without(options, unchanged))
+    unchanged = {"jump_off": "fitted", "drift_uncertainty": True, "closure": None, "pace": 1.0}
+    name = script.call("future", auto_forecast, source, **_without(vars(plan.projecting), unchanged))
+    years = [future.origin, future.end]
+    script.call("fan", life_expectancy, name, age, cohort=cohort, years=years, **settings.draws(ctx))
+    return script.finish(
+        'future.summary | {\n    "expectancy_end": fan.centre[-1],\n'
+        '    "expectancy_low": fan.low[95][-1],\n    "expectancy_high": fan.high[95][-1],\n}'
+    )
 
-    lines = [ctx.selection.code(), ""]
-    if fitting := plan.fitting:
-        ages = (
-            fitting.ages
-            if fits.reach(fitting.ages, fitting.grouping) == fitting.ages
-            else (fitting.ages[0], 999)
-        )
-        group = {"none": "", "five": ".grouped()", "paper": f".grouped({PAPER_OPEN_AGE})"}[fitting.grouping]
-        lines += [
-            "from core.forecast import Surface, fit, forecast, life_expectancy\n",
-            f"surface = Surface.of(data).within(ages={ages}){group}",
-            f"fitted = fit(surface{listed(fitting.arguments())})",
-        ]
-    else:
-        lines.append("from core.forecast import forecast, life_expectancy\n")
-    sigma = "sigma_used" if plan.projecting.discount_noise else "sigma"
-    deviance = '\n    "deviance": fitted.deviance,' if fitting else ""
-    lines += [
-        f"future = forecast({'fitted' if fitting else 'data'}{listed(vars(plan.projecting))})",
-        f'summary = {{\n    "drift": future.drift,\n    "{sigma}": future.sigma,{deviance}',
-        '    "e0_end": life_expectancy(future, years=[future.end]).centre[0],\n}',
-    ]
-    return "\n".join(lines)
+
+def _without(options: dict[str, Any], usual: dict[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in options.items() if name not in usual or value != usual[name]}

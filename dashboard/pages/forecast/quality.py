@@ -6,10 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from core.closure import midpoints
-from core.data.dataset import Data
+from core.data import Data
 from core.forecast import MODELS, compare_models, residuals, variance_explained
-from core.forecast.surface import age_labels
 from dashboard.pages.forecast import fits, scope, settings
 from dashboard.pages.forecast.fits import Fitting
 from dashboard.viewmodel import (
@@ -87,7 +85,7 @@ def _parameters(ctx: Context) -> Panel:
     charts = []
     if model.has_level:
         charts.append(chart("fitted_a", "Average log death rate (a)", "Age", ages, a))
-    if model.age_shapes is None:
+    if model.estimates_b:
         charts.append(chart("fitted_b", "How strongly each age follows the index (b)", "Age", ages, b[:, 0]))
     if plan.fitting:
         fitted = plan.fit
@@ -114,7 +112,7 @@ def _residuals(ctx: Context) -> Panel:
     years = ctx.given(settings.plan).surface.within(years=(surface.years[0], surface.years[-1])).centres
     z = np.full((surface.ages.size, years.size), np.nan)
     z[:, np.isin(years, surface.centres)] = residuals(fitted)
-    ages = surface.ages if surface.is_single else midpoints(surface.ages, surface.widths)
+    ages = surface.ages if surface.is_single else surface.midpoints
     heatmap = Heatmap(years, ages, z, "Residual", 3)
     return Panel(
         [
@@ -135,7 +133,7 @@ def _residuals(ctx: Context) -> Panel:
 def _explained(ctx: Context) -> Panel:
     fitted = ctx.given(settings.plan).fit
     surface, shares = fitted.surface, variance_explained(fitted).by_age
-    labels = age_labels(surface.ages, surface.widths)
+    labels = surface.age_labels
     worst = int(np.argmin(np.nan_to_num(shares, nan=np.inf)))
     bars = Bars(surface.ages if surface.is_single else labels, shares, "Variance explained")
     axis = Axis("Share explained", range=(0, 1), format=".0%")
@@ -161,15 +159,18 @@ def _explained(ctx: Context) -> Panel:
 
 @cached
 def _compared(data: Data, fitting: Fitting) -> dict[str, Any]:
-    surface = fits.grouped(data, fitting.ages, fitting.grouping).within(years=fitting.years)
+    surface = fits.grouped(data, fitting.ages, fitting.grouping or "none").within(years=fitting.years)
     found = compare_models(
-        surface, exclude=fitting.exclude, clip_cohorts=fitting.clip_cohorts, cohort_trend=fitting.cohort_trend
+        surface,
+        exclude=fitting.exclude,
+        clip_cohorts=fitting.clip_cohorts,
+        cohort_trend=bool(fitting.cohort_trend),
     )
     return {"table": found.table.to_dict("list"), "cells": found.cells, "notes": found.notes}
 
 
 def _compare(ctx: Context, progress: Progress = lambda done: None) -> dict[str, Any]:
-    own = ctx.given(settings.fitting)
+    own = ctx.given(settings.plan).settled_fitting
     clip = own.clip_cohorts if ctx.is_set(settings.CLIP_COHORTS) else None
     shared = Fitting(own.ages, own.grouping, "", own.years, own.exclude, clip, cohort_trend=own.cohort_trend)
     return _compared(ctx.data, shared)
@@ -201,21 +202,17 @@ def _models(ctx: Context) -> Panel:
             "bic": Column("BIC", ",.1f"),
             "bic_behind": Column("BIC behind the best", ",.1f"),
         },
-        "Lower is better. The deviance of the two logit models is binomial; AIC and BIC are Poisson for all.",
+        "Lower is better. The deviance of the logit models is binomial; AIC and BIC are Poisson for all.",
         [ctx.link_with(model=name, ages=kept, adjust=None, pattern_until=None) for name in frame["model"]],
     )
-    usual = scope.usual_ages(ctx.given(scope.whole), "cbd")
+    usual = max(model.usual_ages(ctx.given(scope.whole)) for model in MODELS.values())
     pension = {
         f"Compare on ages {usual[0]}–{usual[1]}": ctx.link_with(ages=f"{usual[0]}-{usual[1]}", age=None)
     }
     return Panel(
         [
             table,
-            *(
-                [Links("Cairns-Blake-Dowd and M7 are made for pension ages:", pension)]
-                if first < usual[0]
-                else []
-            ),
+            *([Links("Some of the models are made for pension ages:", pension)] if first < usual[0] else []),
         ],
         f"Allowing for its number of parameters (BIC), {best} describes the past best. That does not make it "
         "the best forecaster: see the backtest.",

@@ -2,12 +2,9 @@
 
 import numpy as np
 
-from core.forecast import death_rates
-from core.forecast.fans import rates_by_age
-from core.forecast.measures import row_of
-from core.forecast.surface import age_labels
+from core.forecast import death_rates, rates_by_age
 from dashboard.pages.forecast import fans, settings
-from dashboard.viewmodel import Axis, Chart, Context, Figure, Line, Panel, Points, Tab, colours
+from dashboard.viewmodel import Axis, Chart, Context, Figure, Line, Panel, Points, Tab, colours, wording
 
 _RATE = Axis("Deaths per person-year", log=True)
 
@@ -15,8 +12,8 @@ _RATE = Axis("Deaths per person-year", log=True)
 def draw(ctx: Context) -> Panel:
     plan, age, draws = ctx.given(settings.plan), ctx.given(fans.age_of), settings.draws(ctx)
     future, closure = plan.future, plan.future.closure
-    row = row_of(closure, age)
-    label = age_labels(closure.ages, closure.widths)[row]
+    row = future.row_of(age)
+    label = future.age_labels[row]
     by_year = plan.ask(death_rates, age, **draws)
     by_age = plan.ask(rates_by_age, future.end, **draws)
     start = plan.ask(rates_by_age, future.origin, paths=2)
@@ -56,7 +53,7 @@ def draw(ctx: Context) -> Panel:
                 _number(final),
                 f"95% range {_number(1000 * by_year.low[95][-1])} to {_number(1000 * by_year.high[95][-1])}",
             ),
-            Figure("Change", f"{change:+,.0%}".replace("-", "−"), f"Over {future.end - future.origin} years"),
+            Figure("Change", wording.formatted(change, "+,.0%"), f"Over {future.end - future.origin} years"),
         ],
         [
             "The ranges are for the underlying rate. One age's observed rate also varies by chance and by "
@@ -68,9 +65,7 @@ def draw(ctx: Context) -> Panel:
 
 
 def _number(value: float) -> str:
-    if value < 0.001:
-        return "under 0.001"
-    return f"{value:,.0f}" if value >= 100 else np.format_float_positional(value, 3, False, False, "-")
+    return wording.number(value, least=0.001)
 
 
 TAB = Tab("rates", "Death rates", draw, settings.AGE)

@@ -1,24 +1,22 @@
 """The settings that choose the model and the forecast. Those of one tab alone stand in that tab's file."""
 
 from dataclasses import replace
+from typing import Any
 
-from core.closure import unsuitable_closures
-from core.forecast import MODELS
-from core.forecast.fans import PATHS as USUAL_PATHS
-from core.forecast.fitting import CLIPPED_COHORTS, usual_adjustment
+from core.errors import InputError
+from core.forecast import MODELS, shock_years
 from dashboard.pages.forecast import fits
 from dashboard.pages.forecast.fits import Fitting, Plan, Projecting, Range
 from dashboard.pages.forecast.scope import (
-    OLDEST_USUAL_AGE,
     has_counts,
     is_fitted,
-    usual_ages,
-    usual_years,
     whole,
 )
 from dashboard.viewmodel import SEED, Choice, Choices, Context, Flag, Number, Option, Override, Span
 
+#: Lee and Carter forecast from 1989 to 2065.
 _PAPER_HORIZON = 76
+_OLDEST_OFFERED = 100
 
 
 def _models(ctx: Context) -> list[Option]:
@@ -27,7 +25,10 @@ def _models(ctx: Context) -> list[Option]:
             return None if name == "lc-svd" else "the published parameters are Lee-Carter's, by SVD"
         if MODELS[name].needs_counts and not ctx.given(has_counts):
             return "needs deaths and exposure, and this data has rates only"
-        if MODELS[name].cohort and not ctx.given(whole).within(usual_ages(ctx.given(whole), name)).is_single:
+        if (
+            MODELS[name].cohort
+            and not ctx.given(whole).within(MODELS[name].usual_ages(ctx.given(whole))).is_single
+        ):
             return "needs single ages and single years"
         return None
 
@@ -36,26 +37,22 @@ def _models(ctx: Context) -> list[Option]:
 
 def _age_bounds(ctx: Context) -> Range:
     low, high = ctx[AGES]
-    return low, max(min(high, OLDEST_USUAL_AGE), min(high, low + 5))
+    return low, max(min(high, _OLDEST_OFFERED), min(high, low + 5))
 
 
 def _excludable(ctx: Context) -> list[Option]:
     first, last = ctx[YEARS]
-    shocks = fits.shocks(ctx.data)
+    shocks = shock_years(ctx.given(whole))
     return [
         Option(str(year), f"{year} (shock)" if year in shocks else str(year))
         for year in range(first, last + 1)
     ]
 
 
-def _is_lee_carter(ctx: Context) -> bool:
-    return ctx.given(is_fitted) and ctx[MODEL].startswith("lc-")
-
-
 def _closures(ctx: Context) -> list[Option]:
     if ctx.given(is_fitted):
         surface = fits.grouped(ctx.data, ctx[AGES], ctx[GROUPING])
-        reasons = unsuitable_closures(surface.ages, surface.widths)
+        reasons = surface.unsuitable_closures
     else:
         reasons = {}
     labels = {"kannisto": "Kannisto, to 120", "coale-guo": "Coale-Guo, to 110", "last": "Keep the last rate"}
@@ -63,29 +60,67 @@ def _closures(ctx: Context) -> list[Option]:
     return [usual, *(Option(name, label, reasons.get(name)) for name, label in labels.items())]
 
 
-def _ungrouped(ctx: Context) -> Fitting:
+def _automatic(ctx: Context) -> Fitting:
     exclude, pattern = tuple(map(int, ctx[EXCLUDE])), ctx[PATTERN_UNTIL]
     clip, until = int(ctx[CLIP_COHORTS]), None if pattern is None else int(pattern)
-    return Fitting(ctx[AGES], "none", ctx[MODEL], ctx[YEARS], exclude, clip, ctx[ADJUST], until)
+    chosen = Fitting(ctx[AGES], None, ctx[MODEL], ctx[YEARS], exclude, clip, ctx[ADJUST], until)
+    return replace(chosen, group_sparse=not ctx.is_set(AGES))
+
+
+def _usual_fitting(ctx: Context) -> Fitting:
+    """What core makes of the choices left to it. A fit that fails is reported by the page, not a control."""
+    automatic = ctx.given(_automatic)
+    try:
+        return Plan(ctx.data, automatic, Projecting(fits.USUAL_HORIZON)).settled_fitting
+    except InputError:
+        return replace(automatic, grouping="none")
 
 
 def _usual_grouping(ctx: Context) -> str:
-    if ctx.given(is_fitted) and fits.needs_groups(ctx.data, ctx.given(_ungrouped), ctx.is_set(AGES)):
-        return "five"
-    return "none"
+    may_group = ctx.given(is_fitted) and MODELS[ctx[MODEL]].all_ages
+    return str(ctx.given(_usual_fitting).grouping) if may_group else "none"
+
+
+def _may_lose_trend(ctx: Context) -> bool:
+    return MODELS[ctx[MODEL]].without_cohort_trend is not None
+
+
+def _may_pool(ctx: Context) -> bool:
+    return ctx.given(has_counts) and MODELS[ctx[MODEL]].estimates_b
+
+
+def _usual_pooling(ctx: Context) -> bool:
+    try:
+        return (
+            _may_pool(ctx)
+            and Plan(ctx.data, ctx.given(fitting), Projecting(fits.USUAL_HORIZON)).future.pool_ages
+        )
+    except InputError:
+        return False
+
+
+def named(ctx: Context, setting: Any) -> Any:
+    """The link's value, or None to leave the choice to core."""
+    return ctx[setting] if ctx.is_set(setting) else None
 
 
 def fitting(ctx: Context) -> Fitting:
-    return replace(ctx.given(_ungrouped), grouping=ctx[GROUPING], cohort_trend=ctx[COHORT_TREND])
+    chosen = replace(ctx.given(_automatic), grouping=named(ctx, GROUPING))
+    if not ctx.is_set(COHORT_TREND):
+        return chosen
+    return replace(chosen, cohort_trend="always" if ctx[COHORT_TREND] else False)
 
 
 def plan(ctx: Context) -> Plan:
     """The forecast that the link asks for."""
-    closure = None if ctx[CLOSURE] == "auto" else ctx[CLOSURE]
     projecting = Projecting(
-        int(ctx[HORIZON]), ctx[JUMP_OFF], ctx[DRIFT_UNCERTAINTY], ctx[DISCOUNT_NOISE], closure
+        int(ctx[HORIZON]),
+        ctx[JUMP_OFF],
+        ctx[DRIFT_UNCERTAINTY],
+        named(ctx, DISCOUNT_NOISE),
+        None if ctx[CLOSURE] == "auto" else ctx[CLOSURE],
+        pool_ages=named(ctx, POOL_AGES),
     )
-    projecting = replace(projecting, pool_ages=ctx[POOL_AGES])
     return Plan(ctx.data, ctx.given(fitting) if ctx.given(is_fitted) else None, projecting)
 
 
@@ -105,7 +140,7 @@ YEARS: Span = Span(
     "years",
     "Base period",
     "The years whose trend is carried forward.",
-    lambda ctx: usual_years(ctx.given(whole)) if ctx.given(is_fitted) else (1900, 1989),
+    lambda ctx: ctx.given(whole).usual_years if ctx.given(is_fitted) else (1900, 1989),
     applies=is_fitted,
     bounds=lambda ctx: (int(ctx.given(whole).years[0]), ctx.given(whole).last_year),
     gap=lambda ctx: int(ctx.given(whole).years[:5][-1] - ctx.given(whole).years[0]),
@@ -150,7 +185,9 @@ AGES: Span = Span(
     "ages",
     "Ages fitted",
     "Older ages are filled in by a rule.",
-    lambda ctx: usual_ages(ctx.given(whole), ctx[MODEL]) if ctx.given(is_fitted) else (0, OLDEST_USUAL_AGE),
+    lambda ctx: (
+        MODELS[ctx[MODEL]].usual_ages(ctx.given(whole)) if ctx.given(is_fitted) else (0, _OLDEST_OFFERED)
+    ),
     applies=is_fitted,
     bounds=lambda ctx: (int(ctx.given(whole).ages[0]), int(ctx.given(whole).ages[-1])),
     gap=lambda ctx: int(ctx.given(whole).ages[:5][-1] - ctx.given(whole).ages[0]),
@@ -178,9 +215,11 @@ ADJUST = Choice(
     "adjust",
     "Refit k to match",
     "Lee-Carter's second stage, year by year.",
-    lambda ctx: usual_adjustment(ctx[MODEL], ctx.given(has_counts)) if ctx.given(is_fitted) else "none",
+    lambda ctx: (
+        MODELS[ctx[MODEL]].usual_adjustment(ctx.given(has_counts)) if ctx.given(is_fitted) else "none"
+    ),
     "more",
-    applies=_is_lee_carter,
+    applies=lambda ctx: ctx.given(is_fitted) and MODELS[ctx[MODEL]].adjustable,
     options=lambda ctx: [
         Option("none", "Nothing"),
         Option("deaths", "Total deaths", None if ctx.given(has_counts) else "this data has rates only"),
@@ -201,7 +240,7 @@ CLIP_COHORTS = Number(
     "clip_cohorts",
     "Corner cohorts to leave out",
     "The oldest and youngest have few cells.",
-    lambda ctx: CLIPPED_COHORTS if MODELS[ctx[MODEL]].cohort else 0,
+    lambda ctx: MODELS[ctx[MODEL]].usual_clip,
     "more",
     applies=is_fitted,
     bounds=(0, 10),
@@ -210,9 +249,9 @@ COHORT_TREND: Flag = Flag(
     "cohort_trend",
     "Cohort effect may have a trend",
     "Without one the fit is far steadier.",
-    lambda ctx: ctx[MODEL] != "rh" or fits.cohort_trend_is_safe(ctx.data, ctx.given(_ungrouped)),
+    lambda ctx: not _may_lose_trend(ctx) or bool(ctx.given(_usual_fitting).cohort_trend),
     "more",
-    applies=lambda ctx: ctx[MODEL] == "rh",
+    applies=_may_lose_trend,
 )
 JUMP_OFF = Choice(
     "jump_off",
@@ -234,7 +273,7 @@ DISCOUNT_NOISE = Flag(
     "discount_noise",
     "Discount chance in the deaths",
     "Else few deaths inflate the ranges.",
-    lambda ctx: ctx.given(has_counts) and fits.is_small(ctx.data),
+    lambda ctx: ctx.given(has_counts) and ctx.given(whole).is_small,
     "more",
     applies=has_counts,
 )
@@ -242,9 +281,9 @@ POOL_AGES = Flag(
     "pool_ages",
     "Thin ages share a trend",
     "Else chance can make their rates run away.",
-    lambda ctx: ctx.given(has_counts) and fits.needs_pooling(ctx.data, ctx.given(fitting)),
+    _usual_pooling,
     "more",
-    applies=lambda ctx: ctx.given(has_counts) and MODELS[ctx[MODEL]].age_shapes is None,
+    applies=_may_pool,
 )
 CLOSURE = Choice(
     "closure", "Rates at the highest ages", "How the life table is closed.", "auto", "more", options=_closures
@@ -253,7 +292,7 @@ PATHS = Number(
     "paths",
     "Simulated paths",
     "For ranges that have no exact form.",
-    USUAL_PATHS,
+    1000,
     "more",
     bounds=(200, 5000),
     step=100,

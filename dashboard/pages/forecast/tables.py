@@ -4,7 +4,6 @@ import numpy as np
 import pandas as pd
 
 from core.forecast import Forecast, central_tables
-from core.forecast.surface import age_labels
 from dashboard.pages.forecast import annuity, settings
 from dashboard.pages.forecast.overview import overview
 from dashboard.viewmodel import Choice, Column, Context, Download, Panel, Tab, Table
@@ -32,7 +31,7 @@ def draw(ctx: Context) -> Panel:
     step = 10 if future.end - first > 30 else 5 if future.end - first > 9 else 1
     years = sorted({first, future.end, *range(-(-first // step) * step, future.end, step)})
     rows = slice(-1 if future.closure.ends_at and column != "lx" else None)
-    ages = age_labels(tables.age, tables.width) if column == "mx" else [f"{age:g}" for age in tables.age]
+    ages = future.age_labels if column == "mx" else [f"{age:g}" for age in tables.age]
     values = {str(year): scale * getattr(tables, column)[year - future.origin] for year in years}
     frame = pd.DataFrame({"age": ages} | values)[rows]
     columns = {"age": Column("Age")} | {year: Column(year, spec) for year in values}

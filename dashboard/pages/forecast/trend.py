@@ -6,10 +6,9 @@ import numpy as np
 
 from core.data import PublishedForecast
 from core.forecast import MODELS, base_periods, period_index
-from core.forecast.diagnostics import index_in
 from dashboard.pages.forecast import fans, settings
 from dashboard.pages.forecast.fits import Plan
-from dashboard.viewmodel import Axis, Chart, Column, Context, Figure, Panel, Points, Tab, Table
+from dashboard.viewmodel import Axis, Chart, Column, Context, Figure, Panel, Points, Tab, Table, wording
 
 
 def draw(ctx: Context) -> Panel:
@@ -39,17 +38,15 @@ def draw(ctx: Context) -> Panel:
         f"The index sums up each year's mortality at all ages. It {direction} by {abs(future.drift):.3g} a "
         "year on average, and the forecast continues that line with chance steps like those of the past.",
         [
-            Figure("Yearly change (drift)", _signed(future.drift), se),
+            Figure("Yearly change (drift)", wording.number(future.drift), se),
             Figure("A year's chance step (σ)", f"{future.sigma:.3g}", "Standard deviation"),
             Figure(
-                f"Index in {future.end}", _signed(fan.centre[-1]), f"95% range {fans.range_of(fan, '.3g')}"
+                f"Index in {future.end}",
+                wording.number(fan.centre[-1]),
+                f"95% range {fans.range_of(fan, '.3g')}",
             ),
         ],
     )
-
-
-def _signed(value: float) -> str:
-    return f"{value:.3g}".replace("-", "−")
 
 
 def _history(ctx: Context, plan: Plan, index: int) -> list[Any]:
@@ -57,7 +54,7 @@ def _history(ctx: Context, plan: Plan, index: int) -> list[Any]:
         printed = plan.data.printed[::5]
         return [Points(printed["year"].to_numpy(), printed["k"].to_numpy(), "As printed")]
     surface = plan.surface.within(years=(ctx.given(fans.shown_years)[0], np.inf))
-    k = index_in(plan.fit, surface)[:, index]
+    k = plan.fit.indices_in(surface)[:, index]
     k[np.isin(surface.years, plan.fit.surface.years)] = plan.fit.terms.k[:, index]
     return fans.history(plan, surface.centres, k, "Fitted")
 
@@ -67,7 +64,7 @@ def _base_periods(ctx: Context, plan: Plan) -> Table:
     return Table(
         "base_periods",
         "Does it matter when the base period starts?",
-        base_periods(plan.fit, future, age, plan.projecting.discount_noise),
+        base_periods(plan.fit, future, age, future.discount_noise),
         {
             "start": Column("From", "d"),
             "length": Column("Years", "d"),

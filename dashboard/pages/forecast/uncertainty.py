@@ -4,13 +4,9 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
-from core.data.dataset import Data
+from core.data import Data
 from core.forecast import Fan, bootstrap, error_sources, fit_errors, parameter_uncertainty
-from core.forecast.decomposition import FitErrors
-from core.forecast.fans import LEVELS
-from core.forecast.surface import age_labels
 from dashboard.pages.forecast import fans, fits, scope, settings
 from dashboard.pages.forecast.fits import Fitting
 from dashboard.pages.forecast.overview import overview
@@ -81,7 +77,7 @@ JOB = Job(
 
 def _fan(columns: dict[str, list[float]]) -> Fan:
     low, high = (
-        {level: np.array(columns[f"{side}_{level}"]) for level in LEVELS} for side in ("low", "high")
+        {level: np.array(columns[f"{side}_{level}"]) for level in (50, 80, 95)} for side in ("low", "high")
     )
     return Fan(np.array(columns["year"]), np.array(columns["centre"]), low, high)
 
@@ -140,17 +136,17 @@ def _bootstrap(ctx: Context) -> Panel:
 
 
 @cached
-def _fit_errors(data: Data, fitting: Fitting, seed: int) -> FitErrors:
+def _fit_errors(data: Data, fitting: Fitting, seed: int) -> Any:
     return fit_errors(fits.fitted(data, fitting), seed=seed)
 
 
 def _sources(ctx: Context) -> Panel:
     plan, notes = ctx.given(settings.plan), []
-    fitting = ctx.given(settings.fitting)
+    fitting = plan.settled_fitting
     if fitting.model != "lc-svd":
         fitting = replace(fitting, model="lc-svd", adjust=None, pattern_until=None, cohort_trend=True)
         notes.append("The sources of error are defined for Lee-Carter by SVD, so they are those of that fit.")
-    plan = replace(plan, fitting=fitting).projected(pool_ages=False)
+    plan = replace(plan.projected(pool_ages=False), fitting=fitting)
     future, surface = plan.future, plan.fit.surface
     errors = _fit_errors(ctx.data, fitting, int(ctx[SEED]))
     years = sorted({min(future.origin + ahead, future.end) for ahead in (1, 10, 25)} | {future.end})
@@ -168,10 +164,8 @@ def _sources(ctx: Context) -> Panel:
         "k_and_b": "b and k together",
         "k": "Forecast of k",
     }
-    frame = pd.DataFrame(
-        {"age": age_labels(surface.ages, surface.widths)}
-        | {name: getattr(last, name) for name in (*labels, "share")}
-    )
+    frame = last.to_frame()
+    frame.insert(0, "age", surface.age_labels)
     columns = {name: Column(label, ".5f") for name, label in labels.items()}
     what = fans.expectancy_name(future, future.ages[0])
     return Panel(

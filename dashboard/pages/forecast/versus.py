@@ -6,8 +6,7 @@ from typing import Any
 from core.data import Counts, PublishedForecast
 from core.errors import InputError
 from core.forecast import MODELS
-from core.forecast.measures import row_of
-from dashboard.pages.forecast import fans, fits, scope, settings
+from dashboard.pages.forecast import fans, fits, settings
 from dashboard.pages.forecast.fits import Fitting, Plan, Projecting
 from dashboard.viewmodel import (
     Chart,
@@ -36,7 +35,7 @@ def draw(ctx: Context) -> Panel:
     try:
         plan = _plan_for(ctx, other, own, notes)
         closure = plan.future.closure
-        if closure.ages[row_of(closure, age)] != age or closure.ends_at != own.future.closure.ends_at:
+        if closure.ages[plan.future.row_of(age)] != age or closure.ends_at != own.future.closure.ends_at:
             raise InputError(f"Its age groups do not match at age {age}. Choose another age or other ages.")
     except InputError as error:
         raise InputError(f"{other.title}: {error}") from None
@@ -90,23 +89,22 @@ def _plan_for(ctx: Context, other: Selection, own: Plan, notes: list[str]) -> Pl
             Projecting(max(end - data.year, 1), drift_uncertainty=own.projecting.drift_uncertainty),
         )
     surface, has_counts = fits.surface_of(data), isinstance(data, Counts)
-    fitting = own.fitting or Fitting(
-        scope.usual_ages(surface, "lc-svd"), "none", "lc-svd", scope.usual_years(surface)
-    )
+    if own.fitting:
+        fitting = own.settled_fitting
+    else:
+        fitting = Fitting(
+            MODELS["lc-svd"].usual_ages(surface), None, "lc-svd", surface.usual_years, group_sparse=True
+        )
     if not has_counts and (MODELS[fitting.model].needs_counts or fitting.adjust == "deaths"):
         fitting = replace(fitting, model="lc-svd", adjust=None, pattern_until=None)
         notes.append("With rates only, it is fitted as Lee-Carter by SVD.")
-    if fitting.grouping == "none" and fits.needs_groups(data, fitting, ctx.is_set(settings.AGES)):
-        fitting = replace(fitting, grouping="five")
-        notes.append("Single ages have too few deaths, so five-year groups are fitted.")
-    if fitting.model == "rh" and fitting.cohort_trend and not fits.cohort_trend_is_safe(data, fitting):
-        fitting = replace(fitting, cohort_trend=False)
-        notes.append("A free cohort trend did not converge or ran to extremes, so it is fitted without one.")
+    # The other population gets its own safeguards.
+    grouping = None if fitting.grouping == "none" else fitting.grouping
+    fitting = replace(fitting, grouping=grouping, cohort_trend=bool(fitting.cohort_trend))
     fitted = fits.fitted(data, fitting)
-    chosen = ctx.is_set(settings.DISCOUNT_NOISE)
-    discount = has_counts and own.projecting.discount_noise if chosen else fits.is_small(data)
-    chosen = ctx.is_set(settings.POOL_AGES)
-    pool = has_counts and own.projecting.pool_ages if chosen else fits.needs_pooling(data, fitting)
+    discount, pool = (
+        (own.projecting.discount_noise, own.projecting.pool_ages) if has_counts else (False, False)
+    )
     notes.append(f"Fitted to {fitted.surface.years[0]}–{fitted.surface.last_year}.")
     return Plan(
         data,

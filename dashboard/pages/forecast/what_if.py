@@ -1,7 +1,7 @@
 """A faster or slower improvement, against the baseline."""
 
 from dashboard.pages.forecast import annuity, fans, settings
-from dashboard.viewmodel import Chart, Context, Figure, Line, Number, Panel, Tab, colours
+from dashboard.viewmodel import Chart, Context, Figure, Line, Number, Panel, Tab, colours, wording
 
 PACE = Number(
     "pace",
@@ -54,10 +54,10 @@ def draw(ctx: Context) -> Panel:
                 f"{baseline.centre[-1]:.1f} years",
                 f"95% range {fans.range_of(baseline)}",
             ),
-            Figure("Difference", f"{gap:+.1f} years".replace("-", "−")),
+            Figure("Difference", wording.formatted(gap, "+.1f") + " years"),
             Figure(
                 "Cost of a pension",
-                f"{after / before - 1:+.1%}".replace("-", "−"),
+                wording.formatted(after / before - 1, "+.1%"),
                 f"From age {ctx.given(annuity.pension_age)}, at {ctx[annuity.INTEREST]:g}% interest",
             ),
         ],

@@ -7,7 +7,6 @@ from scipy.special import expit
 from core.data import Counts, Rates
 from core.errors import FitError, InputError
 from core.forecast import MODELS, Surface, compare_models, fit, newton, residuals, variance_explained
-from core.forecast.diagnostics import index_in
 from core.lifetable import life_table
 from tests.core.forecast.populations import AGES, A, B, changed, counts, denmark, index
 
@@ -35,7 +34,7 @@ def score(fitted):
 
 @pytest.mark.parametrize("model", COUNT_MODELS)
 def test_every_likelihood_equation_and_constraint_holds(model):
-    fitted = fit(denmark(), model, ages=(55, 89))
+    fitted = fit(denmark(), model, ages=(55, 89), cohort_trend="always")
     terms, gaps, spec = fitted.terms, score(fitted), fitted.model
     assert (terms.b / np.abs(terms.b).max(axis=0)).T @ gaps == pytest.approx(0, abs=0.01)
     if spec.has_level:
@@ -130,7 +129,7 @@ def test_renshaw_haberman_can_be_held_to_level_cohorts():
         (lambda: fit(denmark().grouped(), "apc"), "single ages"),
         (lambda: fit(counts(), years=(1980, 1981)), "at least 3 years"),
         (lambda: fit(counts(), years=(1900, 1950)), "between 1980 and 2019"),
-        (lambda: fit(counts(), "plat"), "Choose from"),
+        (lambda: fit(counts(), "unknown"), "Choose from"),
         (lambda: fit(counts(), "apc", adjust="e0"), "Only Lee-Carter"),
         (lambda: fit(counts(np.zeros(9))), "no change over time"),
         (lambda: fit(counts(np.zeros(9)), "lc-svd"), "no change over time"),
@@ -163,7 +162,7 @@ def test_residuals_point_at_the_cell_that_was_raised():
 def test_years_outside_the_fit_come_on_its_scale():
     fitted = fit(counts(size=1e8), years=(1980, 2009))
     k = index()
-    assert index_in(fitted, Surface.of(counts(size=1e8)))[:, 0] == pytest.approx(k - k[:30].mean(), abs=1e-3)
+    assert fitted.indices_in(Surface.of(counts(size=1e8)))[:, 0] == pytest.approx(k - k[:30].mean(), abs=1e-3)
 
 
 def test_bic_finds_the_model_that_made_the_data():

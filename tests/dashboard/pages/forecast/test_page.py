@@ -5,7 +5,7 @@ import pytest
 
 from core.data import Counts, Rates, load
 from core.errors import InputError
-from core.forecast import annuity, fit, forecast, life_expectancy
+from core.forecast import annuity, auto_forecast, cautions, fit, forecast, life_expectancy
 from dashboard.pages.forecast import PAGE, fits
 from dashboard.viewmodel import Chart, Download, Links, Table
 from tests.core.forecast.populations import changed, counts, in_periods, index
@@ -110,7 +110,7 @@ def test_an_incredible_range_is_called_so():
 def test_display_settings_never_refit(monkeypatch):
     link = "forecast?sex=male&years=1977-2011"
     view(link)
-    monkeypatch.setattr(fits, "fit", None)
+    monkeypatch.setattr(fits, "auto_fit", None)
     for more in (
         "horizon=7",
         "age=40&basis=cohort",
@@ -144,7 +144,7 @@ def test_the_cut_off_forecast_knows_nothing_later():
 
 def test_the_rolling_backtest_scores_every_model():
     rows = export("forecast?tab=backtest&ages=70-89&years=1994-2012&paths=200")["tables"]["rolling_backtest"]
-    assert len(rows) == 6
+    assert len(rows) == 7
     assert all(row["held_50"] <= row["held_80"] <= row["held_95"] for row in rows)
 
 
@@ -194,12 +194,38 @@ def test_awkward_data_fills_every_tab(kind):
 
 
 @pytest.mark.parametrize(
-    "link", ["data=lee-carter-1992", "data=us-ssa&grouping=paper", "model=m7&jump_off=observed&exclude=2012"]
+    "link",
+    [
+        "data=lee-carter-1992",
+        "data=lee-carter-1992&basis=cohort&age=65&drift_uncertainty=no&closure=kannisto",
+        "data=us-ssa&grouping=paper&pattern_until=2000&adjust=e0",
+        "model=m7&jump_off=observed&exclude=2012&paths=300&seed=5",
+        "model=rh&sex=female",
+        "model=rh&sex=female&cohort_trend=yes",
+        "model=plat&clip_cohorts=0&age=70&horizon=12&years=1980-2010",
+        "discount_noise=yes&pool_ages=yes&ages=20-90&grouping=five&sex=male",
+    ],
 )
 def test_the_python_shown_gives_the_summary(link):
     overview, names = view(f"forecast?{link}").overview, {}
     exec(overview.code, names)
-    assert names["summary"] == pytest.approx({name: overview.summary[name] for name in names["summary"]})
+    assert names["summary"] == overview.summary
+
+
+def test_plat_fills_every_tab():
+    document = export("forecast?model=plat&paths=200&years=1990-2012", every_tab=True)
+    assert not [note for note in document["notes"] if "” is left out" in note]
+    assert {"annuity", "versus_end", "backtest_error"} <= set(document["summary"])
+    found = summary("forecast?model=plat&tab=uncertainty&refits=50")
+    assert found["bootstrap_low"] < found["e0_end"] < found["bootstrap_high"]
+
+
+@pytest.mark.parametrize("size", [150, 1e5])
+def test_core_alone_makes_the_choices_of_the_page(size):
+    data = counts(size=size, seed=3)
+    shown, future = view("forecast", data), auto_forecast(data)
+    assert future.summary.items() <= shown.overview.summary.items()
+    assert list(shown.warnings) == cautions(future)
 
 
 @pytest.mark.parametrize("data", ["lee-carter-1992", "us-ssa"])

@@ -1,0 +1,76 @@
+"""What a reader must know before trusting a forecast."""
+
+from collections.abc import Iterator
+
+from core.forecast.fans import Fan, life_expectancy
+from core.forecast.fitting import Fit
+from core.forecast.history import observed_expectancy, shock_years
+from core.forecast.notes import Caution, runs
+from core.forecast.outlook import require_forecast
+from core.forecast.projection import Forecast
+
+#: In years of life expectancy: a gap at the jump-off, or a fall over the forecast, worth a warning.
+_MARKED = 0.75
+#: The longest forecast, as a multiple of the base period, and the shortest base, that pass without a warning.
+_STRETCH, _SHORT_BASE = 3, 10
+#: A mean age at death beyond belief, for people no older than the second figure.
+_INCREDIBLE, _NOT_YET_OLD = 105, 70
+#: More shock years than this are counted, not listed.
+_MOST_NAMED = 8
+
+
+def cautions(future: Forecast, age: float | None = None, *, fan: Fan | None = None) -> list[Caution]:
+    """Shock years left in, a doubtful life expectancy at `age`, and the cautions among `future.notes`.
+
+    `fan` is that period life expectancy from the first year to the last, if it is already at hand.
+
+    >>> from core.data import load
+    >>> from core.forecast import auto_forecast
+    >>> cautions(auto_forecast(load("us-ssa").data.select("female")))[0].remedy
+    'Exclude 1918'
+    """
+    noted = [note for note in require_forecast(future).notes if isinstance(note, Caution)]
+    fitted = future.fitted
+    if fitted is None:
+        return noted
+    shocks = shock_years(fitted.population or fitted.surface)
+    fan = fan or life_expectancy(future, age, years=(future.origin, future.end))
+    row = future.row_of(age)
+    start = [] if future.origin in shocks else list(_of_the_start(future, fitted, fan, row))
+    return [*_of_shocks(fitted, shocks), *start, *_of_the_end(future, fitted, fan, row), *noted]
+
+
+def _of_shocks(fitted: Fit, shocks: tuple[int, ...]) -> Iterator[Caution]:
+    years = fitted.surface.years
+    if kept := tuple(year for year in shocks if year in years):
+        effect = "bends the trend" if {years[0], years[-1]} & set(kept) else "widens the ranges"
+        named = runs(kept) if len(kept) <= _MOST_NAMED else f"{len(kept)} years"
+        yield Caution(f"Mortality leapt in {named}, which {effect}.", f"Exclude {named}", exclude=kept)
+
+
+def _of_the_start(future: Forecast, fitted: Fit, fan: Fan, row: int) -> Iterator[Caution]:
+    last = fitted.surface.take(columns=slice(-1, None))
+    gap = fan.centre[0] - observed_expectancy(last, future.closure)[0, row]
+    if abs(gap) > _MARKED and future.jump_off == "fitted":
+        side = "above" if gap > 0 else "below"
+        text = (
+            f"The model starts {abs(gap):.1f} years {side} the life expectancy observed in {future.origin}."
+        )
+        yield Caution(text, "Start from the observed rates", jump_off="observed")
+
+
+def _of_the_end(future: Forecast, fitted: Fit, fan: Fan, row: int) -> Iterator[Caution]:
+    length, age = fitted.surface.last_year - int(fitted.surface.years[0]) + 1, future.closure.ages[row]
+    if length < _SHORT_BASE or future.end - fitted.last_year > _STRETCH * length:
+        yield Caution(
+            f"{length} years are a short base for this forecast. Take more years, or look less far ahead."
+        )
+    elif fan.centre[-1] < fan.centre[0] - _MARKED:
+        yield Caution(
+            "The model found rising mortality and carries the rise forward. Try other years or ages."
+        )
+    elif age <= _NOT_YET_OLD and age + fan.high[95][-1] > _INCREDIBLE:
+        yield Caution(
+            f"At the top of the range people live to {age + fan.high[95][-1]:.0f} on average: the model "
+            "cannot be trusted this far ahead."
+        )
