@@ -11,7 +11,6 @@ from core.forecast.fitting import Fit, fit
 from core.forecast.history import observed_expectancy, shock_years
 from core.forecast.measures import central_tables
 from core.forecast.models import MODELS
-from core.forecast.notes import Caution
 from core.forecast.projection import Forecast, auto_forecast, forecast
 from core.forecast.resampling import bootstrap, parameter_uncertainty
 from core.forecast.surface import Surface
@@ -19,7 +18,6 @@ from core.forecast.surface import Surface
 __all__ = [
     "MODELS",
     "Annuity",
-    "Caution",
     "Fan",
     "Fit",
     "Forecast",

@@ -1,13 +1,16 @@
 """What a reader must know before trusting a forecast."""
 
 from collections.abc import Iterator
+from functools import lru_cache
 
+from core.arrays import Array
 from core.forecast.fans import Fan, life_expectancy
 from core.forecast.fitting import Fit
 from core.forecast.history import observed_expectancy, shock_years
 from core.forecast.notes import Caution, runs
 from core.forecast.outlook import require_forecast
 from core.forecast.projection import Forecast
+from core.forecast.surface import Surface
 
 #: In years of life expectancy: a gap at the jump-off, or a fall over the forecast, worth a warning.
 _MARKED = 0.75
@@ -49,14 +52,18 @@ def _of_shocks(fitted: Fit, shocks: tuple[int, ...]) -> Iterator[Caution]:
 
 
 def _of_the_start(future: Forecast, fitted: Fit, fan: Fan, row: int) -> Iterator[Caution]:
-    last = fitted.surface.take(columns=slice(-1, None))
-    gap = fan.centre[0] - observed_expectancy(last, future.closure)[0, row]
+    gap = fan.centre[0] - _last_observed(fitted.surface, future.closure_method)[row]
     if abs(gap) > _MARKED and future.jump_off == "fitted":
         side = "above" if gap > 0 else "below"
         text = (
             f"The model starts {abs(gap):.1f} years {side} the life expectancy observed in {future.origin}."
         )
         yield Caution(text, "Start from the observed rates", jump_off="observed")
+
+
+@lru_cache(maxsize=4)
+def _last_observed(surface: Surface, closure: str | None) -> Array:
+    return observed_expectancy(surface.take(columns=slice(-1, None)), closure)[0]
 
 
 def _of_the_end(future: Forecast, fitted: Fit, fan: Fan, row: int) -> Iterator[Caution]:

@@ -6,6 +6,7 @@ them into death rates. So the jump-off, the pace and the closure apply to each a
 
 from abc import abstractmethod
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -87,9 +88,8 @@ class Outlook(Result):
     @property
     def summary(self) -> dict[str, Any]:
         """`e0_end` is the central period life expectancy in the last year, at the first age, `e0_age`."""
-        rates = self._central_rates(np.array([self.end]))
         return {
-            "e0_end": float(self.closure.expectancy(rates)[0]),
+            "e0_end": self._last_expectancy,
             "e0_age": float(self.ages[0]),
             "jump_off_year": self.origin,
             "end_year": self.end,
@@ -101,6 +101,10 @@ class Outlook(Result):
         year, age = np.meshgrid(self.years, self.closure.ages, indexing="ij")
         frame = pd.DataFrame({"year": year.ravel(), "age": age.ravel(), "mx": rates.ravel()})
         return frame[frame["age"] != self.closure.ends_at].reset_index(drop=True)
+
+    @cached_property
+    def _last_expectancy(self) -> float:
+        return float(self.closure.expectancy(self._central_rates(np.array([self.end])))[0])
 
     def _central_rates(self, years: Array) -> Array:
         return self.table_rates(self.centre(self.end), years[:, None], np.arange(self.closure.ages.size))[0]

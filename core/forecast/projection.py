@@ -44,6 +44,7 @@ class Forecast(Outlook):
     #: What it was made from, and how. Published parameters have no fit.
     fitted: Fit | None = None
     jump_off: str = "fitted"
+    closure_method: str | None = None
     discount_noise: bool = False
     pool_ages: bool = False
 
@@ -173,7 +174,7 @@ def forecast(
         walk = replace(walk, drift_covariance=np.zeros_like(walk.drift_covariance))
     if effect is not None and effect.d:
         effect = replace(effect, mean=effect.mean * pace)
-    future = replace(future, walk=walk, cohort_effect=effect, jump_off=jump_off)
+    future = replace(future, walk=walk, cohort_effect=effect, jump_off=jump_off, closure_method=closure)
     return replace(future, notes=(*future.notes, future.closure.note, *_runaway_caution(future)))
 
 

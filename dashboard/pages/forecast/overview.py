@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from core.forecast import Caution, auto_fit, auto_forecast, cautions, life_expectancy
+from core.forecast import auto_fit, auto_forecast, cautions, life_expectancy
 from dashboard.pages.forecast import fans, settings
 from dashboard.pages.forecast.fits import Plan
 from dashboard.viewmodel import Advice, Context, Figure, Overview, Script, wording
@@ -22,8 +22,9 @@ def overview(ctx: Context) -> Overview:
         premise = f"If the trend of {plan.fit.surface.years[0]}–{plan.fit.surface.last_year} continues"
     verb = "goes" if f"{start:.1f}" == f"{end:.1f}" else "rises" if end > start else "falls"
     fall = float(np.median(future.improvement))
-    notes = [note for note in future.notes if not isinstance(note, Caution)]
-    period = fans.expectancy(ctx, plan, (future.origin, future.end))
+    period = fans.expectancy(ctx, plan, (future.origin, future.end)) if cohort else fan
+    warnings = cautions(future, age, fan=period)
+    notes = [note for note in future.notes if note not in warnings]
     if cohort:
         notes.append(f"Cohorts are followed for life, so the same trend is carried on after {future.end}.")
     if future.ages[0] > 0 or future.closure.ends_at:
@@ -50,11 +51,11 @@ def overview(ctx: Context) -> Overview:
         | {"expectancy_end": end, "expectancy_low": fan.low[95][-1], "expectancy_high": fan.high[95][-1]},
         _code(ctx, plan, age, cohort),
         notes,
-        [_advice(ctx, caution) for caution in cautions(future, age, fan=period)],
+        [_advice(ctx, caution) for caution in warnings],
     )
 
 
-def _advice(ctx: Context, caution: Caution) -> str:
+def _advice(ctx: Context, caution: Any) -> str:
     """The caution, with a link to the settings that answer it."""
     if not caution.remedy:
         return str(caution)
