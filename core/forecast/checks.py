@@ -1,6 +1,6 @@
 """What a reader must know before trusting a forecast."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import lru_cache
 
 from core.arrays import Array
@@ -22,9 +22,10 @@ _INCREDIBLE, _NOT_YET_OLD = 105, 70
 _MOST_NAMED = 8
 
 
-def cautions(future: Forecast, age: float | None = None, *, fan: Fan | None = None) -> list[Caution]:
+def cautions(future: Forecast, age: float | None = None, *, fan: Fan | None = None) -> Sequence[str]:
     """Shock years left in, a doubtful life expectancy at `age`, and the cautions among `future.notes`.
 
+    Each is a text with a `remedy`, perhaps empty, and the `change` of arguments that carries it out.
     `fan` is that period life expectancy from the first year to the last, if it is already at hand.
 
     >>> from core.data import load

@@ -89,7 +89,11 @@ class Forecast(Outlook):
 
     def centre(self, last_year: int) -> Scenarios:
         """The future without shocks."""
-        return self._scenarios(last_year, 1, None)
+        k = self.walk.mean(np.arange(self.origin, last_year + 1))[None]
+        if self.cohort_effect is None:
+            return Scenarios(k)
+        unborn = max(last_year - int(self.ages[0]) - self.cohort_effect.last, 0)
+        return Scenarios(k, self.cohort_effect.paths(np.zeros((1, unborn))))
 
     def simulate(self, last_year: int, paths: int, seed: int) -> Scenarios:
         """Random futures, in pairs with opposite shocks. A later `last_year` continues the same paths."""
@@ -113,10 +117,8 @@ class Forecast(Outlook):
             predictor += scenarios.gamma[:, np.maximum(place, 0)]
         return np.minimum(to_rates(predictor, self.link), _HIGHEST_RATE)
 
-    def _scenarios(self, last_year: int, count: int, seed: int | None) -> Scenarios:
+    def _scenarios(self, last_year: int, count: int, seed: int) -> Scenarios:
         def shocks(stream: int, *shape: int) -> Array:
-            if seed is None:
-                return np.zeros((count, *shape))
             half = np.random.default_rng([seed, stream]).standard_normal((*shape, (count + 1) // 2))
             return np.moveaxis(np.concatenate([half, -half], axis=-1)[..., :count], -1, 0)
 

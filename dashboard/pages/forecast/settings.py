@@ -90,11 +90,10 @@ def _may_pool(ctx: Context) -> bool:
 
 
 def _usual_pooling(ctx: Context) -> bool:
+    if not _may_pool(ctx):
+        return False
     try:
-        return (
-            _may_pool(ctx)
-            and Plan(ctx.data, ctx.given(fitting), Projecting(fits.USUAL_HORIZON)).future.pool_ages
-        )
+        return Plan(ctx.data, ctx.given(fitting), Projecting(fits.USUAL_HORIZON)).future.pool_ages
     except InputError:
         return False
 
