@@ -1,5 +1,6 @@
 """Every range, standard error and criterion of a forecast, against a closed form or a plain simulation."""
 
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -186,3 +187,22 @@ def test_the_backtest_counts_the_years_within_each_range():
         scores.append([centre - later, np.abs(centre - later), *held])
     found = result.table.iloc[0][["error", "absolute_error", "held_50", "held_80", "held_95"]]
     assert found.tolist() == approx(np.hstack(scores).mean(axis=1), abs=0.01)
+
+
+def test_a_life_expectancy_that_falls_on_both_sides_of_a_best_k_keeps_its_quantiles():
+    a, (mean, sd) = fitted().terms.a, walk(fitted().terms.k[:, 0], 30)
+    b = 0.5 / sd * (-1.0) ** np.arange(a.size)
+    future = replace(lab.forecast(fitted(), 30, closure="last"), a=a - b * mean, b=b[:, None])
+    lived = expectancy(np.exp(a + np.outer(sd * stats.norm.ppf(np.arange(0.5, 20_000) / 20_000), b)))
+    assert 0 < lived.argmax() < lived.size - 1
+    fan = lab.life_expectancy(future, years=[future.end])
+    assert edges(fan) == approx(np.quantile(lived, SHARES), abs=0.04)
+
+
+def test_an_excluded_year_leaves_one_step_of_twice_the_variance():
+    model = lab.fit(men(), "lc-poisson", exclude=[1990])
+    k, gaps = model.terms.k[:, 0], np.diff(model.surface.years)
+    line, squares = np.linalg.lstsq(np.sqrt(gaps)[:, None], np.diff(k) / np.sqrt(gaps))[:2]
+    sigma, future = np.sqrt(squares[0] / (gaps.size - 1)), lab.forecast(model)
+    assert (future.drift, future.sigma) == approx((line[0], sigma))
+    assert future.walk.drift_se[0] == approx(sigma / np.sqrt(gaps.sum()))
