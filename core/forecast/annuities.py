@@ -73,7 +73,15 @@ def annuity(
 def pensioners(
     future: Outlook, age: float, *, years: ArrayLike | None = None, paths: int = PATHS, seed: int = 1
 ) -> Pensioners:
-    """Those who reach `age` in each of `years`. Their `.annuity(interest)` is quick at any interest."""
+    """Those who reach `age` in each of `years`. Their `.annuity(interest)` is quick at any interest.
+
+    >>> from core.data import load
+    >>> from core.forecast import auto_forecast
+    >>> men = load("denmark").data.select("male")
+    >>> lives = pensioners(auto_forecast(men), 65, years=[2013], paths=20)
+    >>> lives.annuity(0.01).summary["annuity"] > lives.annuity(0.03).summary["annuity"]
+    True
+    """
     when, ages = years_of(future, years), cohort_ages(future, age)
     # A table that stops short of old age pays nothing at the age at which it stops.
     paid = ages[:-1] if future.closure.ends_at else ages

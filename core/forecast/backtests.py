@@ -59,7 +59,16 @@ def hindsight(
     paths: int = PATHS,
     seed: int = 1,
 ) -> Hindsight:
-    """`future` beside the later years of `surface`, up to its end. Years in `exclude` are not scored."""
+    """`future` beside the later years of `surface`, up to its end. Years in `exclude` are not scored.
+
+    The measure is period life expectancy at `age`, by default the first.
+
+    >>> from core.data import load
+    >>> from core.forecast import auto_fit, auto_forecast
+    >>> men = load("denmark").data.select("male")
+    >>> hindsight(auto_forecast(auto_fit(men, years=(1974, 2002))), men, 65).errors.size
+    10
+    """
     require_forecast(future)
     later = Surface.of(surface).within(ages=(future.ages[0], future.ages[-1]))
     observed = observed_expectancy(later, future.closure)[:, future.row_of(age)]
@@ -153,6 +162,15 @@ def base_periods(
     """The forecast for `future.end` with the walk estimated from ever later starts (the paper's Table 3).
 
     a, b and k stay as fitted. The columns describe the first index; `k_se` leaves out the error of the drift.
+
+    Life expectancy is at `age`. `discount_noise` is as in `forecast`.
+
+    >>> from core.data import load
+    >>> from core.forecast import auto_fit, auto_forecast
+    >>> men = load("denmark").data.select("male")
+    >>> fitted = auto_fit(men)
+    >>> base_periods(fitted, auto_forecast(fitted)).start.tolist()
+    [1974, 1980, 1990, 2000]
     """
     surface, end, rows = require_fit(fitted).surface, np.array([future.end]), []
     step = 10 if surface.years[-1] - surface.years[0] < 150 else 25

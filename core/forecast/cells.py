@@ -13,6 +13,7 @@ from core.forecast.surface import Surface
 
 #: An age needs deaths in this many years to have a level and a trend, and a walk this many to have a spread.
 FEWEST_YEARS = 3
+#: Fewer leave too little to estimate the cohort effect's time series from.
 _FEWEST_COHORTS = 8
 
 
@@ -137,13 +138,13 @@ def _inner(born: Array, clip: int, notes: list[str]) -> Array:
     return (born >= born.min() + clip) & (born <= born.max() - clip)
 
 
-def _zero_note(count: int, has_counts: bool) -> str:
+def _zero_note(zeros: int, has_counts: bool) -> str:
     if has_counts:
         return (
-            f"{count:,} cells have zero deaths, which have no logarithm: the SVD counts half a death in "
+            f"{zeros:,} cells have zero deaths, which have no logarithm: the SVD counts half a death in "
             "each. The Poisson fit takes zeros as they are, and suits such data better."
         )
     return (
-        f"{count:,} rates are zero, which has no logarithm: they get no weight, so those ages are fitted too "
+        f"{zeros:,} rates are zero, which has no logarithm: they get no weight, so those ages are fitted too "
         "high. Group the ages, or load deaths and exposure for the Poisson fit."
     )

@@ -80,7 +80,16 @@ class ErrorSources(Result):
 
 
 def fit_errors(fitted: Fit, refits: int = 400, seed: int = 1) -> FitErrors:
-    """The errors of an SVD fit."""
+    """The errors of an SVD fit.
+
+    That of b comes from `refits` resamples of the residuals, drawn from `seed`.
+
+    >>> from core.data import load
+    >>> from core.forecast import auto_fit
+    >>> men = load("denmark").data.select("male")
+    >>> fit_errors(auto_fit(men, "lc-svd", ages=(60, 89)), 20).to_frame().shape
+    (30, 3)
+    """
     if require_fit(fitted).model is not SVD:
         raise InputError("The sources of error are defined for Lee-Carter by SVD. Choose that model.")
     used, logs = fitted.cells.used, logged(fitted.surface, fitted.cells.used).y

@@ -23,6 +23,12 @@ def residuals(fitted: Fit) -> Array:
     """By age and year: deviance residuals, or for the SVD those of log rates, scaled to a mean square of 1.
 
     Positive where more died than the model says; NaN in a cell without weight.
+
+    >>> from core.data import load
+    >>> from core.forecast import auto_fit
+    >>> men = load("denmark").data.select("male")
+    >>> residuals(auto_fit(men, ages=(60, 89))).shape
+    (30, 39)
     """
     surface, used = require_fit(fitted).surface, fitted.cells.used
     family = family_of(fitted.model, surface, used)
@@ -50,7 +56,14 @@ class Explained(Result):
 
 
 def variance_explained(fitted: Fit) -> Explained:
-    """One minus the variance of observed less fitted rates, over the variance of the observed rates."""
+    """One minus the variance of observed less fitted rates, over the variance of the observed rates.
+
+    >>> from core.data import load
+    >>> from core.forecast import auto_fit
+    >>> men = load("denmark").data.select("male")
+    >>> variance_explained(auto_fit(men, ages=(60, 89))).by_age.size
+    30
+    """
     observed = np.ma.masked_array(np.nan_to_num(require_fit(fitted).surface.rates), ~fitted.cells.used)
     left, total = (observed - fitted.rates).var(axis=1), observed.var(axis=1)
     return Explained(

@@ -23,6 +23,7 @@ from core.result import Result
 
 LEVELS = (50, 80, 95)
 PATHS = 1000
+#: The probabilities of the six edges of those ranges, lowest first.
 _SHARES = np.array([0.5 + side * level / 200 for side in (-1, 1) for level in LEVELS[::side]])
 #: The centre, the six quantiles, and one far out on each side to see that a measure keeps its direction.
 _DEVIATES = np.insert(np.concatenate([[-3.0], ndtri(_SHARES), [3.0]]), 4, 0.0)
@@ -123,7 +124,17 @@ def death_rates(
     paths: int = PATHS,
     seed: int = 1,
 ) -> Fan:
-    """The central death rate of the age group that holds `age`, by year."""
+    """The central death rate of the age group that holds `age`, by year.
+
+    By default it is the first age, in all `years`.
+    `paths` and `seed` serve where the ranges must be simulated.
+
+    >>> from core.data import load
+    >>> from core.forecast import auto_forecast
+    >>> men = load("denmark").data.select("male")
+    >>> death_rates(auto_forecast(men), 65, years=[2030, 2040]).x.tolist()
+    [2030, 2040]
+    """
     when, rows = years_of(future, years), np.array([future.row_of(age)])
 
     def measure(scenarios: Scenarios) -> Array:
@@ -133,7 +144,16 @@ def death_rates(
 
 
 def rates_by_age(future: Outlook, year: int, *, paths: int = PATHS, seed: int = 1) -> Fan:
-    """The central death rates of one year, at the fitted ages."""
+    """The central death rates of one year, at the fitted ages.
+
+    `paths` and `seed` serve where the ranges must be simulated.
+
+    >>> from core.data import load
+    >>> from core.forecast import auto_fit, auto_forecast
+    >>> men = load("denmark").data.select("male")
+    >>> rates_by_age(auto_forecast(auto_fit(men, ages=(60, 89))), 2030).centre.size
+    30
+    """
     when, rows = years_of(future, [year]), np.arange(future.ages.size)
     return _fan(future, future.ages, lambda scenarios: future.rates(scenarios, when, rows), year, paths, seed)
 
@@ -147,7 +167,16 @@ def survival(
     paths: int = PATHS,
     seed: int = 1,
 ) -> Fan:
-    """Of those aged `age` in `year`, the share who reach each age: at that year's rates, or as a cohort."""
+    """Of those aged `age` in `year`, the share who reach each age: at that year's rates, or as a cohort.
+
+    `paths` and `seed` serve where the ranges must be simulated.
+
+    >>> from core.data import load
+    >>> from core.forecast import auto_forecast
+    >>> men = load("denmark").data.select("male")
+    >>> float(survival(auto_forecast(men), 2030, 65).centre[0])
+    1.0
+    """
     when, closure = years_of(future, [year]), future.closure
     row = future.row_of(age)
     ages = cohort_ages(future, age) if cohort else closure.ages[row:]
@@ -162,7 +191,16 @@ def survival(
 
 
 def period_index(future: Forecast, index: int = 0) -> Fan:
-    """A period index by year, on the scale of the fit."""
+    """A period index by year, on the scale of the fit.
+
+    `index` counts from 0, in the order of the model's `index_names`.
+
+    >>> from core.data import load
+    >>> from core.forecast import auto_fit, auto_forecast
+    >>> men = load("denmark").data.select("male")
+    >>> period_index(auto_forecast(auto_fit(men, "cbd"), 10), 1).summary["at"]
+    2022
+    """
     require_forecast(future)
     mean, sd = future.walk.mean(future.years)[:, index], future.walk.sd(future.years)[:, index]
     return Fan.of(future.years, mean, mean + ndtri(_SHARES)[:, None] * sd)

@@ -31,6 +31,11 @@ def observed_expectancy(surface: Data | Surface, closure: Closure | str | None =
     `surface` has the fitted ages. Missing rates from the first age that the closure reads are taken from the
     closure. A year's figure is NaN at and below any other missing age. `closure` is a forecast's own,
     or is named as in `forecast`.
+
+    >>> from core.data import load
+    >>> men = load("denmark").data.select("male")
+    >>> len(observed_expectancy(men))
+    39
     """
     surface = Surface.of(surface)
     if not isinstance(closure, Closure):

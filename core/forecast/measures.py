@@ -42,6 +42,13 @@ def cohort_rates(future: Outlook, scenarios: Scenarios, years: Array, ages: Arra
 
 
 def central_tables(future: Outlook) -> LifeTable:
-    """The period life table of the centre line, with a row for each of `future.years`."""
+    """The period life table of the centre line, with a row for each of `future.years`.
+
+    >>> from core.data import load
+    >>> from core.forecast import auto_forecast
+    >>> men = load("denmark").data.select("male")
+    >>> len(central_tables(auto_forecast(men, 10)).ex)
+    11
+    """
     rates = period_rates(require_forecast(future), future.centre(future.end), future.years)[0]
     return life_table(future.closure.ages, rates, future.closure.sex)

@@ -99,7 +99,21 @@ class Forecast(Outlook):
         """Random futures, in pairs with opposite shocks. A later `last_year` continues the same paths."""
         if paths < 2:
             raise InputError("A simulation needs at least 2 paths. Ask for more.")
-        return self._scenarios(last_year, paths, seed)
+
+        def shocks(stream: int, *shape: int) -> Array:
+            half = np.random.default_rng([seed, stream]).standard_normal((*shape, (paths + 1) // 2))
+            return np.moveaxis(np.concatenate([half, -half], axis=-1)[..., :paths], -1, 0)
+
+        years, indices = np.arange(self.origin, last_year + 1), self.b.shape[1]
+        steps, slopes = shocks(0, years.size, indices), shocks(1, indices)
+        k = np.empty(steps.shape)
+        for start in range(0, paths, BLOCK):
+            block = slice(start, start + BLOCK)
+            k[block] = self.walk.paths(years, steps[block], slopes[block])
+        if self.cohort_effect is None:
+            return Scenarios(k)
+        unborn = max(last_year - int(self.ages[0]) - self.cohort_effect.last, 0)
+        return Scenarios(k, self.cohort_effect.paths(shocks(2, unborn)))
 
     def deviated(self, last_year: int, deviates: Array) -> Scenarios:
         """The futures that stay these numbers of standard deviations from the centre, for one index."""
@@ -116,22 +130,6 @@ class Forecast(Outlook):
             place = years - self.ages[rows].astype(int) - self.cohort_effect.first
             predictor += scenarios.gamma[:, np.maximum(place, 0)]
         return np.minimum(to_rates(predictor, self.link), _HIGHEST_RATE)
-
-    def _scenarios(self, last_year: int, count: int, seed: int) -> Scenarios:
-        def shocks(stream: int, *shape: int) -> Array:
-            half = np.random.default_rng([seed, stream]).standard_normal((*shape, (count + 1) // 2))
-            return np.moveaxis(np.concatenate([half, -half], axis=-1)[..., :count], -1, 0)
-
-        years, indices = np.arange(self.origin, last_year + 1), self.b.shape[1]
-        steps, slopes = shocks(0, years.size, indices), shocks(1, indices)
-        k = np.empty(steps.shape)
-        for start in range(0, count, BLOCK):
-            block = slice(start, start + BLOCK)
-            k[block] = self.walk.paths(years, steps[block], slopes[block])
-        if self.cohort_effect is None:
-            return Scenarios(k)
-        unborn = max(last_year - int(self.ages[0]) - self.cohort_effect.last, 0)
-        return Scenarios(k, self.cohort_effect.paths(shocks(2, unborn)))
 
 
 def forecast(

@@ -24,6 +24,7 @@ from core.result import Result
 
 #: With more failures than this, those that converge no longer speak for the rest.
 _MOST_FAILURES = 0.2
+#: With the usual 500 refits this makes 5,000 paths.
 _PATHS_PER_REFIT = 10
 
 Progress = Callable[[float], None]
@@ -141,6 +142,14 @@ def parameter_uncertainty(
     """Forecast every refit with `project`.
 
     `trend` and `both` use the same shocks, so that they differ by the parameters alone and not by chance.
+
+    The measure is period life expectancy at `age` in `years`. `progress` is as in `bootstrap`.
+
+    >>> from core.data import load
+    >>> from core.forecast import auto_fit
+    >>> men = load("denmark").data.select("male")
+    >>> parameter_uncertainty(bootstrap(auto_fit(men), 20), years=[2030]).to_frame().source.tolist()
+    ['parameters', 'trend', 'both']
     """
     if not isinstance(refits, Bootstrap):
         raise InputError("This needs refits of a model. Pass bootstrap(auto_fit(data)).")
