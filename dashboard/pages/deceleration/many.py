@@ -49,14 +49,26 @@ def _fit(data: Counts | Lifespans, case: Case, origin: float) -> Deceleration:
     return fit_of(chosen, Window(case.ages, case.years, case.cohorts, origin))
 
 
-def rows_of(ctx: Context, data: Counts | Lifespans, cases: Sequence[Case], progress: Progress) -> list[Row]:
-    """The scan, with each verdict and p-value in words."""
+@cached
+def _scan(
+    data: Counts | Lifespans, cases: Sequence[Case], on: tuple[str, float, float], origin: float
+) -> Sequence[Row]:
+    return scan_deceleration(data, cases, *on, origin=origin, fit=_fit).rows
+
+
+def rows_of(
+    ctx: Context, data: Counts | Lifespans, cases: Sequence[Case], progress: Progress | None
+) -> list[Row]:
+    """The scan, with each verdict and p-value in words. It is remembered unless run as a job."""
     on = ctx[FOCUS], ctx[FOCUS_AGE], ctx[QUANTILE] / 100
-    scan = scan_deceleration(data, cases, *on, origin=ctx[ORIGIN], progress=progress, fit=_fit)
+    if progress is None:
+        rows = _scan(data, cases, on, ctx[ORIGIN])
+    else:
+        rows = scan_deceleration(data, cases, *on, origin=ctx[ORIGIN], progress=progress, fit=_fit).rows
     return [
         row
         | {"verdict": WORDS[row["verdict"]], "p": wording.p_text(row["lrt_p"]) if "lrt_p" in row else None}
-        for row in scan.rows
+        for row in rows
     ]
 
 

@@ -82,7 +82,7 @@ def _link(ctx: Context, case: Case) -> str:
     return ctx.link_with(**times, follow=None, tab=None)
 
 
-def _rows(ctx: Context, progress: Progress) -> list[Row]:
+def _rows(ctx: Context, progress: Progress | None = None) -> list[Row]:
     return rows_of(ctx, _scanned(ctx), ctx.given(_cases)[:_MOST_FITS], progress)
 
 
@@ -98,7 +98,7 @@ def draw(ctx: Context) -> Panel:
     cases, way = ctx.given(_cases), ctx[OVER]
     noun = _NOUNS[way]
     slow = len(cases) > _MANY_FITS or len(cases) * len(_whole(ctx).table) > _MANY_ROWS
-    rows = ctx.result(JOB) if slow else _rows(ctx, lambda fraction: None)
+    rows = ctx.result(JOB) if slow else _rows(ctx)
     if rows is None:
         return Panel(
             [Run(JOB)], f"Put the same question to each of the {len(cases)} {noun} in this data set."

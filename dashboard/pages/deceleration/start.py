@@ -15,7 +15,7 @@ from dashboard.viewmodel import Axis, Context, Job, Panel, Progress, Rule, Run, 
 _MANY_RECORDS = 1_000_000
 
 
-def _rows(ctx: Context, progress: Progress) -> list[Row]:
+def _rows(ctx: Context, progress: Progress | None = None) -> list[Row]:
     data, at = lives(ctx), ctx.given(window)
     return rows_of(
         ctx, data, scan_cases(data, "start", at.ages, years=at.years, cohorts=at.cohorts), progress
@@ -27,7 +27,7 @@ JOB = Job("starting_ages", "Fit from every starting age", _rows, OF_THE_FIT)
 
 def draw(ctx: Context) -> Panel:
     slow = not isinstance(ctx.data, Counts) and len(ctx.data.table) > _MANY_RECORDS
-    rows = ctx.result(JOB) if slow else _rows(ctx, lambda fraction: None)
+    rows = ctx.result(JOB) if slow else _rows(ctx)
     if rows is None:
         return Panel([Run(JOB)], "Fit the curves again from each starting age, to see if the verdict holds.")
     links = [ctx.link_with(ages=f"{row['x']}-{ctx[AGES][1]}", tab=None) for row in rows]
