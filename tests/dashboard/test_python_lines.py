@@ -20,7 +20,8 @@ def assert_agrees(overview):
     names = {}
     exec(overview.code, names)
     assert names["summary"]
-    assert names["summary"] == pytest.approx({name: overview.summary[name] for name in names["summary"]})
+    for name, value in names["summary"].items():
+        assert value == pytest.approx(overview.summary[name]), name
 
 
 @pytest.mark.parametrize("link", OPENING)
