@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -40,7 +41,7 @@ class PeriodSet:
     def sex(self) -> str:
         return self.population.get("sex", "total")
 
-    @property
+    @cached_property
     def name(self) -> str:
         """The population in words."""
         return f"{self.place}, {SEX_NAMES[self.sex]}" if self.place else SEX_NAMES[self.sex].capitalize()

@@ -7,7 +7,7 @@ Frailty is worked with as the hazard it gives at the origin, so that the numbers
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.optimize import minimize_scalar
+from scipy.optimize import brentq
 
 from core.arrays import Array
 from core.estimation import covariance
@@ -99,15 +99,17 @@ def _minimum(squares: Squares, rise: Array, damping: Array) -> tuple[float, floa
     weights, hazards = squares.weights, squares.hazards
     on_floor = weights * rise / (weights @ rise**2)
 
-    def floor_and_total(varying: float) -> tuple[float, float]:
-        rest = hazards - rise * varying / (1 + varying * damping)
-        floor = max(float(rest @ on_floor), 0.0)
-        return floor, float((rest - floor * rise) ** 2 @ weights)
+    def floor_at(varying: float) -> float:
+        return max(float((hazards - rise * varying / (1 + varying * damping)) @ on_floor), 0.0)
 
-    limits = 0.0, 3 * hazards.max()
-    varying = float(
-        minimize_scalar(lambda v: floor_and_total(v)[1], bounds=limits, options={"xatol": 1e-9}).x
-    )
-    floor = floor_and_total(varying)[0]
-    # The sum of squares is flat at Gompertz, so rounding alone can leave a trace of a varying part.
-    return floor, varying if varying > 1e-5 * floor else 0.0
+    def slope(varying: float) -> float:
+        """Half that of the sum of squares."""
+        kept = 1 / (1 + varying * damping)
+        return float((weights * rise * kept**2) @ (rise * (floor_at(varying) + varying * kept) - hazards))
+
+    # The sum of squares is flat at Gompertz, so the search starts from a trace of a varying part.
+    low, high = 1e-5 * floor_at(0.0), 3 * float(hazards.max())
+    if slope(low) >= 0:
+        return floor_at(0.0), 0.0
+    varying = brentq(slope, low, high, xtol=1e-10) if slope(high) > 0 else high
+    return floor_at(varying), varying

@@ -3,9 +3,10 @@
 from collections.abc import Mapping
 
 import numpy as np
+import pandas as pd
 
 from core.data import Data
-from core.old_age import PeriodFits, PeriodSet, fit_periods, has_periods, split_periods
+from core.old_age import PeriodFits, PeriodSet, PerksFit, fit_periods, has_periods, split_periods
 from dashboard.pages.old_age.settings import AGES, ALPHA, AT_RISK, METHOD, K, counts
 from dashboard.viewmodel import (
     Axis,
@@ -55,6 +56,12 @@ def _fits(
     return fit_periods(_sets(data, groups), ages, at_risk, *model)
 
 
+def _cells(each: PeriodSet, fit: PerksFit) -> tuple[object, ...]:
+    m_error, floor_error = 2 * np.array([fit.m_se, fit.c_over_m_se], float)
+    estimates = fit.law.m * 1e6, m_error * 1e6, fit.law.c_over_m, floor_error
+    return each.name, each.period, *estimates, fit.chi_square, *fit.chi_square_parts, fit.df
+
+
 def _lines(result: PeriodFits, parameter: str, scale: float) -> list[Line]:
     """A colour for each place. Where a place has women and men, only the women's line is in the key."""
     populations: dict[str, list[PeriodSet]] = {}
@@ -85,8 +92,8 @@ def over_time(ctx: Context) -> Panel:
     assert isinstance(ctx.dataset.data, Data)
     groups = ctx.selection.groups if ctx.given(counts).time else None
     result = _fits(ctx.dataset.data, groups, ctx[AGES], ctx[AT_RISK], (ctx[ALPHA], ctx[K], ctx[METHOD]))
-    rows, frame = list(result.fits), result.to_frame()
-    floors, typical = frame["c_over_m"].to_numpy(), result.summary["mean_c_over_m"]
+    rows, typical = list(result.fits), result.summary["mean_c_over_m"]
+    floors = np.array([fit.law.c_over_m for fit in result.fits.values()])
     middles = [row.middle for row in rows]
     time = Axis("Middle of the period", format="d", range=(min(middles) - 2, max(middles) + 2))
     dashed = ", men dashed" if any(row.sex == "male" and row.place for row in rows) else ""
@@ -131,8 +138,6 @@ def over_time(ctx: Context) -> Panel:
         figures.append(
             Figure("Change in m", wording.formatted(change, "+.0%"), "first to last period, median")
         )
-    frame["m_per_million"] = 1e6 * frame["m"]
-    frame["m_two_se"] = 2e6 * frame["m_se"].astype(float)
-    frame["c_over_m_two_se"] = 2 * frame["c_over_m_se"].astype(float)
-    table = Table("sets", "Every set", frame[list(_COLUMNS)], _COLUMNS, "A ± is two standard errors.")
+    frame = pd.DataFrame([_cells(*pair) for pair in result.fits.items()], columns=list(_COLUMNS))
+    table = Table("sets", "Every set", frame, _COLUMNS, "A ± is two standard errors.")
     return Panel([*charts, table], answer, figures, result.notes)
