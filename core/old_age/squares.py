@@ -103,9 +103,10 @@ def _minimum(squares: Squares, rise: Array, damping: Array) -> tuple[float, floa
         return max(float((hazards - rise * varying / (1 + varying * damping)) @ on_floor), 0.0)
 
     def slope(varying: float) -> float:
-        """Half that of the sum of squares."""
+        """Has the sign of the slope of the sum of squares, and is scaled to be nearly a straight line."""
         kept = 1 / (1 + varying * damping)
-        return float((weights * rise * kept**2) @ (rise * (floor_at(varying) + varying * kept) - hazards))
+        gaps = rise * (floor_at(varying) + varying * kept) - hazards
+        return float((on_floor * kept**2) @ gaps / (varying * kept[-1]) / kept[-1])
 
     # The sum of squares is flat at Gompertz, so the search starts from a trace of a varying part.
     low, high = 1e-5 * floor_at(0.0), 3 * float(hazards.max())

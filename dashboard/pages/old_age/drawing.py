@@ -9,8 +9,12 @@ from core.laws import LAWS, Law, Observed
 from core.old_age import LAST_AGE
 from dashboard.viewmodel import Array, Axis, Chart, Line, Points, Shade, colours
 
-#: The laws that are ranked, the page's own first. Their colours repeat when they run out.
-RIVALS = {name: LAWS[name] for name in ("generalized-perks", *LAWS) if not LAWS[name].NOT_FOR_OLD_AGE}
+#: The laws that are ranked, those of the paper first. Their colours repeat when they run out.
+RIVALS = {
+    name: LAWS[name]
+    for name in ("generalized-perks", "gompertz", "makeham", "perks", *LAWS)
+    if not LAWS[name].NOT_FOR_OLD_AGE
+}
 COLOURS = dict(zip(RIVALS, cycle(colours.SERIES)))
 #: The top of the axis, above Gompertz's hazard at 120.
 _HIGHEST = 12
