@@ -42,7 +42,7 @@ def _defined_in(thing, module):
 
 def _described(path, thing, depth):
     if inspect.isclass(thing):
-        made = None if issubclass(thing, Exception) else _parameters(thing)
+        made = None if issubclass(thing, Exception | str) else _parameters(thing)
         return {path: made} | _attributes(path, thing, depth)
     if isinstance(thing, dict):
         return {path: None} | {f"{path}[{key}]": None for key in thing}
