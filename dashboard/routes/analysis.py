@@ -69,12 +69,15 @@ def _whole(content: Any) -> Region:
 
 
 def _after(link: Link, touched: Sequence[Any]) -> Link:
-    """Without the values that belonged to a data set which the user has just left."""
+    """The opening link for a bare path; else without the values of a data set that was just left."""
     page = page_at(link.path)
     if link.query.get("present", "no").lower() in ("no", "0", "false", "off"):
         link = link.bare()
+    if not link.query and not touched:
+        return page.opening_link()
     if "data" in touched:
-        portable = [s.name for s in page.settings if not isinstance(s, Population) and not s.follows_data]
+        own = [s for s in page.settings if not isinstance(s, Population)]
+        portable = [s.name for s in own if not s.follows_data or s.name in page.opening]
         kept = {"data", "tab", *DISPLAY, *portable}
         return Link(link.path, {name: text for name, text in link.query.items() if name in kept})
     left = tuple(f"{s.name}_" for s in page.settings if isinstance(s, Population) and s.name in touched)

@@ -6,6 +6,7 @@ from typing import Any
 
 from dashboard.catalog import Profile
 from dashboard.viewmodel.context import Context, Given, Job, Setting
+from dashboard.viewmodel.link import Link
 from dashboard.viewmodel.population import Population
 from dashboard.viewmodel.view import Overview, Panel
 
@@ -42,3 +43,12 @@ class Page:
     jobs: Sequence[Job] = ()
     #: Glossary entries: each term, as the page's text writes it, with one or two plain sentences.
     terms: Mapping[str, str] = field(default_factory=dict)
+    #: The settings that the menu and a bare path in a browser lead to. A link without them keeps its meaning.
+    opening: Mapping[str, str] = field(default_factory=dict)
+
+    def opening_link(self, data: str | None = None) -> Link:
+        """Where a visitor starts: on this data set, or else on the page's own example."""
+        if data is None:
+            return Link(self.path, self.opening)
+        methods = {s.name: self.opening[s.name] for s in self.settings if s.name in self.opening}
+        return Link(self.path, {"data": data, **methods})

@@ -65,7 +65,7 @@ def page_links(entry: Entry, kind: str = "plain") -> Any:
     links = [
         html.A(
             page.title,
-            href=url(Link(page.path, {"data": entry.id})),
+            href=url(page.opening_link(entry.id)),
             title=page.question,
             className=f"button {kind}",
         )
