@@ -35,6 +35,30 @@ def _us_ssa() -> dict[str, Any]:
     }
 
 
+def _us_nchs() -> dict[str, Any]:
+    return {
+        "name": "United States, 2001–2023",
+        "data": Rates(_table("us-nchs.csv.gz")),
+        "source": "US National Center for Health Statistics, United States Life Tables",
+        "licence": "Public domain (US government work)",
+        "description": "Death rates by age, sex and ethnicity. Rates only. The "
+        "publisher models the oldest ages, so they are no evidence of how mortality ends.",
+        "opening": {"sex": "total", "ethnicity": "all"},
+    }
+
+
+def _world() -> dict[str, Any]:
+    return {
+        "name": "187 countries, 1950–2020",
+        "data": Rates(_table("world.csv.gz")),
+        "source": "United Nations, World Population Prospects 2024",
+        "licence": "CC BY 3.0 IGO",
+        "description": "Death rates by sex and five-year age group, for every tenth year. 2020 was a "
+        "pandemic year. Where deaths are not registered, and at the oldest ages, the UN uses models.",
+        "opening": {"sex": "female", "country": "United Kingdom"},
+    }
+
+
 def _denmark() -> dict[str, Any]:
     return {
         "name": "Denmark, 1974–2012",
@@ -126,6 +150,8 @@ _MAKERS: dict[str, Callable[[], dict[str, Any]]] = {
     "tyrannosaurs": _tyrannosaurs,
     "channing-house": _channing_house,
     "lee-carter-1992": _lee_carter,
+    "us-nchs": _us_nchs,
+    "world": _world,
 }
 BUILT_IN = tuple(_MAKERS)
 
