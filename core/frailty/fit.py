@@ -2,9 +2,10 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
+import pandas as pd
 
 from core.arrays import Array
 from core.errors import FitError, InputError
@@ -12,6 +13,7 @@ from core.estimation import covariance
 from core.frailty.design import constrained
 from core.frailty.likelihood import GREATEST_K, LEAST_K, Likelihood, likelihood_of
 from core.frailty.sample import CohortSample
+from core.result import Result
 
 #: The 5% point of a likelihood ratio for a variance of 0, which lies on the boundary.
 _CRITICAL = 2.706
@@ -19,8 +21,8 @@ _CRITICAL = 2.706
 Evidence = Literal["clear", "weak", "none", "assumed"]
 
 
-@dataclass(frozen=True, eq=False)
-class FrailtyFit:
+@dataclass(frozen=True, eq=False, repr=False)
+class FrailtyFit(Result):
     sample: CohortSample
     model: str
     likelihood: str
@@ -48,6 +50,16 @@ class FrailtyFit:
     def parameters(self) -> int:
         """How many were estimated."""
         return int(np.isfinite(self.population).sum()) - self.df
+
+    @property
+    def summary(self) -> dict[str, Any]:
+        names = ("model", "likelihood", "k", "k_se", "evidence", "chi_square", "df", "log_likelihood")
+        return {name: getattr(self, name) for name in names}
+
+    def to_frame(self) -> pd.DataFrame:
+        """A row for k and for each coefficient. One that was held has no standard error."""
+        rows = [(name, value, self.standard_errors[name]) for name, value in self.coefficients.items()]
+        return pd.DataFrame([("k", self.k, self.k_se), *rows], columns=["parameter", "estimate", "se"])
 
 
 def fit_frailty(
