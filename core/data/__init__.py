@@ -5,7 +5,7 @@ from core.data.counts import Counts
 from core.data.dataset import Data, DataSet, PublishedForecast
 from core.data.lifespans import Lifespans
 from core.data.rates import Rates
-from core.data.tidy import SEXES, Span, total_level
+from core.data.tidy import SEXES, Span, Tally, total_level
 
 __all__ = [
     "BUILT_IN",
@@ -17,6 +17,7 @@ __all__ = [
     "PublishedForecast",
     "Rates",
     "Span",
+    "Tally",
     "load",
     "total_level",
 ]

@@ -50,11 +50,22 @@ class Counts(Cells):
         years: Span | None = None,
     ) -> Self:
         """One population, with a row per cell. A sex or group left unnamed is summed, never twice."""
-        choices = self._choices(sex, groups)
-        named = {name: level for name, level in choices.items() if level != total_level(name)}
-        chosen = self.where(named).within(ages, years)
-        mixed = [name for name in choices if len(chosen.levels(name)) > 1]
+        chosen = self._named(sex, groups).within(ages, years)
+        mixed = chosen._mixed
         return chosen._counted_once(mixed).summed_over(*mixed) if mixed else chosen
+
+    def rows_of(self, sex: str = "total", groups: Mapping[str, str] | None = None) -> Self:
+        """The rows that `select` adds up for this `sex` and `groups`: no death is in two of them."""
+        chosen = self._named(sex, groups)
+        return chosen._counted_once(chosen._mixed)
+
+    def _named(self, sex: str, groups: Mapping[str, str] | None) -> Self:
+        choices = self._choices(sex, groups)
+        return self.where({name: level for name, level in choices.items() if level != total_level(name)})
+
+    @property
+    def _mixed(self) -> list[str]:
+        return [name for name in (*self.groups, "sex") if len(self.levels(name)) > 1]
 
     def _counted_once(self, columns: list[str]) -> Self:
         """For each year the publisher's grand total over these columns, or else the finest rows it gives."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -75,6 +76,10 @@ class Lifespans(Tidy):
         They are also split by calendar year where `birth_time` is known (else by `cohort`, if known),
         and by policy year where `issue_age` is. A death on a birthday counts at the age just reached.
         """
+        return self._counts
+
+    @cached_property
+    def _counts(self) -> Counts:
         notes = self.notes
         if self.right_truncated:
             notes += (
@@ -82,7 +87,7 @@ class Lifespans(Tidy):
                 "are too high. The Deceleration page allows for that.",
             )
         labels = [name for name in ("sex", *self.groups) if name in self.table]
-        counts = Counts(split_records(self.table, labels), notes=notes)
+        counts = Counts(split_records(self.table, labels), notes=notes, left_out=self.left_out)
         if counts.table.empty:
             raise InputError(
                 "The records hold no time under observation and no death. Check the ages at exit."

@@ -4,7 +4,7 @@ import hashlib
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
-from typing import ClassVar, Self
+from typing import ClassVar, NamedTuple, Self
 
 import numpy as np
 import pandas as pd
@@ -27,6 +27,16 @@ def total_level(column: str) -> str:
     return "total" if column == "sex" else ALL
 
 
+class Tally(NamedTuple):
+    """Rows, deaths and exposure at a `stage` between a file and a fit. A figure that is not known is None."""
+
+    stage: str
+    reason: str
+    rows: int | None
+    deaths: float | None = None
+    exposure: float | None = None
+
+
 @dataclass(frozen=True, eq=False)
 class Tidy:
     """A table with one row per cell or person. Any column outside `COLUMNS` is a grouping column of text."""
@@ -36,6 +46,8 @@ class Tidy:
 
     table: pd.DataFrame
     notes: tuple[str, ...] = field(default=(), kw_only=True)
+    #: What the file held that the table does not. A selection keeps that of the whole file.
+    left_out: tuple[Tally, ...] = field(default=(), kw_only=True)
 
     def __post_init__(self) -> None:
         missing = [name for name in self.REQUIRED if name not in self.table]
@@ -52,7 +64,8 @@ class Tidy:
     @cached_property
     def fingerprint(self) -> str:
         """Equal for equal content: the key under which results may be cached."""
-        described = [getattr(self, f.name) for f in fields(self) if f.name != "table"]
+        described = [getattr(self, f.name) for f in fields(self) if f.name not in ("table", "left_out")]
+        described += self.left_out
         digest = hashlib.sha256(repr((type(self).__name__, list(self.table), described)).encode())
         digest.update(pd.util.hash_pandas_object(self.table, index=False).to_numpy().tobytes())
         return digest.hexdigest()[:32]

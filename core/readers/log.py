@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from core.arrays import Array
+from core.data import Tally
 from core.errors import InputError
 from core.readers.describe import listed
 from core.readers.limits import MAX_LISTED
@@ -34,6 +35,9 @@ class Log:
     routine: list[SetAside] = field(default_factory=list)
     #: `aside`: rows set aside; `rows`: rows read.
     counts: Counter[str] = field(default_factory=Counter)
+    #: By file: the stage, reason and lines of all that was set aside, and the deaths and exposure by line.
+    dropped: dict[str, list[tuple[str, str, Array]]] = field(default_factory=dict)
+    weights: dict[str, list[pd.DataFrame]] = field(default_factory=dict)
 
     def about(self, file: str) -> "Log":
         return replace(self, file=file)
@@ -98,6 +102,28 @@ class Log:
             self._list(self.routine, lines, reason, None)
             self.note(f"Set aside, {lines_in_words(lines)}: {reason}.")
 
+    def weigh(self, figures: pd.DataFrame) -> None:
+        """Say what `deaths` and `exposure` stood on each `line` that was set aside, as far as is known."""
+        self.weights.setdefault(self.file, []).append(figures.reindex(columns=["line", "deaths", "exposure"]))
+
+    def left_out(self) -> tuple[Tally, ...]:
+        """What was set aside from this file, by reason. A total holds no deaths of its own."""
+        weights = pd.concat(
+            self.weights.get(self.file) or [pd.DataFrame(columns=["line", "deaths", "exposure"])]
+        )
+        tallies = []
+        for stage, reason, lines in self.dropped.get(self.file, ()):
+            own = weights["line"].isin(lines)
+            sums = weights.loc[own, ["deaths", "exposure"]].sum(min_count=1)
+            figures = (
+                [0.0, 0.0]
+                if reason.startswith("a total")
+                else [None if pd.isna(v) else float(v) for v in sums]
+            )
+            tallies.append(Tally(stage, reason, len(lines), *figures))
+            weights = weights[~own]
+        return tuple(tallies)
+
     def _list(
         self, rows: list[SetAside], lines: Array, reason: str, values: Callable[[int], str] | None
     ) -> str:
@@ -106,6 +132,9 @@ class Log:
 
         distinct, positions = np.unique(lines, return_index=True)
         self.counts["aside"] += len(distinct)
+        outside = rows is self.routine and any(word in reason for word in ("study", "observation"))
+        stage = "outside the study" if outside else "set aside"
+        self.dropped.setdefault(self.file, []).append((stage, reason, distinct))
         room = max(MAX_LISTED - len(rows), 0)
         rows.extend(SetAside(self.file, int(lines[i]), why(i)) for i in positions[:room])
         return why(positions[0])

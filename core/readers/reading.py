@@ -26,6 +26,7 @@ def read_sources(sources: Iterable[Source], answers: Mapping[str, str] | None = 
     parts = join([result for result in results if isinstance(result, Part)], log)
     finished = [finish(part, log.about(part.files[0])) for part in parts]
     datasets = [result for result in (*finished, *results) if isinstance(result, Found)]
+    datasets = [_with_left_out(found, log) for found in datasets]
     for found in datasets:
         for doubt in doubts(found.data):
             log.about(found.files[0]).warn(doubt)
@@ -40,6 +41,15 @@ def read_sources(sources: Iterable[Source], answers: Mapping[str, str] | None = 
         totals=tuple(log.totals),
         notes=tuple(dict.fromkeys(log.notes)),
         warnings=tuple(dict.fromkeys(log.warnings)),
+    )
+
+
+def _with_left_out(found: Found, log: Log) -> Found:
+    tallies = [tally for file in dict.fromkeys(found.files) for tally in log.about(file).left_out()]
+    return (
+        replace(found, data=replace(found.data, left_out=(*tallies, *found.data.left_out)))
+        if tallies
+        else found
     )
 
 

@@ -5,7 +5,7 @@ from typing import Any
 from dash import html
 
 from dashboard.components.elements import message, tag
-from dashboard.components.regions import Region, container, leaf
+from dashboard.components.regions import Region, container, leaf, text_leaf
 from dashboard.components.terms import with_terms
 from dashboard.components.urls import url
 from dashboard.viewmodel import Advice, PageContext
@@ -28,9 +28,11 @@ def notices_region(ctx: PageContext) -> Region:
 
 
 def answer_region(view: View) -> Region:
-    """The sentence, any warnings and the key figures."""
+    """The sentence, the deaths behind it, any warnings and the key figures."""
     kind = "answer refused" if view.refused else "answer"
     sentence = leaf(html.P, "answer", {"children": view.answer, "className": kind})
+    counted = view.reconciliation
+    line = text_leaf(html.P, "reconciliation", counted.line if counted else "", className="reconciliation")
     warnings = Region(
         "warnings",
         [(text, getattr(text, "link", None)) for text in view.warnings],
@@ -48,7 +50,7 @@ def answer_region(view: View) -> Region:
         return html.Dl(cards, id="figures", className="figures")
 
     figures = Region("figures", list(view.figures), make_figures)
-    return container(html.Div, "headline", [sentence, warnings, figures], className="headline")
+    return container(html.Div, "headline", [sentence, line, warnings, figures], className="headline")
 
 
 def _warning(text: str) -> Any:

@@ -6,6 +6,7 @@ from typing import Any
 
 from core.errors import InputError
 from dashboard.viewmodel import Chart, PageContext, Panel, Run, Tab, Table
+from dashboard.viewmodel.accounts import reconciliation_table
 from dashboard.viewmodel.analysis import View, panel_of, prose_of, source_of, values_of, view_of
 from dashboard.viewmodel.jobs import run_now
 from dashboard.viewmodel.page_context import VERSION
@@ -56,6 +57,12 @@ class Document:
     def method(self) -> Sequence[str]:
         return prose_of(self.ctx, self.ctx.page.method)
 
+    @property
+    def reconciliation(self) -> list[Table]:
+        """The table from the file to the answer, if the answer rests on data."""
+        counted = self.view.reconciliation
+        return [reconciliation_table(counted)] if counted else []
+
     def tables(self) -> Iterator[Chart | Table]:
         """Each table and chart, once."""
         seen = set()
@@ -63,6 +70,7 @@ class Document:
             if isinstance(block, Chart | Table) and block.name not in seen:
                 seen.add(block.name)
                 yield block
+        yield from self.reconciliation
 
 
 def document_of(ctx: PageContext, every_tab: bool = True, title: str = "", remark: str = "") -> Document:

@@ -11,6 +11,7 @@ import xlsxwriter
 
 from dashboard.export.document import Document
 from dashboard.viewmodel import Chart, Table
+from dashboard.viewmodel.accounts import cells_table
 
 #: Column widths in characters: a summary's labels and texts, and a table's columns.
 _LABEL_WIDTH, _TEXT_WIDTH, _TABLE_WIDTH = 38, 110, 18
@@ -28,6 +29,8 @@ def to_workbook(documents: Sequence[Document], story: str = "") -> bytes:
             book.describe(f"{lead}Summary", document, story)
             for block in document.tables():
                 book.tabulate(lead + block.name, block)
+            if document.reconciliation and (cells := cells_table(document.ctx.selection)):
+                book.tabulate(lead + cells.name, cells)
     return content.getvalue()
 
 

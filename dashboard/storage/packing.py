@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from core.data import Counts, Lifespans, Rates
+from core.data import Counts, Lifespans, Rates, Tally
 from core.data.dataset import Data
 from core.errors import InputError
 
@@ -40,7 +40,10 @@ def pack(data: Data) -> bytes:
             "format": FORMAT,
             "type": kind,
             "fingerprint": data.fingerprint,
-            "attributes": {f.name: getattr(data, f.name) for f in fields(data) if f.name != "table"},
+            "attributes": {
+                f.name: getattr(data, f.name) for f in fields(data) if f.name not in ("table", "left_out")
+            },
+            "left_out": data.left_out,
             "columns": columns,
         }
         archive.writestr("header.json", json.dumps(header))
@@ -62,6 +65,7 @@ def unpack(content: bytes) -> Data:
             "The stored copy of this data set is damaged. Restore a backup, or add its files again."
         ) from None
     attributes = header["attributes"] | {"notes": tuple(header["attributes"]["notes"])}
+    attributes["left_out"] = tuple(Tally(*tally) for tally in header.get("left_out", ()))
     data = _TYPES[header["type"]](pd.DataFrame(columns, copy=False), **attributes)
     vars(data)["fingerprint"] = header["fingerprint"]  # as the cached property would, without the hashing
     return data

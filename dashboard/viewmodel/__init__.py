@@ -2,6 +2,7 @@
 
 from core import wording
 from core.arrays import Array
+from core.reconciliation import Used
 from dashboard.cache import cached
 from dashboard.viewmodel.charts import Axis, Band, Bars, Chart, Heatmap, Line, Points, Rule, Shade
 from dashboard.viewmodel.context import Context, Job, Progress
@@ -68,6 +69,7 @@ __all__ = [
     "Tab",
     "Table",
     "Text",
+    "Used",
     "cached",
     "wording",
 ]

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from core.errors import InputError
+from core.reconciliation import Reconciliation
+from dashboard.viewmodel.accounts import reconciliation_of
 from dashboard.viewmodel.context import Given
 from dashboard.viewmodel.page import Tab
 from dashboard.viewmodel.page_context import PageContext
@@ -35,6 +37,11 @@ class View:
     @property
     def warnings(self) -> Sequence[str]:
         return self.overview.warnings if self.overview else ()
+
+    @property
+    def reconciliation(self) -> Reconciliation | None:
+        used = self.panel.used or (self.overview.used if self.overview else None)
+        return reconciliation_of(self.ctx.selection, used) if used else None
 
     @property
     def notes(self) -> list[str]:

@@ -7,6 +7,7 @@ from typing import Any, Self
 import pandas as pd
 
 from core.data.dataset import Data
+from core.reconciliation import Used
 from core.wording import formatted, p_digits
 from dashboard.viewmodel.charts import Chart
 from dashboard.viewmodel.context import Job
@@ -143,6 +144,8 @@ class Overview:
     notes: Sequence[str] = ()
     #: What a reader must know before trusting the answer. Shown right under it.
     warnings: Sequence[str] = ()
+    #: What the answer took from the population, from which the deaths are reconciled with the file.
+    used: Used | None = None
 
 
 @dataclass(frozen=True)
@@ -156,3 +159,5 @@ class Panel:
     notes: Sequence[str] = ()
     #: Added to the export's summary.
     summary: Mapping[str, Any] = field(default_factory=dict)
+    #: What the tab's own answer took from the population, if not what the overview's did.
+    used: Used | None = None

@@ -31,6 +31,7 @@ def read_cells(table: Table, log: Log) -> Part:
     meaning.scale_counts(cells, plan, titles, log)
     meaning.exposure_in_years(cells, plan, log)
     cells, kind = _stated_exposure(cells)
+    as_read = cells
     probabilities = set(_measures(cells)) <= {"qx", "rate", "lx"}
     cells = read_ages(cells, "probabilities" if probabilities else kind or "central", log)
     cells = read_times(_some(cells, log), names, titles, plan.exact, log)
@@ -49,6 +50,7 @@ def read_cells(table: Table, log: Log) -> Part:
     cells = _without_moments(cells, log)
     if cells[_measures(cells)].isna().all(axis=None):
         raise log.error("Every figure is missing. Check the download, and the roles of the columns.")
+    log.weigh(checks.lost_figures(as_read, cells, names))
     wholes = [name for name in names if name in cells and not plan.exact and (cells[name] == ALL).all()]
     cells = cells.drop(columns=["line", *wholes])
     return Part(

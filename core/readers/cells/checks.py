@@ -123,3 +123,13 @@ def without_totals(cells: pd.DataFrame, log: Log) -> pd.DataFrame:
             log.note(f"A column is left out: {reason}.")
         partly, dropped = partly & ~rows, dropped & ~rows
     return cells[~np.any(list(reasons.values()), axis=0)]
+
+
+def lost_figures(read: pd.DataFrame, kept: pd.DataFrame, names: list[str]) -> pd.DataFrame:
+    """The cells on lines of which nothing was kept. A total over sex or a group repeats its parts."""
+    lost = read[~read["line"].isin(kept["line"])].copy()
+    for name in lost.columns.intersection(["sex", *names]):
+        total = lost[name] == total_level(name)
+        if not total.all():
+            lost.loc[total, lost.columns.intersection(ADDITIVE)] = 0
+    return lost

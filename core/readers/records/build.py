@@ -46,6 +46,9 @@ class _Reader(Records):
         columns = {name: self.values[name] for name in Lifespans.COLUMNS if name in self.values}
         frame = pd.DataFrame(columns | {"event": event} | labels, copy=False)
         if not self.sieve.keep.all():
+            lost = frame.assign(line=self.table.lines, lives=self.values.get("count", 1))[~self.sieve.keep]
+            years = (lost["exit_age"] - lost["entry_age"]).clip(lower=0)
+            self.log.weigh(lost.assign(deaths=lost["event"] * lost["lives"], exposure=years * lost["lives"]))
             frame = frame[self.sieve.keep]
         if "count" in self.values:
             frame = self._repeated(frame, self.values["count"][self.sieve.keep])
