@@ -1,0 +1,83 @@
+"""How often intervals hold the truth, and tests raise a false alarm, in simulations with known truth.
+
+A module of `AREAS` joins the table by defining `coverage() -> Iterator[Coverage]`. It seeds its own random
+numbers, and takes no more than about 25 seconds.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from importlib import import_module
+from typing import Literal, Self
+
+import numpy as np
+
+from validation import AREAS
+
+#: The least and the greatest share of samples allowed, for a 95% interval and for a test at 5%.
+TARGETS = {"interval": (0.90, 0.98), "test": (0.0, 0.08)}
+
+_INTRODUCTION = """\
+## Simulated coverage and false alarms
+
+Each row draws samples from a known truth, and analyses them as the page's opening view does. A 95% interval
+should hold the truth in 90 to 98% of samples, and a test at 5% should raise a false alarm in at most 8%.
+Extra scatter multiplies each cell's death rate by a random factor with that standard deviation. With 200
+samples, chance alone moves a share by about 3 points either way. {met} of the {total} rows meet their target.
+"""
+
+
+@dataclass(frozen=True)
+class Coverage:
+    #: The interval or test: "Chance of dying at 100".
+    figure: str
+    #: The truth and the size of a sample: "Kannisto, 100,000 deaths".
+    case: str
+    #: The standard deviation of the extra scatter: 0 for clean data, 0.03 for 3%.
+    scatter: float
+    kind: Literal["interval", "test"]
+    #: The share of the samples in which the interval held the truth, or the test raised a false alarm.
+    share: float
+    samples: int
+    remark: str = ""
+
+    @classmethod
+    def of(
+        cls,
+        figure: str,
+        case: str,
+        scatter: float,
+        kind: Literal["interval", "test"],
+        outcomes: Sequence[bool] | np.ndarray,
+        remark: str = "",
+    ) -> Self:
+        """From each sample's outcome: whether the interval held, or the test alarmed."""
+        return cls(figure, case, scatter, kind, float(np.mean(outcomes)), len(outcomes), remark)
+
+    @property
+    def holds(self) -> bool:
+        least, greatest = TARGETS[self.kind]
+        return least <= self.share <= greatest
+
+
+def collected() -> dict[str, list[Coverage]]:
+    """The rows of every analysis that has any, by its name."""
+    modules = {title.partition(":")[0]: import_module(f"validation.{name}") for name, title in AREAS.items()}
+    return {name: list(module.coverage()) for name, module in modules.items() if hasattr(module, "coverage")}
+
+
+def section(areas: dict[str, list[Coverage]]) -> Iterator[str]:
+    """The lines of the table, with its heading."""
+    every = [(name, row) for name, rows in areas.items() for row in rows]
+    yield _INTRODUCTION.format(met=sum(row.holds for _, row in every), total=len(every))
+    yield "| Page | Figure | Case | Extra scatter | Samples | Result | Target | Remark |"
+    yield "|---|---|---|--:|--:|---|---|---|"
+    for name, row in every:
+        scatter = f"{100 * row.scatter:g}%" if row.scatter else "none"
+        result = f"{'holds' if row.kind == 'interval' else 'alarms'} {row.share:.1%}"
+        target = "met" if row.holds else "**missed**"
+        cells = [name, row.figure, row.case, scatter, f"{row.samples:,}", result, target, row.remark]
+        yield f"| {' | '.join(cells)} |"
+
+
+if __name__ == "__main__":
+    print("\n".join(section(collected())))
