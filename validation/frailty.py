@@ -44,8 +44,8 @@ def checks(real: Real) -> Iterator[Check]:
 def _models(sex: str, table: CohortTable) -> Iterator[Check]:
     printed = PUBLISHED[f"sweden-{sex}"]
     case = f"Frailty, {printed.name}"
-    ladder = compare_models(sample_cohorts(table, (1850, 1885)))
-    first, second, third, _ = ladder.fits
+    nested = compare_models(sample_cohorts(table, (1850, 1885)))
+    first, second, third, _ = nested.fits
     ours = {
         "Model I k": first.k,
         "Model I ln alpha": first.coefficients["log_alpha"],
@@ -67,7 +67,7 @@ def _models(sex: str, table: CohortTable) -> Iterator[Check]:
     for (name, error), expected in zip(errors.items(), _ERRORS[sex], strict=True):
         yield Check(case, f"Model I standard error of {name}", expected, error or 0.0, 0.03 * float(expected))
     yield Check(case, "Model III k", f"{printed.k_model_iii:.2f}", third.k, None, remark=_INTERPOLATED)
-    for step, expected, df in zip(ladder.steps, _F[sex], ("76", "65", "59"), strict=True):
+    for step, expected, df in zip(nested.steps, _F[sex], ("76", "65", "59"), strict=True):
         name = f"Model {step.simpler} against {step.richer}"
         yield Check(case, f"{name}, residual degrees of freedom", df, step.residual_df, 0)
         yield Check(case, f"{name}, F", expected, step.f, None, remark=_INTERPOLATED)

@@ -1,11 +1,13 @@
 """Hidden differences in the risk of dying, estimated from cohorts (Manton, Stallard and Vaupel 1981)."""
 
+from core.estimation import Profile
 from core.frailty.cohorts import CohortTable, follow_cohorts
 from core.frailty.contrasts import hazard_ratio, improvement
+from core.frailty.defaults import default_sampling
 from core.frailty.expectancy import adjusted_life_expectancy
 from core.frailty.fit import FrailtyFit, fit_frailty
 from core.frailty.gamma import Frailty
-from core.frailty.ladder import compare_models
+from core.frailty.nested import NestedModels, compare_models
 from core.frailty.profile import profile_k
 from core.frailty.published import PUBLISHED
 from core.frailty.sample import CohortSample, sample_cohorts
@@ -16,8 +18,11 @@ __all__ = [
     "CohortTable",
     "Frailty",
     "FrailtyFit",
+    "NestedModels",
+    "Profile",
     "adjusted_life_expectancy",
     "compare_models",
+    "default_sampling",
     "fit_frailty",
     "follow_cohorts",
     "hazard_ratio",

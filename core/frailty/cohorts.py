@@ -10,11 +10,13 @@ import numpy as np
 
 from core.arrays import Array
 from core.data import Counts, Lifespans, Rates
+from core.data.lexis import share_born
 from core.data.tidy import Grid, Span
 from core.errors import InputError
+from core.wording import span
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class CohortTable:
     """Every cohort that the data touches, as matrices of closed age group by year of birth."""
 
@@ -30,6 +32,15 @@ class CohortTable:
     period: Grid | None
     notes: tuple[str, ...] = ()
 
+    def __repr__(self) -> str:
+        return f"CohortTable(born {span(self.born[0], self.born[-1])}, ages {span(*self.age_range)})"
+
+    @property
+    def age_range(self) -> tuple[int, int]:
+        """The youngest and the oldest age at which any cohort is known."""
+        known = np.isfinite(self.hazard).any(axis=1)
+        return int(self.ages[known][0]), int((self.ages + self.widths)[known][-1] - 1)
+
     def followed(self, first_age: float, last_age: float) -> Array:
         """For each cohort, how many age groups from `first_age` up to `last_age` it has without a break."""
         rows = (self.ages >= first_age) & (self.ages <= last_age)
@@ -43,6 +54,8 @@ class CohortTable:
 
 def follow_cohorts(data: Counts | Rates | Lifespans, years: Span | None = None) -> CohortTable:
     """The cohorts of one population, seen only in these calendar `years` (in a cohort file, born in them).
+
+    Sexes and groups that were not selected are added up, or refused where the data has only rates.
 
     >>> from core.data import load
     >>> born = follow_cohorts(load("us-ssa").data.select("female")).complete(0, 89)
@@ -85,16 +98,19 @@ def follow_cohorts(data: Counts | Rates | Lifespans, years: Span | None = None) 
 
 
 def _cells(data: Counts | Rates | Lifespans) -> Counts | Rates:
+    if not isinstance(data, Counts | Rates | Lifespans):
+        raise InputError("Frailty follows cohorts through counts, rates or lifespans. Pass one of those.")
     if isinstance(data, Lifespans):
         if data.right_truncated:
             raise InputError(
                 "These lives were recorded only if they died before a cut-off, so their cohorts' death rates "
                 "are unknown. Use the Deceleration page, which allows for that."
             )
-        data = data.to_counts().select()
+        data = data.to_counts()
+    data = data.select()
     if isinstance(data, Rates):
         return data
-    spare = ["duration"] + ["year"] * ("cohort" in data.table)
+    spare = ["duration", "year"] if "cohort" in data.table else ["duration"]
     return data.summed_over(*spare) if any(name in data.table for name in spare) else data
 
 
@@ -133,9 +149,9 @@ def _along_cohorts(period: Grid, name: str, born: Array) -> Array:
     rows = []
     for row, age, width in zip(padded, period.ages, period.widths, strict=True):
         if np.isfinite(width):
-            years = born + int(age) + np.arange(int(width) + 1)[:, None]
-            cells = row[np.clip(years - period.times[0] + 1, 0, row.size - 1)]
-            rows.append((cells[:-1] + cells[1:]).mean(axis=0) / 2)
+            since_birth = int(age) + np.arange(int(width) + 1)
+            cells = row[np.clip(born + since_birth[:, None] - period.times[0] + 1, 0, row.size - 1)]
+            rows.append(share_born(age, width, since_birth, 1, 0, 0) @ cells)
     return np.array(rows)
 
 

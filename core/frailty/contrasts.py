@@ -1,17 +1,19 @@
 """Cohort against cohort and population against population, as observed and for individuals."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from core.arrays import Array
 from core.errors import InputError
-from core.frailty.fit import FrailtyFit
-from core.frailty.sample import CohortSample
+from core.frailty.fit import Cohorts, FrailtyFit, fit_frailty, sample_of
+from core.result import Result
 
 
-@dataclass(frozen=True, eq=False)
-class Improvement:
+@dataclass(frozen=True, eq=False, repr=False)
+class Improvement(Result):
     """Yearly falls in the log hazard from one year of birth to the next: 0.01 is about 1% a year."""
 
     #: At each fitted age, from the first to the last cohort that has it.
@@ -27,9 +29,25 @@ class Improvement:
     individual: float
     notes: tuple[str, ...] = ()
 
+    @property
+    def summary(self) -> dict[str, Any]:
+        return {"observed_improvement": self.observed, "individual_improvement": self.individual}
 
-def improvement(fit: FrailtyFit) -> Improvement:
-    """How fast the observed rates fell across cohorts, and how fast the fitted individual hazard did."""
+    def to_frame(self) -> pd.DataFrame:
+        return pd.DataFrame(
+            {"age": self.ages, "observed": self.observed_by_age, "individual": self.individual_by_age}
+        )
+
+
+def improvement(fit: FrailtyFit | Cohorts) -> Improvement:
+    """How fast the observed rates fell across cohorts, and how fast the individual hazard of a `fit` did.
+
+    >>> from core.data import load
+    >>> progress = improvement(load("us-ssa").data.select("female"))
+    >>> progress.individual > progress.observed
+    True
+    """
+    fit = fit if isinstance(fit, FrailtyFit) else fit_frailty(fit)
     sample = fit.sample
     usable = np.isfinite(fit.individual) & (sample.hazard > 0)
     rows, columns = usable.sum(axis=1) > 1, usable.any(axis=0)
@@ -48,11 +66,13 @@ def improvement(fit: FrailtyFit) -> Improvement:
     by_cohort = -(np.diff(logs) * both).sum(axis=1)[:, shared] / both.sum(axis=0)[shared] / gaps
     observed, individual = (by_cohort @ gaps / gaps.sum()).tolist()
     ages, later = sample.middle_ages[rows], born[1:][shared]
-    return Improvement(ages, by_age[0], by_age[1], later, by_cohort[0], by_cohort[1], observed, individual)
+    return Improvement(
+        ages, by_age[0], by_age[1], later, by_cohort[0], by_cohort[1], observed, individual, fit.notes
+    )
 
 
-@dataclass(frozen=True, eq=False)
-class HazardRatio:
+@dataclass(frozen=True, eq=False, repr=False)
+class HazardRatio(Result):
     """The second population's hazard over the first's, by age."""
 
     ages: Array
@@ -64,18 +84,36 @@ class HazardRatio:
     adjusted_crossover: float | None
     notes: tuple[str, ...] = ()
 
+    @property
+    def summary(self) -> dict[str, Any]:
+        """The ratios at the last age."""
+        return {"observed_ratio": float(self.observed[-1]), "adjusted_ratio": float(self.adjusted[-1])}
+
+    def to_frame(self) -> pd.DataFrame:
+        return pd.DataFrame({"age": self.ages, "observed": self.observed, "adjusted": self.adjusted})
+
 
 def hazard_ratio(
-    first: CohortSample, second: CohortSample, cohort: int, k: float, second_k: float | None = None
+    first: Cohorts, second: Cohorts, cohort: int, k: float, second_k: float | None = None
 ) -> HazardRatio:
-    """Compare one cohort of two populations, from the first fitted age on. Both share `k` unless told."""
+    """Compare those born in the year `cohort` in two populations, from the first fitted age on.
+
+    Both share `k` unless `second_k` is given.
+
+    >>> from core.data import load
+    >>> women, men = (load("denmark").data.select(sex) for sex in ("female", "male"))
+    >>> ratio = hazard_ratio(women, men, 1920, k=4)
+    >>> bool(ratio.adjusted[-1] > ratio.observed[-1] > 1)
+    True
+    """
+    first, second = sample_of(first), sample_of(second)
     if first.first_age != second.first_age:
         raise InputError(
             f"One population's survival counts from age {first.first_age:g} and the other's from "
             f"{second.first_age:g}. Sample both with the same from_age."
         )
-    groups = [sample.ages + 1j * sample.widths for sample in (first, second)]
-    _, rows, other_rows = np.intersect1d(*groups, return_indices=True)  # type: ignore[call-overload]
+    alike = (first.ages[:, None] == second.ages) & (first.widths[:, None] == second.widths)
+    rows, other_rows = np.nonzero(alike)
     one, other = np.s_[rows, first.column(cohort)], np.s_[other_rows, second.column(cohort)]
     keep = (first.hazard[one] > 0) & (second.hazard[other] > 0)
     keep &= first.ages[rows] >= first.ages[first.fitted][0]

@@ -7,23 +7,28 @@ gives the year's individual hazard. A new cohort that met those hazards, with th
 """
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
 from core.arrays import Array, floats
 from core.closure import open_group_rate
+from core.data import Counts, Lifespans, Rates
 from core.errors import InputError
-from core.frailty.cohorts import CohortTable
+from core.frailty.cohorts import CohortTable, follow_cohorts
+from core.frailty.sample import GREATEST_LOG
 from core.laws.law import damped
 from core.lifetable import life_table
+from core.result import Result
 
 #: The table is closed at this age at the latest: above it, rates are too thin to follow a cohort through.
 _LAST_AGE = 100
 
 
-@dataclass(frozen=True, eq=False)
-class AdjustedExpectancy:
+@dataclass(frozen=True, eq=False, repr=False)
+class AdjustedExpectancy(Result):
     year: int
     #: From the lowest age at which all the year's cohorts can be picked up.
     ages: Array
@@ -32,11 +37,33 @@ class AdjustedExpectancy:
     adjusted: Array
     notes: tuple[str, ...] = ()
 
+    @property
+    def summary(self) -> dict[str, Any]:
+        return {
+            "life_expectancy": float(self.usual[0]),
+            "adjusted_life_expectancy": self.adjusted[..., 0].tolist(),
+            "expectancy_age": float(self.ages[0]),
+        }
+
+    def to_frame(self) -> pd.DataFrame:
+        """A row for each age, repeated for each k in turn."""
+        columns = np.broadcast_arrays(self.ages, self.usual, self.adjusted)
+        return pd.DataFrame(np.reshape(columns, (3, -1)).T, columns=["age", "usual", "adjusted"])
+
 
 def adjusted_life_expectancy(
-    table: CohortTable, year: int, k: ArrayLike, sex: str = "total"
+    table: CohortTable | Counts | Rates | Lifespans, year: int, k: ArrayLike, sex: str = "total"
 ) -> AdjustedExpectancy:
-    """Life expectancy in a calendar year, as usually computed and allowing for past selection."""
+    """Life expectancy in a calendar `year`, as usually computed and allowing for past selection.
+
+    `k` is one value or several. `sex` sets only the part of the first year that dying infants live.
+
+    >>> from core.data import load
+    >>> result = adjusted_life_expectancy(load("denmark").data, 2012, k=4)
+    >>> bool(result.adjusted[0] < result.usual[0])
+    True
+    """
+    table = table if isinstance(table, CohortTable) else follow_cohorts(table)
     ages, rates = _period_rates(table, year)
     widths = np.diff(ages)
     first, past = _past_selection(table, year, ages)
@@ -45,7 +72,7 @@ def adjusted_life_expectancy(
         raise InputError("k must be above 0. Choose a positive value.")
     variance = 1 / floats(k)[..., None]
     lost = rates[:-1] * widths
-    growth = np.exp(np.minimum(variance * past, 300))
+    growth = np.exp(np.minimum(variance * past, GREATEST_LOG))
     unselected = np.divide(np.expm1(variance * lost), variance, out=lost + 0 * variance, where=variance > 0)
     individual = np.cumsum(growth[..., :-1] * unselected, axis=-1)
     closed = np.diff(damped(individual, variance), prepend=0.0, axis=-1) / widths

@@ -1,24 +1,30 @@
 """Estimates the spread of frailty from cohorts (Manton, Stallard and Vaupel 1981)."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
-from typing import Any, Literal
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
 import pandas as pd
 
 from core.arrays import Array
+from core.data import Counts, Lifespans, Rates
 from core.errors import FitError, InputError
 from core.estimation import covariance
+from core.frailty.cohorts import CohortTable, follow_cohorts
+from core.frailty.defaults import default_sampling
 from core.frailty.design import constrained
+from core.frailty.gamma import mean_frailty
 from core.frailty.likelihood import GREATEST_K, LEAST_K, Likelihood, likelihood_of
-from core.frailty.sample import CohortSample
+from core.frailty.sample import GREATEST_LOG, CohortSample, sample_cohorts
 from core.result import Result
+from core.wording import span
 
 #: The 5% point of a likelihood ratio for a variance of 0, which lies on the boundary.
 _CRITICAL = 2.706
 
 Evidence = Literal["clear", "weak", "none", "assumed"]
+Cohorts: TypeAlias = CohortSample | CohortTable | Counts | Rates | Lifespans
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -51,28 +57,39 @@ class FrailtyFit(Result):
         """How many were estimated."""
         return int(np.isfinite(self.population).sum()) - self.df
 
+    def mean_frailty(self, cohort: int, ages: Array | float) -> Array:
+        """That of the survivors of the cohort born in this year, at these exact ages."""
+        return mean_frailty(self.k, self.sample.survival(cohort, ages))
+
     @property
     def summary(self) -> dict[str, Any]:
-        names = ("model", "likelihood", "k", "k_se", "evidence", "chi_square", "df", "log_likelihood")
-        return {name: getattr(self, name) for name in names}
+        return {
+            "k": self.k if np.isfinite(self.k) else None,
+            "k_se": self.k_se,
+            "variance": 1 / self.k,
+            "evidence": self.evidence,
+            **{name: getattr(self, name) for name in ("model", "likelihood", "chi_square", "df")},
+            **{name: self.coefficients.get(name) for name in ("log_alpha", "beta")},
+        }
 
     def to_frame(self) -> pd.DataFrame:
         """A row for k and for each coefficient. One that was held has no standard error."""
         rows = [(name, value, self.standard_errors[name]) for name, value in self.coefficients.items()]
-        return pd.DataFrame([("k", self.k, self.k_se), *rows], columns=["parameter", "estimate", "se"])
+        return pd.DataFrame(
+            [("k", self.k, self.k_se), *rows], columns=["parameter", "estimate", "se"]
+        ).astype({"se": float})
 
 
 def fit_frailty(
-    sample: CohortSample, model: str = "I", likelihood: str = "gamma", k: float | None = None
+    sample: Cohorts, model: str = "I", likelihood: str = "gamma", k: float | None = None
 ) -> FrailtyFit:
     """Fit Model I, II, III or IV by the `gamma` likelihood of the paper, or by `poisson`.
 
-    With `k` given, only the other parameters are estimated.
+    `sample` is from `sample_cohorts`. Given the data itself, the cohorts and ages are those that the page
+    starts from. With `k` given, only the other parameters are estimated.
 
     >>> from core.data import load
-    >>> from core.frailty import follow_cohorts, sample_cohorts
-    >>> women = follow_cohorts(load("us-ssa").data.select("female"))
-    >>> fit = fit_frailty(sample_cohorts(women, (1900, 1925)))
+    >>> fit = fit_frailty(load("us-ssa").data.select("female"))
     >>> list(fit.coefficients)[:3], fit.parameters
     (['log_alpha', 'beta', 'c_1900'], 8)
     """
@@ -80,6 +97,7 @@ def fit_frailty(
         raise InputError(
             f"k must lie between {LEAST_K:g} and {GREATEST_K:,.0f}. Choose a value in that range."
         )
+    sample = sample_of(sample)
     problem = likelihood_of(sample, model, likelihood)
     names = problem.design.names
     if k is None:
@@ -97,11 +115,11 @@ def fit_frailty(
     errors[free] = np.sqrt(covariance(problem.information(best.at)[np.ix_(free, free)]).diagonal())
     population = np.full(sample.hazard.shape, np.nan)
     population[problem.cells] = np.exp(problem.design.times(best.at))
-    individual = population * np.exp(np.minimum(variance * sample.selection, 500))
+    individual = population * np.exp(np.minimum(variance * sample.selection, GREATEST_LOG))
     notes = sample.notes
     if empty := int((np.isfinite(sample.hazard[sample.fitted])).sum() - problem.cells.sum()):
         notes += (f"Left out of the fit for having no deaths: {empty} of the cells of age and cohort.",)
-    return FrailtyFit(
+    fit = FrailtyFit(
         sample=sample,
         model=model,
         likelihood=likelihood,
@@ -116,8 +134,46 @@ def fit_frailty(
         log_likelihood=-float(best.value),
         chi_square=max(2 * float(problem.precision(best.at)) * problem.misfit(best.at)[0], 0.0),
         df=int(problem.deaths.size - problem.free[:-1].sum() - (k is None)),
-        notes=notes,
     )
+    return replace(fit, notes=(*_cautions(fit), *notes))
+
+
+def sample_of(data: Cohorts) -> CohortSample:
+    """A sample as it is, or the default one of any other data, with a note that names it."""
+    if isinstance(data, CohortSample):
+        return data
+    table = data if isinstance(data, CohortTable) else follow_cohorts(data)
+    chosen = default_sampling(table)
+    sample = sample_cohorts(table, **chosen)
+    note = (
+        f"Fitted to those born in {span(*chosen['cohorts'])}, at ages {span(*chosen['ages'])}. "
+        "Use sample_cohorts to choose others."
+    )
+    return replace(sample, notes=(note, *sample.notes))
+
+
+def _cautions(fit: FrailtyFit) -> Iterator[str]:
+    if fit.likelihood == "gamma" and fit.evidence in ("weak", "none"):
+        verdict = "runs to no heterogeneity" if fit.evidence == "none" else "leaves k not identified"
+        yield (
+            f"Take this k as an illustration. The paper's likelihood reads it largely from the scatter about "
+            f"Model {fit.model}; the pattern of the rates alone {verdict}."
+        )
+    elif np.isinf(fit.k) and fit.evidence != "assumed":
+        yield "The estimate runs to no heterogeneity: k is infinite."
+    if size := fit.sample.cohort_size:
+        yield (
+            f"The data has rates only, so each cohort is taken to start with {size:,.0f} people. Standard "
+            "errors, intervals and tests depend on that number, and by the paper's likelihood so does k, a "
+            "little."
+        )
+    # Three times the misfit that chance gives, with a margin for few degrees of freedom.
+    if fit.df and fit.chi_square > 3 * fit.df + 10:
+        yield (
+            f"Model {fit.model} misses the rates by far more than chance (chi-square {fit.chi_square:,.0f} "
+            f"on {fit.df} degrees of freedom), so its standard errors understate the uncertainty. Compare "
+            "the models."
+        )
 
 
 def require_identified(problem: Likelihood, model: str) -> None:

@@ -11,17 +11,17 @@ hazard over the fitted one, it is ½ ln(k + 1) + d (k + 1) (ln r + 1 − r).
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import xlogy
 
 from core.arrays import Array
 from core.errors import FitError, InputError
-from core.estimation import Minimum, minimise
+from core.estimation import Minimum, minimise, poisson_deviances
 from core.frailty.design import Design, constrained, design_of, redundant
 from core.frailty.sample import CohortSample
 
 LIKELIHOODS = ("gamma", "poisson")
 #: The range searched. The gamma likelihood has no value at k = ∞.
 LEAST_K, GREATEST_K = 0.05, 10_000.0
+#: Ten for each of a level, a slope and k.
 _LEAST_DEATHS = 30
 
 
@@ -38,13 +38,17 @@ class Likelihood:
     #: Which coefficients are estimated. The last is False where the model leaves nothing to tell k by.
     free: Array
 
+    @property
+    def limits(self) -> tuple[float, float]:
+        """The least and the greatest variance of frailty that are tried."""
+        return 0.0 if self.kind == "poisson" else 1 / GREATEST_K, 1 / LEAST_K
+
     def misfit(self, coefficients: Array) -> tuple[float, Array, Array]:
         """Half the deviance, less the factor k + 1, and its two derivatives in each cell's log hazard."""
         expected = self.exposure * np.exp(self.design.times(coefficients))
         ratio = self.deaths / expected
         if self.kind == "poisson":
-            half = xlogy(self.deaths, ratio) - self.deaths + expected
-            return float(half.sum()), expected - self.deaths, expected
+            return float(poisson_deviances(self.deaths, expected).sum()) / 2, expected - self.deaths, expected
         return (
             float(self.deaths @ (ratio - 1 - np.log(ratio))),
             self.deaths * (1 - ratio),
@@ -87,7 +91,7 @@ class Likelihood:
         coefficients = np.zeros(free.size) if held is None else np.where(free, 0.0, held)
         lower, upper = np.full(free.size, -np.inf), np.full(free.size, np.inf)
         if k is None:
-            lower[-1], upper[-1] = (0.0 if self.kind == "poisson" else 1 / GREATEST_K), 1 / LEAST_K
+            lower[-1], upper[-1] = self.limits
             guess = self._least_squares(coefficients, free)[-1]
             coefficients[-1] = np.clip(guess, 0.0 if self.kind == "poisson" else 0.1, 5.0)
         else:

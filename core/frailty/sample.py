@@ -5,14 +5,19 @@ from dataclasses import dataclass
 import numpy as np
 
 from core.arrays import Array
+from core.data import Counts, Lifespans, Rates
 from core.data.tidy import Span
 from core.errors import InputError
-from core.frailty.cohorts import CohortTable
+from core.frailty.cohorts import CohortTable, follow_cohorts
+from core.wording import span
 
+#: More would make the richest model too slow for a slider.
 MOST_COHORTS = 60
+#: Exponents are cut here, well short of overflow.
+GREATEST_LOG = 300
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class CohortSample:
     """Matrices of age by cohort, from the age at which survival is counted to the last fitted age.
 
@@ -32,6 +37,10 @@ class CohortSample:
     #: The number of lives that each cohort is taken to start with; None where deaths were counted.
     cohort_size: float | None
     notes: tuple[str, ...] = ()
+
+    def __repr__(self) -> str:
+        ages = span(*self.ages[self.fitted][[0, -1]])
+        return f"CohortSample({self.born.size} born {span(self.born[0], self.born[-1])}, ages {ages})"
 
     @property
     def first_age(self) -> float:
@@ -64,11 +73,11 @@ class CohortSample:
 
     def individual_hazard(self, k: float) -> Array:
         """The observed hazard divided by the survivors' mean frailty: that of someone with frailty 1."""
-        return self.hazard * np.exp(np.minimum(self.selection / k, 500))
+        return self.hazard * np.exp(np.minimum(self.selection / k, GREATEST_LOG))
 
 
 def sample_cohorts(
-    table: CohortTable,
+    table: CohortTable | Counts | Rates | Lifespans,
     cohorts: Span,
     ages: Span = (35, 89),
     cohort_step: int = 5,
@@ -81,7 +90,12 @@ def sample_cohorts(
     Survival counts from the lowest age at which all these cohorts are known, or from `from_age` if that is
     later. A gamma distribution keeps its shape under selection, so that age has no effect on k.
     `cohort_size` turns rates into deaths where the data has no counts.
+
+    >>> from core.data import load
+    >>> sample_cohorts(load("denmark").data, cohorts=(1910, 1920), ages=(65, 89))
+    CohortSample(3 born 1910–1920, ages 65–89)
     """
+    table = table if isinstance(table, CohortTable) else follow_cohorts(table)
     if cohort_step < 1 or age_step < 1 or not cohort_size > 0:
         raise InputError("The steps must be at least 1, and the cohort size above 0. Correct them.")
     rows = np.flatnonzero((table.ages >= ages[0]) & (table.ages <= ages[1]))
@@ -142,13 +156,13 @@ def sample_cohorts(
     return CohortSample(age, width, born, hazard, cumulative, deaths, exposure, fitted, size, tuple(notes))
 
 
-def _stepped(values: Array, span: Span, step: int) -> Array:
-    """The places of the first value in each stretch of `step`, counted from the start of the span."""
-    inside = np.flatnonzero((values >= span[0]) & (values <= span[1]))
-    return inside[np.unique((values[inside] - span[0]) // step, return_index=True)[1]]
+def _stepped(values: Array, within: Span, step: int) -> Array:
+    """The places of the first value in each stretch of `step`, counted from the start of the range."""
+    inside = np.flatnonzero((values >= within[0]) & (values <= within[1]))
+    return inside[np.unique((values[inside] - within[0]) // step, return_index=True)[1]]
 
 
 def _years(born: Array) -> str:
     if born.size > 4:
         return f"{born.size} cohorts born between {born[0]} and {born[-1]}"
-    return f"the cohort{'s' * (born.size > 1)} of {', '.join(map(str, born))}"
+    return f"the {'cohorts' if born.size > 1 else 'cohort'} of {', '.join(map(str, born))}"

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from core.data import BUILT_IN, DataSet, PublishedForecast
+from core.data import DataSet
 from core.data.dataset import Data
 from core.data.tidy import total_level
 from core.wording import SEX_NAMES
@@ -27,16 +27,3 @@ class Selection:
     @property
     def title(self) -> str:
         return f"{self.dataset.name}: {self.label}" if self.label else self.dataset.name
-
-    def code(self, variable: str = "data") -> str:
-        """Python that loads this population into `variable`."""
-        if self.dataset.id in BUILT_IN:
-            lines = f"from core.data import load\n\n{variable} = load({self.dataset.id!r}).data"
-        else:
-            lines = (
-                "from core.readers import read\n\n# The file is the data set's download from the Data page.\n"
-                f"{variable} = read({self.dataset.id + '.csv'!r})"
-            )
-        if isinstance(self.data, PublishedForecast):
-            return lines
-        return f"{lines}.select({self.sex!r}{f', {dict(self.groups)!r}' if self.groups else ''})"

@@ -49,7 +49,7 @@ def compare(ctx: Context) -> Panel:
             "There is nothing to compare yet. Choose a second, different population under “Compare with”."
         )
     assert isinstance(other.data, Counts | Rates | Lifespans)
-    k, cohort, mine = ctx.given(fits.fit).k, fits.cohort(ctx), ctx.given(fits.wanted)
+    k, cohort, mine = ctx.given(fits.fit).k, fits.cohort(ctx), ctx.given(fits.sample_key)
     theirs = replace(mine, data=other.data)
     try:
         start = max(fits.sample_of(mine).first_age, fits.sample_of(theirs).first_age)
@@ -102,4 +102,4 @@ def compare(ctx: Context) -> Panel:
     if ctx.selection.sex == "total" and other.dataset.id == ctx.dataset.id and other.sex != "total":
         apart = {"Men against women": ctx.link_with(sex="female", versus_sex="male")}
         blocks.append(Links("The second population is part of the first. Try instead:", apart))
-    return Panel(blocks, answer, figures, notes, {"observed_ratio": observed, "adjusted_ratio": adjusted})
+    return Panel(blocks, answer, figures, notes, ratio.summary)

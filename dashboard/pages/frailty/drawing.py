@@ -6,9 +6,8 @@ from typing import Literal
 
 import numpy as np
 
-from core.arrays import Array
 from core.frailty import Frailty
-from dashboard.viewmodel import Axis, Chart, Line, Rule, colours
+from dashboard.viewmodel import Array, Axis, Chart, Line, Rule, colours, wording
 
 #: The ages of the paper's Figures 1 and 2, each with its line.
 MILESTONES: Mapping[int, Literal["solid", "dash", "dot"]] = {45: "solid", 65: "dash", 85: "dot"}
@@ -16,17 +15,8 @@ FRAILTY = Axis("Frailty (1 is average at the start)", range=(0, 3))
 _Z = np.linspace(0.07, 3**0.5, 110) ** 2
 
 
-def start_of(first_age: float) -> str:
-    return f"at age {first_age:g}" if first_age else "at birth"
-
-
 def written_k(k: float) -> str:
     return "∞" if math.isinf(k) else f"{k:.2f}" if k < 100 else f"{k:,.0f}"
-
-
-def share(value: float) -> str:
-    """A percentage that is not rounded to nothing."""
-    return f"{value:.0%}" if value >= 0.095 else f"{value:.1%}" if value >= 0.001 else "under 0.1%"
 
 
 def amount(value: float) -> str:
@@ -61,7 +51,7 @@ def shrinking(name: str, k: float, survival: Mapping[float, float], age: float, 
         if x in survival
     ]
     series = [
-        Line(*start, start_of(first_age).capitalize(), colours.OBSERVED, fill=True, label="key"),
+        Line(*start, wording.at_age(first_age).capitalize(), colours.OBSERVED, fill=True, label="key"),
         *milestones,
         Line(*at(age), f"Alive at {age:g}", colours.FIT, fill=True, label="key"),
     ]

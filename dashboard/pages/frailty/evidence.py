@@ -2,8 +2,7 @@
 
 import math
 
-from core.estimation import CUT_OFF
-from core.frailty.profile import Profile
+from core.frailty import Profile
 from dashboard.pages.frailty import fits
 from dashboard.pages.frailty.drawing import written_k
 from dashboard.pages.frailty.settings import LIKELIHOOD, MODEL
@@ -24,7 +23,7 @@ _WHY = (
 
 
 def _interval(profile: Profile) -> str:
-    if math.isinf(profile.high):
+    if profile.high is None or math.isinf(profile.high):
         return f"above {written_k(profile.low)}" if profile.low else "any value"
     return (
         f"{written_k(profile.low)} to {written_k(profile.high)}"
@@ -34,13 +33,13 @@ def _interval(profile: Profile) -> str:
 
 
 def evidence(ctx: Context) -> Panel:
-    wanted, model = ctx.given(fits.wanted), ctx[MODEL]
-    profiles = {kind: fits.profile_of(wanted, model, kind) for kind in _NAMES}
-    estimates = {kind: fits.fit_of(wanted, model, kind, None) for kind in _NAMES}
+    key, model = ctx.given(fits.sample_key), ctx[MODEL]
+    profiles = {kind: fits.profile_of(key, model, kind) for kind in _NAMES}
+    estimates = {kind: fits.fit_of(key, model, kind, None) for kind in _NAMES}
     charts = []
     for kind, profile in profiles.items():
         chosen = ctx[fits.K]
-        marks = [Rule(y=CUT_OFF, label="95% limit")]
+        marks = [Rule(y=profile.cut_off, label="95% limit")]
         if chosen and profile.k[0] <= chosen <= profile.k[-1]:
             marks.append(Rule(x=chosen, label="Your k"))
         colour = colours.FIT if kind == ctx[LIKELIHOOD] else colours.REFERENCE
@@ -50,7 +49,7 @@ def evidence(ctx: Context) -> Panel:
                 _NAMES[kind],
                 Axis("Spread of frailty (k)", log=profile.k[-1] > 8 * profile.k[0]),
                 Axis("Loss of fit (chi-square)", range=(0, 12)),
-                [Line(profile.k, profile.deviance, _NAMES[kind], colour, label="none")],
+                [Line(profile.k.clip(max=1e4), profile.deviance, _NAMES[kind], colour, label="none")],
                 marks,
                 half=True,
             )
@@ -70,5 +69,5 @@ def evidence(ctx: Context) -> Panel:
     ]
     if size := used.sample.cohort_size:
         figures.append(Figure("People in each cohort", f"{size:,.0f}", "assumed: the intervals depend on it"))
-    summary = {"k_low": own.low, "k_high": own.high if math.isfinite(own.high) else None}
+    summary = {"k_low": own.low, "k_high": None if own.high == math.inf else own.high}
     return Panel([*charts, Text(_WHY)], answer, figures, summary=summary)

@@ -5,11 +5,10 @@ import numpy as np
 from core.data import Counts, Lifespans, Rates
 from core.errors import InputError
 from core.frailty import adjusted_life_expectancy
-from core.frailty.expectancy import AdjustedExpectancy
 from dashboard.pages.frailty import fits, ranges
-from dashboard.pages.frailty.drawing import start_of
 from dashboard.pages.frailty.overview import k_figure
 from dashboard.viewmodel import (
+    Array,
     Axis,
     Chart,
     Context,
@@ -21,6 +20,7 @@ from dashboard.viewmodel import (
     Rule,
     cached,
     colours,
+    wording,
 )
 
 _KS = np.geomspace(*fits.K_BOUNDS, 25)
@@ -52,17 +52,15 @@ YEAR = Number(
 
 
 @cached
-def _at_every_k(
-    data: Counts | Rates | Lifespans, years: tuple[int, int] | None, year: int
-) -> AdjustedExpectancy:
-    return adjusted_life_expectancy(ranges.followed(data, years), year, _KS, data.sex)
+def _at_every_k(data: Counts | Rates | Lifespans, years: tuple[int, int] | None, year: int) -> Array:
+    return adjusted_life_expectancy(ranges.followed(data, years), year, _KS, data.sex).adjusted[:, 0]
 
 
 def expectancy(ctx: Context) -> Panel:
     fit, year = ctx.given(fits.fit), int(ctx[YEAR])
     result = adjusted_life_expectancy(ctx.given(ranges.table), year, fit.k, ctx.data.sex)
-    every = _at_every_k(ctx.given(fits.wanted).data, ranges.years(ctx), year)
-    usual, adjusted, start = float(result.usual[0]), float(result.adjusted[0]), start_of(result.ages[0])
+    every = _at_every_k(ctx.given(fits.sample_key).data, ranges.years(ctx), year)
+    usual, adjusted, start = float(result.usual[0]), float(result.adjusted[0]), wording.at_age(result.ages[0])
     loss, axis = usual - adjusted, Axis("Years overstated")
     by_k = Chart(
         "expectancy_by_k",
@@ -70,7 +68,7 @@ def expectancy(ctx: Context) -> Panel:
         Axis("Spread of frailty (k)", log=True, range=fits.K_BOUNDS),
         axis,
         [
-            Line(_KS, usual - every.adjusted[:, 0], "Years overstated", label="none"),
+            Line(_KS, usual - every, "Years overstated", label="none"),
             Points([np.clip(fit.k, *fits.K_BOUNDS)], [loss], "This k", colours.CHOSEN, size=11),
         ],
         [Rule(y=0)],
@@ -106,9 +104,4 @@ def expectancy(ctx: Context) -> Panel:
         Figure("Usual life expectancy", f"{usual:.2f} years", f"{start}, {year}"),
         Figure("Adjusted for frailty", f"{adjusted:.2f} years", f"{start}, {year}"),
     ]
-    summary = {
-        "life_expectancy": usual,
-        "adjusted_life_expectancy": adjusted,
-        "expectancy_age": result.ages[0],
-    }
-    return Panel([by_k, by_age], answer, figures, result.notes, summary)
+    return Panel([by_k, by_age], answer, figures, result.notes, result.summary)

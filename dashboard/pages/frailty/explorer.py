@@ -8,8 +8,6 @@ import numpy as np
 import pandas as pd
 
 from core.frailty import PUBLISHED, Frailty
-from core.frailty.published import COHORTS
-from core.frailty.published_iii import AGES, MODEL_III
 from core.laws import GammaGompertz
 from dashboard.pages.frailty import drawing
 from dashboard.viewmodel import (
@@ -25,6 +23,7 @@ from dashboard.viewmodel import (
     Panel,
     Table,
     colours,
+    wording,
 )
 
 _HERE: dict[str, Any] = {"tabs": ("explorer",)}
@@ -45,7 +44,7 @@ BORN = Choice(
     "One of the paper's eight cohorts.",
     "1885",
     place="more",
-    options={str(year): str(year) for year in COHORTS},
+    options={str(year): str(year) for year in PUBLISHED["sweden-female"].cohorts},
     **_HERE,
 )
 
@@ -128,7 +127,7 @@ def explorer(ctx: Context) -> Panel:
     figures = [
         Figure("Spread of frailty (k)", drawing.written_k(k), f"frailty varies by {alive.variation:.0%}"),
         Figure(f"Average frailty at {age}", drawing.amount(alive.mean), "1 at birth"),
-        Figure(f"Alive at {age}", drawing.share(survival[age]).capitalize(), "without childhood deaths"),
+        Figure(f"Alive at {age}", wording.percent(survival[age]).capitalize(), "without childhood deaths"),
         Figure("Those who die", f"{1 / k:.0%} frailer", "than others of their age"),
     ]
     note = (
@@ -146,10 +145,12 @@ def explorer(ctx: Context) -> Panel:
 
 def _two_models(ctx: Context) -> Chart:
     """The same population under the paper's Model III, which lets one person's risk take any shape."""
-    ages, third = np.array(AGES), MODEL_III[ctx[PRESET]].individual_hazard(int(ctx[BORN]))
+    ages, third = np.arange(35, 90), PUBLISHED[ctx[PRESET]].model_iii(int(ctx[BORN]))
     lines = [Line(ages, _published(ctx).individual.hazard(ages), "Model I", colours.REFERENCE)]
     if third is not None:
-        lines.append(Line(ages, third, "Model III", colours.SECOND, markers=True))
+        lines.append(
+            Line(third.index.to_numpy(), third.to_numpy(), "Model III", colours.SECOND, markers=True)
+        )
     return Chart(
         "published_models",
         f"A person of frailty 1 in the paper: {PUBLISHED[ctx[PRESET]].name} born in {ctx[BORN]}",

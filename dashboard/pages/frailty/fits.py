@@ -5,9 +5,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from core.data import Counts, Lifespans, Rates
-from core.frailty import CohortSample, FrailtyFit, compare_models, fit_frailty, profile_k, sample_cohorts
-from core.frailty.ladder import Ladder
-from core.frailty.profile import Profile
+from core.frailty import (
+    CohortSample,
+    FrailtyFit,
+    NestedModels,
+    Profile,
+    compare_models,
+    fit_frailty,
+    profile_k,
+    sample_cohorts,
+)
 from dashboard.pages.frailty.ranges import ON_DATA, followed, years
 from dashboard.pages.frailty.settings import (
     AGE_STEP,
@@ -24,7 +31,7 @@ K_BOUNDS = (0.25, 100.0)
 
 
 @dataclass(frozen=True)
-class Wanted:
+class SampleKey:
     """What decides a sample, as a cache key."""
 
     data: Counts | Rates | Lifespans
@@ -37,48 +44,50 @@ class Wanted:
     from_age: float | None = None
 
 
-def wanted(ctx: Context) -> Wanted:
+def sample_key(ctx: Context) -> SampleKey:
     assert isinstance(ctx.data, Counts | Rates | Lifespans)
     steps = int(ctx[COHORT_STEP]), int(ctx[AGE_STEP])
-    return Wanted(ctx.data, years(ctx), ctx[COHORTS], ctx[AGES], *steps, ctx[COHORT_SIZE])
+    return SampleKey(ctx.data, years(ctx), ctx[COHORTS], ctx[AGES], *steps, ctx[COHORT_SIZE])
 
 
 @cached
-def sample_of(w: Wanted) -> CohortSample:
-    table = followed(w.data, w.years)
-    return sample_cohorts(table, w.cohorts, w.ages, w.cohort_step, w.age_step, w.cohort_size, w.from_age)
+def sample_of(key: SampleKey) -> CohortSample:
+    table = followed(key.data, key.years)
+    return sample_cohorts(
+        table, key.cohorts, key.ages, key.cohort_step, key.age_step, key.cohort_size, key.from_age
+    )
 
 
 @cached
-def fit_of(w: Wanted, model: str, likelihood: str, k: float | None) -> FrailtyFit:
-    return fit_frailty(sample_of(w), model, likelihood, k)
+def fit_of(key: SampleKey, model: str, likelihood: str, k: float | None) -> FrailtyFit:
+    return fit_frailty(sample_of(key), model, likelihood, k)
 
 
 @cached
-def ladder_of(w: Wanted, likelihood: str, k: float | None) -> Ladder:
-    return compare_models(sample_of(w), likelihood, k)
+def nested_of(key: SampleKey, likelihood: str, k: float | None) -> NestedModels:
+    return compare_models(sample_of(key), likelihood, k)
 
 
 @cached
-def profile_of(w: Wanted, model: str, likelihood: str) -> Profile:
-    return profile_k(sample_of(w), model, likelihood)
+def profile_of(key: SampleKey, model: str, likelihood: str) -> Profile:
+    return profile_k(sample_of(key), model, likelihood)
 
 
 def sample(ctx: Context) -> CohortSample:
-    return sample_of(ctx.given(wanted))
+    return sample_of(ctx.given(sample_key))
 
 
 def estimate(ctx: Context) -> FrailtyFit:
-    return fit_of(ctx.given(wanted), ctx[MODEL], ctx[LIKELIHOOD], None)
+    return fit_of(ctx.given(sample_key), ctx[MODEL], ctx[LIKELIHOOD], None)
 
 
 def fit(ctx: Context) -> FrailtyFit:
     """At the estimate of k, or at the reader's own."""
-    return fit_of(ctx.given(wanted), ctx[MODEL], ctx[LIKELIHOOD], ctx[K])
+    return fit_of(ctx.given(sample_key), ctx[MODEL], ctx[LIKELIHOOD], ctx[K])
 
 
-def ladder(ctx: Context) -> Ladder:
-    return ladder_of(ctx.given(wanted), ctx[LIKELIHOOD], ctx[K])
+def nested(ctx: Context) -> NestedModels:
+    return nested_of(ctx.given(sample_key), ctx[LIKELIHOOD], ctx[K])
 
 
 K = Override(

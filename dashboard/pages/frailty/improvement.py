@@ -3,7 +3,7 @@
 from core.frailty import improvement as improvement_of
 from dashboard.pages.frailty import fits
 from dashboard.pages.frailty.overview import k_figure
-from dashboard.viewmodel import Axis, Chart, Context, Figure, Line, Panel, Points, Rule, colours
+from dashboard.viewmodel import Axis, Chart, Context, Figure, Line, Panel, Points, Rule, colours, wording
 
 
 def _change(rate: float) -> str:
@@ -60,13 +60,12 @@ def improvement(ctx: Context) -> Panel:
     figures = [
         k_figure(fit),
         Figure(
-            "Observed improvement", f"{progress.observed:.2%}".replace("-", "−"), "a year, averaged over ages"
+            "Observed improvement", wording.formatted(progress.observed, ".2%"), "a year, averaged over ages"
         ),
         Figure(
             "Individual improvement",
-            f"{progress.individual:.2%}".replace("-", "−"),
+            wording.formatted(progress.individual, ".2%"),
             "a year, at the same frailty",
         ),
     ]
-    summary = {"observed_improvement": progress.observed, "individual_improvement": progress.individual}
-    return Panel(charts, answer, figures, summary=summary)
+    return Panel(charts, answer, figures, summary=progress.summary)

@@ -1,15 +1,14 @@
-"""The fit of each model to each cohort (the paper's Figure 3), the ladder of tests, and the parameters."""
+"""The fit of each model to each cohort (the paper's Figure 3), the nested tests, and the parameters."""
 
 import numpy as np
 import pandas as pd
 
-from core.arrays import Array
-from core.frailty import FrailtyFit
-from core.frailty.ladder import Step
+from core.frailty import FrailtyFit, NestedModels
 from dashboard.pages.frailty import fits
 from dashboard.pages.frailty.drawing import written_k
 from dashboard.pages.frailty.overview import k_figure
 from dashboard.viewmodel import (
+    Array,
     Axis,
     Chart,
     Column,
@@ -60,7 +59,7 @@ def fit_by_cohort(ctx: Context) -> Panel:
         ],
         half=True,
     )
-    column, ladder = sample.column(cohort), ctx.given(fits.ladder)
+    column, nested = sample.column(cohort), ctx.given(fits.nested)
     misses = [
         Line(
             sample.middle_ages[rows],
@@ -70,7 +69,7 @@ def fit_by_cohort(ctx: Context) -> Panel:
             width=3 if each.model == fit.model else 1.5,
             label="key",
         )
-        for each in ladder.fits
+        for each in nested.fits
     ]
     by_model = Chart(
         "model_misses",
@@ -81,7 +80,7 @@ def fit_by_cohort(ctx: Context) -> Panel:
         [Rule(y=0)],
         half=True,
     )
-    richest = ladder.fits[-1]
+    richest = nested.fits[-1]
     answer = f"Model {fit.model} typically misses a cohort's death rate by {_typical_miss(fit):.1%}."
     if richest.df < fit.df:
         answer += (
@@ -94,13 +93,13 @@ def fit_by_cohort(ctx: Context) -> Panel:
         Figure("Chi-square", f"{fit.chi_square:,.0f}", f"on {fit.df} degrees of freedom"),
         Figure("Cohorts", f"{sample.born.size}", f"at {rows.sum()} ages"),
     ]
-    return Panel([by_year, by_model], answer, figures, ladder.notes)
+    return Panel([by_year, by_model], answer, figures, nested.notes)
 
 
 def models(ctx: Context) -> Panel:
-    ladder, fit = ctx.given(fits.ladder), ctx.given(fits.fit)
-    ks = [each.k for each in ladder.fits]
-    answer = f"Weighing fit against complexity, the tests favour Model {ladder.preferred.model}."
+    nested, fit = ctx.given(fits.nested), ctx.given(fits.fit)
+    ks = [each.k for each in nested.fits]
+    answer = f"Weighing fit against complexity, the tests favour Model {nested.preferred.model}."
     if len(ks) == 1:
         answer = "Only Model I can be tested with so few cohorts and ages."
     elif written_k(min(ks)) != written_k(max(ks)):
@@ -109,7 +108,7 @@ def models(ctx: Context) -> Panel:
             "and that range is a better guide than any one standard error."
         )
     rows = [
-        (f"Model {f.model}", f.k, f.k_se or np.nan, f.parameters, f.chi_square, f.df) for f in ladder.fits
+        (f"Model {f.model}", f.k, f.k_se or np.nan, f.parameters, f.chi_square, f.df) for f in nested.fits
     ]
     columns = {
         "model": Column("Model"),
@@ -121,7 +120,7 @@ def models(ctx: Context) -> Panel:
     }
     blocks: list[Table | Text] = [
         Table("models", "The four models", pd.DataFrame(rows, columns=list(columns)), columns),
-        *([_tests(ladder.steps)] if ladder.steps else []),
+        *([_tests(nested)] if nested.steps else []),
         Text(f"Held fixed to identify Model {fit.model}: {'; '.join(fit.constraints)}."),
         _parameters(fit),
     ]
@@ -129,18 +128,16 @@ def models(ctx: Context) -> Panel:
         Figure(
             f"k by Model {f.model}",
             written_k(f.k),
-            "favoured" if f is ladder.preferred else f"{f.parameters} parameters",
+            "favoured" if f is nested.preferred else f"{f.parameters} parameters",
         )
-        for f in ladder.fits
+        for f in nested.fits
     ]
-    return Panel(blocks, answer, figures, ladder.notes, {"preferred_model": ladder.preferred.model})
+    return Panel(blocks, answer, figures, nested.notes, {"preferred_model": nested.preferred.model})
 
 
-def _tests(steps: tuple[Step, ...]) -> Table:
-    rows = [
-        (f"{s.simpler} to {s.richer}", s.chi_square, s.df, s.chi_square_p, s.f, s.residual_df, s.f_p)
-        for s in steps
-    ]
+def _tests(nested: NestedModels) -> Table:
+    frame = nested.to_frame()
+    frame.insert(0, "step", frame.pop("simpler") + " to " + frame.pop("richer"))
     columns = {
         "step": Column("From model"),
         "chi_square": Column("Gain (chi-square)", ",.1f"),
@@ -153,26 +150,14 @@ def _tests(steps: tuple[Step, ...]) -> Table:
     caption = (
         "F weighs the gain against the misfit that remains, so it is the test to trust where the fit is poor."
     )
-    return Table(
-        "tests",
-        "Is each step worth its parameters?",
-        pd.DataFrame(rows, columns=list(columns)),
-        columns,
-        caption,
-    )
+    return Table("tests", "Is each step worth its parameters?", frame, columns, caption)
 
 
 def _parameters(fit: FrailtyFit) -> Table:
-    rows = [("k", fit.k, fit.k_se)] + [
-        (name, v, fit.standard_errors[name]) for name, v in fit.coefficients.items()
-    ]
     columns = {
         "parameter": Column("Parameter"),
         "estimate": Column("Estimate", ".6g"),
         "se": Column("Standard error", ".3g"),
     }
-    frame = pd.DataFrame(
-        [(name, value, np.nan if se is None else se) for name, value, se in rows], columns=list(columns)
-    )
     caption = "A dash marks a value that is held, not estimated. The method note has the formula."
-    return Table("parameters", f"Parameters of Model {fit.model}", frame, columns, caption)
+    return Table("parameters", f"Parameters of Model {fit.model}", fit.to_frame(), columns, caption)

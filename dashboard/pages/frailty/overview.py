@@ -2,10 +2,10 @@
 
 import math
 
-from core.frailty import Frailty, FrailtyFit
+from core.frailty import Frailty, FrailtyFit, fit_frailty, follow_cohorts, sample_cohorts
 from dashboard.pages.frailty import fits
-from dashboard.pages.frailty.drawing import amount, share, start_of, written_k
-from dashboard.viewmodel import Advice, Context, Figure, Overview
+from dashboard.pages.frailty.drawing import amount, written_k
+from dashboard.viewmodel import Advice, Context, Figure, Overview, Script, wording
 
 
 def survival(ctx: Context) -> float:
@@ -31,7 +31,7 @@ def k_figure(fit: FrailtyFit) -> Figure:
 
 def overview(ctx: Context) -> Overview:
     fit, age, cohort = ctx.given(fits.fit), ctx[fits.AGE], fits.cohort(ctx)
-    alive, start = ctx.given(survivors), start_of(fit.sample.first_age)
+    alive, start = ctx.given(survivors), wording.at_age(fit.sample.first_age)
     who = f"those born in {cohort}" + (f" and alive {start}" if fit.sample.first_age else "")
     if math.isinf(fit.k):
         answer = (
@@ -40,13 +40,13 @@ def overview(ctx: Context) -> Overview:
         )
     elif age == fit.sample.first_age:
         answer = (
-            f"Among {who}, the model gives {share(alive.share_above(2))} more than twice the average risk of "
-            "dying. They tend to die first."
+            f"Among {who}, the model gives {wording.percent(alive.share_above(2))} more than twice "
+            "the average risk of dying. They tend to die first."
         )
     else:
         answer = (
-            f"Of {who}, {share(ctx.given(survival))} reached {age}. By this model they were the hardier "
-            f"ones, with an average frailty of {amount(alive.mean)} against 1 {start}."
+            f"Of {who}, {wording.percent(ctx.given(survival))} reached {age}. By this model they "
+            f"were the hardier ones, with an average frailty of {amount(alive.mean)} against 1 {start}."
         )
     if _from_scatter(fit):
         answer += " The death rates alone do not prove that people differ."
@@ -62,21 +62,10 @@ def overview(ctx: Context) -> Overview:
         ),
         Figure("Those who die", f"{1 / fit.k:.0%} frailer", "than others of their age"),
     ]
-    summary = {
-        "k": fit.k if math.isfinite(fit.k) else None,
-        "log_alpha": fit.coefficients.get("log_alpha"),
-        "beta": fit.coefficients.get("beta"),
-        "k_se": fit.k_se,
-        "variance": 1 / fit.k,
-        "evidence": fit.evidence,
-        "chi_square": fit.chi_square,
-        "df": fit.df,
-        "survival": ctx.given(survival),
-        "mean_frailty": alive.mean,
-    }
+    summary = fit.summary | {"survival": ctx.given(survival), "mean_frailty": alive.mean}
     if ctx.tab.id == "explorer":
         return Overview(answer, figures, summary, _code(ctx))
-    return Overview(answer, figures, summary, _code(ctx), _notes(fit), _warnings(ctx, fit))
+    return Overview(answer, figures, summary, _code(ctx), fit.notes, _warnings(ctx, fit))
 
 
 def _from_scatter(fit: FrailtyFit) -> bool:
@@ -90,50 +79,12 @@ def _warnings(ctx: Context, fit: FrailtyFit) -> list[str]:
     return []
 
 
-def _notes(fit: FrailtyFit) -> list[str]:
-    notes = list(fit.notes)
-    if _from_scatter(fit):
-        verdict = "runs to no heterogeneity" if fit.evidence == "none" else "leaves k not identified"
-        notes.insert(
-            0,
-            f"Take this k as an illustration. The paper's likelihood reads it largely from the scatter about "
-            f"Model {fit.model}; the pattern of the rates alone {verdict}.",
-        )
-    elif math.isinf(fit.k):
-        notes.insert(0, "The estimate runs to no heterogeneity: k is infinite, beyond the end of its slider.")
-    if size := fit.sample.cohort_size:
-        notes.append(
-            f"The data has rates only, so each cohort is taken to start with {size:,.0f} people. Standard "
-            "errors, intervals and tests depend on that number, and by the paper's likelihood so does k, a "
-            "little."
-        )
-    if fit.df and fit.chi_square > 3 * fit.df + 10:
-        notes.append(
-            f"Model {fit.model} misses the rates by far more than chance (chi-square {fit.chi_square:,.0f} "
-            f"on {fit.df} degrees of freedom), so its standard errors understate the uncertainty. Compare "
-            "the models."
-        )
-    return notes
-
-
 def _code(ctx: Context) -> str:
-    w, fit = ctx.given(fits.wanted), ctx.given(fits.fit)
-    size = f"\n    cohort_size={w.cohort_size}," if fit.sample.cohort_size else ""
-    years = f", years={w.years}" if w.years else ""
-    named = "".join(
-        f', "{name}": fit.coefficients["{name}"]' for name in ("log_alpha", "beta") if fit.model == "I"
-    )
-    return f"""{ctx.selection.code()}
-
-from core.frailty import fit_frailty, follow_cohorts, sample_cohorts
-
-sample = sample_cohorts(
-    follow_cohorts(data{years}),
-    cohorts={w.cohorts},
-    ages={w.ages},
-    cohort_step={w.cohort_step},
-    age_step={w.age_step},{size}
-)
-fit = fit_frailty(sample, model={fit.model!r}, likelihood={fit.likelihood!r}, k={ctx[fits.K]!r})
-summary = {{{'"k": fit.k' if math.isfinite(fit.k) else '"variance": 1 / fit.k'}{named}}}
-"""
+    key, fit, script = ctx.given(fits.sample_key), ctx.given(fits.fit), Script()
+    data = script.load(ctx.dataset, ctx.selection.sex, ctx.selection.groups)
+    if key.years:
+        data = script.call("table", follow_cohorts, data, years=key.years)
+    names = ("cohorts", "ages", "cohort_step", "age_step", "cohort_size")
+    sample = script.call("sample", sample_cohorts, data, **{name: getattr(key, name) for name in names})
+    script.call("fit", fit_frailty, sample, model=fit.model, likelihood=fit.likelihood, k=ctx[fits.K])
+    return script.finish("fit.summary")

@@ -3,7 +3,6 @@
 import numpy as np
 
 from core.frailty import Frailty
-from core.frailty.gamma import mean_frailty
 from dashboard.pages.frailty import drawing, fits
 from dashboard.pages.frailty.overview import k_figure, survivors
 from dashboard.viewmodel import Axis, Chart, Context, Figure, Line, Panel, Points, colours
@@ -53,7 +52,7 @@ def dying(ctx: Context) -> Panel:
     )
     sample = fit.sample
     ages = np.append(sample.ages, sample.ages[-1] + sample.widths[-1])
-    means = mean_frailty(fit.k, sample.survival(cohort, ages))
+    means = fit.mean_frailty(cohort, ages)
     excess = Frailty(fit.k).of_the_dying().mean
     by_age = Chart(
         "mean_frailty",

@@ -1,6 +1,9 @@
 """The settings that decide the fit."""
 
+from typing import Any
+
 from core.data import Rates
+from core.frailty import default_sampling
 from dashboard.pages.frailty import ranges
 from dashboard.pages.frailty.ranges import ON_DATA
 from dashboard.viewmodel import Choice, Context, Number, Span
@@ -9,7 +12,7 @@ AGES = Span(
     "ages",
     "Ages fitted",
     "The model is fitted to these ages.",
-    ranges.default_ages,
+    lambda ctx: default_sampling(ctx.given(ranges.table))["ages"],
     tabs=ON_DATA,
     bounds=ranges.age_bounds,
     gap=2,
@@ -18,7 +21,7 @@ COHORTS = Span(
     "cohorts",
     "Years of birth",
     "Each cohort is followed as it ages.",
-    lambda ctx: ranges.default_cohorts(ctx.given(ranges.table), ctx[AGES]),
+    lambda ctx: default_sampling(ctx.given(ranges.table), ctx[AGES])["cohorts"],
     tabs=ON_DATA,
     bounds=ranges.cohort_bounds,
 )
@@ -56,21 +59,15 @@ LIKELIHOOD = Choice(
 )
 
 
-def _default_cohort_step(ctx: Context) -> int:
-    """The paper's five years, unless that would leave one cohort of several."""
-    return 5 if ctx[COHORTS][1] - ctx[COHORTS][0] >= 5 else 1
-
-
-def _default_age_step(ctx: Context) -> int:
-    """The paper's five years, unless that would leave fewer than four ages."""
-    return 5 if ctx[AGES][1] - ctx[AGES][0] > 10 else 1
+def _steps(ctx: Context) -> dict[str, Any]:
+    return default_sampling(ctx.given(ranges.table), ctx[AGES], ctx[COHORTS])
 
 
 COHORT_STEP = Number(
     "cohort_step",
     "Step between cohorts",
     "5 takes every fifth year of birth.",
-    _default_cohort_step,
+    lambda ctx: ctx.given(_steps)["cohort_step"],
     place="more",
     tabs=ON_DATA,
     bounds=(1, 20),
@@ -80,7 +77,7 @@ AGE_STEP = Number(
     "age_step",
     "Step between ages",
     "The last age is always kept.",
-    _default_age_step,
+    lambda ctx: ctx.given(_steps)["age_step"],
     place="more",
     tabs=ON_DATA,
     bounds=(1, 10),

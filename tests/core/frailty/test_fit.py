@@ -92,14 +92,49 @@ def test_the_profile_interval_ends_where_the_likelihood_has_fallen_enough(cohort
 
     assert profile.low < best.k < profile.high
     assert [lost(profile.low), lost(profile.high)] == pytest.approx([stats.chi2.ppf(0.95, 1)] * 2, abs=0.01)
-    assert profile.deviance[20] == pytest.approx(lost(profile.k[20]), abs=0.05)
+    assert profile.deviance[2] == pytest.approx(lost(profile.k[2]))
 
 
-def test_the_ladder_keeps_the_true_model_and_follows_equation_25(cohort_file):
-    ladder = compare_models(sampled(cohort_file(seed=6)), "poisson")
-    assert ladder.preferred.model == "I"
-    step, (simpler, richer) = ladder.steps[0], ladder.fits[:2]
+def test_the_comparison_keeps_the_true_model_and_follows_equation_25(cohort_file):
+    nested = compare_models(sampled(cohort_file(seed=6)), "poisson")
+    assert nested.preferred.model == "I"
+    step, (simpler, richer) = nested.steps[0], nested.fits[:2]
     assert step.f == pytest.approx(
         (simpler.chi_square - richer.chi_square) / step.df / (richer.chi_square / richer.df)
     )
+    assert step.chi_square_p == pytest.approx(stats.chi2.sf(simpler.chi_square - richer.chi_square, step.df))
+    assert step.df == richer.parameters - simpler.parameters
     assert step.f_p == pytest.approx(stats.f.sf(step.f, step.df, richer.df))
+
+
+@pytest.mark.parametrize("likelihood", ["gamma", "poisson"])
+def test_standard_errors_follow_equations_a9_to_a11(cohort_file, likelihood):
+    """Worked in k itself. The Poisson information has the expected deaths in place of d (k + 1)."""
+    sample = sampled(cohort_file(seed=7), (1900, 1905))
+    fit, rows = fit_frailty(sample, likelihood=likelihood), sample.fitted
+    k, age, lost = fit.k, np.repeat(sample.ages[rows], 2), sample.cumulative[rows].ravel()
+    slopes = np.array([np.ones(age.size), age, np.tile([1, 0], rows.sum()), lost / k**2])
+    weights = sample.deaths * (k + 1) if likelihood == "gamma" else sample.exposure * fit.population
+    information = slopes * weights[rows].ravel() @ slopes.T
+    if likelihood == "gamma":
+        information[-1, -1] += age.size / (2 * (k + 1) ** 2)
+    ours = [*(fit.standard_errors[name] for name in ("log_alpha", "beta", "c_1900")), fit.k_se]
+    assert ours == pytest.approx(np.sqrt(np.linalg.inv(information).diagonal()), rel=1e-6)
+    observed, fitted = sample.hazard[rows], fit.population[rows]
+    if likelihood == "gamma":
+        lost = sample.deaths[rows] * (k + 1) * (observed / fitted - 1 - np.log(observed / fitted))
+    else:
+        deaths = sample.deaths[rows]
+        lost = stats.poisson.logpmf(deaths, deaths) - stats.poisson.logpmf(deaths, weights[rows])
+    assert (fit.chi_square, fit.df) == (pytest.approx(2 * lost.sum()), age.size - 4)
+
+
+def test_the_evidence_is_a_one_sided_test_scaled_for_misfit(cohort_file):
+    verdicts = set()
+    for seed in range(12):
+        sample = sampled(cohort_file(k=25, lives=4000, seed=seed))
+        free, alike = (fit_frailty(sample, likelihood="poisson", k=k) for k in (None, np.inf))
+        ratio = (alike.chi_square - free.chi_square) / max(1, free.chi_square / free.df)
+        assert (free.evidence == "clear") == (stats.chi2.sf(ratio, 1) / 2 < 0.05)
+        verdicts.add(free.evidence)
+    assert {"clear", "weak"} <= verdicts

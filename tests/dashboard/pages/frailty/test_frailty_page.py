@@ -99,3 +99,23 @@ def test_the_explorer_has_model_iii_as_printed_and_no_notes_on_the_data():
     line = plotted(result, "published_models", "Model III")
     assert np.log(line["y"].iloc[-1]) == pytest.approx(-0.63 + 0.31 + 25 * 0.0111)
     assert not [note for note in result["notes"] if "Model I" in note]
+
+
+@pytest.mark.parametrize(
+    "link",
+    [
+        "frailty",
+        "frailty?likelihood=poisson&sex=male&cohort_size=5000",
+        "frailty?model=III&cohorts=1905-1925&ages=50-85&age_step=3&cohort_step=4",
+        "frailty?data=denmark&sex=total&years=1980-2010&k=3",
+    ],
+)
+def test_the_script_gives_the_pages_numbers(link):
+    shown, variables = view(link), {}
+    exec(shown.overview.code, variables)
+    assert variables["summary"].items() <= shown.overview.summary.items()
+
+
+def test_python_starts_from_the_pages_cohorts_and_ages():
+    fit = fit_frailty(load("denmark").data.select("male"))
+    assert fit.summary.items() <= export("frailty?data=denmark&sex=male")["summary"].items()

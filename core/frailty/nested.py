@@ -1,18 +1,20 @@
 """Tests each of Models I to IV against the one before it (equations 25 and A.12 of the paper)."""
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass, fields
 from itertools import pairwise
+from typing import Any
 
+import pandas as pd
 from scipy.special import chdtrc, fdtrc
 
 from core.errors import FitError
 from core.frailty.design import MODELS
-from core.frailty.fit import FrailtyFit, fit_frailty
-from core.frailty.sample import CohortSample
+from core.frailty.fit import Cohorts, FrailtyFit, fit_frailty, sample_of
+from core.result import Result
 
 
 @dataclass(frozen=True)
-class Step:
+class NestedTest:
     simpler: str
     richer: str
     #: Twice the gain in log likelihood, on as many degrees of freedom as parameters were added.
@@ -25,17 +27,33 @@ class Step:
     f_p: float
 
 
-@dataclass(frozen=True, eq=False)
-class Ladder:
+@dataclass(frozen=True, eq=False, repr=False)
+class NestedModels(Result):
     fits: tuple[FrailtyFit, ...]
-    steps: tuple[Step, ...]
+    steps: tuple[NestedTest, ...]
     #: The richest model whose step passes the F test at 5%.
     preferred: FrailtyFit
     notes: tuple[str, ...] = ()
 
+    @property
+    def summary(self) -> dict[str, Any]:
+        return {"preferred_model": self.preferred.model} | {f"k_{fit.model}": fit.k for fit in self.fits}
 
-def compare_models(sample: CohortSample, likelihood: str = "gamma", k: float | None = None) -> Ladder:
-    """Every model that the sample supports. A note gives the reason for each that it does not."""
+    def to_frame(self) -> pd.DataFrame:
+        """A row for each test."""
+        return pd.DataFrame(map(asdict, self.steps), columns=[field.name for field in fields(NestedTest)])
+
+
+def compare_models(sample: Cohorts, likelihood: str = "gamma", k: float | None = None) -> NestedModels:
+    """Every model that the sample supports. A note gives the reason for each that it does not.
+
+    The parameters are those of `fit_frailty`.
+
+    >>> from core.data import load
+    >>> compare_models(load("us-ssa").data.select("male")).preferred.model
+    'IV'
+    """
+    sample = sample_of(sample)
     fits, notes = [fit_frailty(sample, MODELS[0], likelihood, k)], []
     for model in MODELS[1:]:
         try:
@@ -47,13 +65,13 @@ def compare_models(sample: CohortSample, likelihood: str = "gamma", k: float | N
             fits.append(fit)
         else:
             notes.append(f"Model {model} is left out: there are too few cohorts or ages to test it.")
-    steps = tuple(_step(*pair) for pair in pairwise(fits))
+    steps = tuple(_test(*pair) for pair in pairwise(fits))
     passed = [fit for fit, step in zip(fits[1:], steps, strict=True) if step.f_p < 0.05]
-    return Ladder(tuple(fits), steps, (passed or fits[:1])[-1], tuple(notes))
+    return NestedModels(tuple(fits), steps, (passed or fits[:1])[-1], tuple(notes))
 
 
-def _step(simpler: FrailtyFit, richer: FrailtyFit) -> Step:
+def _test(simpler: FrailtyFit, richer: FrailtyFit) -> NestedTest:
     gain, df = max(2 * (richer.log_likelihood - simpler.log_likelihood), 0.0), simpler.df - richer.df
     f = gain / df / max(richer.chi_square / richer.df, 1e-9)
     chi_square_p, f_p = float(chdtrc(df, gain)), float(fdtrc(df, richer.df, f))
-    return Step(simpler.model, richer.model, gain, df, chi_square_p, f, richer.df, f_p)
+    return NestedTest(simpler.model, richer.model, gain, df, chi_square_p, f, richer.df, f_p)

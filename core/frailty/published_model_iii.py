@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from core.arrays import Array
-from core.frailty.published import COHORTS
 
+COHORTS = tuple(range(1850, 1886, 5))
 AGES = (*range(35, 86, 5), 89)
 
 
