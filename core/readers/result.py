@@ -38,6 +38,8 @@ class Question:
     answer: str | None = None
     #: For a column's role: the first few values of the column.
     examples: tuple[str, ...] = ()
+    #: For the start or end of observation: each calendar year with its deaths.
+    deaths_by_year: tuple[tuple[int, int], ...] = ()
 
     @property
     def key(self) -> str:

@@ -8,6 +8,7 @@ from core.readers.cells.ages import TOTAL, UNKNOWN
 from core.readers.cells.keys import combinations
 from core.readers.describe import listed
 from core.readers.log import Log, lines_in_words
+from core.readers.records.repeats import rows_are_lives
 from core.readers.result import TotalCheck
 
 ADDITIVE = ("deaths", "exposure", "population", "deaths_amount", "exposure_amount", "exposure_amount_squared")
@@ -36,7 +37,8 @@ def one_row_a_cell(cells: pd.DataFrame, keys: list[str], measures: list[str], lo
             raise log.error(f"The same age, year and sex have different figures on {where}. {advice}")
         text = f"The same age, year and sex come more than once, on {where}. {advice} What should be done?"
         most = (clash | again.to_numpy()).mean() > 0.5 and (clash.any() or len(options) > 1)
-        if log.ask("duplicates", text, options, None if most else "aside") == "sum":
+        default = "sum" if "sum" in options and rows_are_lives(log) else None if most else "aside"
+        if log.ask("duplicates", text, options, default) == "sum":
             merged[measures] = grouped.sum(min_count=1).to_numpy()
             return merged
     log.set_aside(lines[clash], "duplicates that conflict: the same age, year and sex with different figures")

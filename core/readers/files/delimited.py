@@ -14,6 +14,7 @@ import numpy as np
 import pandas as pd
 
 from core.readers.files.aligned import aligned_rows
+from core.readers.files.session import remembered, report
 from core.readers.files.sheet import Column, Sheet, clean
 from core.readers.limits import check_size
 from core.readers.log import Log
@@ -28,6 +29,7 @@ _GROUPED = re.compile(r"|-?\d{1,3}|-?[1-9]\d{0,2}\.\d{3}")
 _DIGIT = re.compile(r"\d")
 
 
+@remembered
 def text_sheet(content: bytes, log: Log) -> Sheet:
     """The cells of UTF-8 text, whatever separates them."""
     length = int(np.count_nonzero(np.frombuffer(content, np.uint8) == ord("\n")))
@@ -148,7 +150,8 @@ def _chunks(stream: io.BytesIO, head: Sheet, line: int, labels: str) -> Iterator
     cuts = [content.find(b"\n", at) + 1 for at in range(stream.tell() + _CHUNK, len(content), _CHUNK)]
     edges = sorted({stream.tell(), *filter(None, cuts), len(content)})
     with ThreadPoolExecutor(2) as pool:  # pandas' parser lets other threads run
-        for columns in pool.map(parsed, pairwise(edges)):
+        for end, columns in zip(edges[1:], pool.map(parsed, pairwise(edges)), strict=True):
+            report(end / len(content))
             yield Sheet(columns, line + np.arange(len(columns[0])))
             line += len(columns[0])
 

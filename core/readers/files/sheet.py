@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import islice, zip_longest
 from typing import Any
@@ -50,6 +50,8 @@ class Column:
     codes: Array
     texts: Array
     plain: Array | None = None
+    #: For each function that caches its results, and so is pure: what it made of `texts`, and of which.
+    _converted: dict[Callable[[str], Any], tuple[Array, Array]] = field(default_factory=dict, repr=False)
 
     @classmethod
     def of(cls, cells: Sequence[str | float]) -> "Column":
@@ -85,7 +87,18 @@ class Column:
         return str(self.texts[self.codes[row]])
 
     def take(self, rows: Array | slice) -> "Column":
-        return Column(self.codes[rows], self.texts, None if self.plain is None else self.plain[rows])
+        """The same slice gives the same object, which keeps what is already known of its cells."""
+        if isinstance(rows, slice):
+            return self._runs.setdefault(rows.indices(len(self)), self._at(rows))
+        return self._at(rows)
+
+    @cached_property
+    def _runs(self) -> dict[tuple[int, int, int], "Column"]:
+        return {}
+
+    def _at(self, rows: Array | slice) -> "Column":
+        plain = None if self.plain is None else self.plain[rows]
+        return Column(self.codes[rows], self.texts, plain, self._converted)
 
     @cached_property
     def filled(self) -> Array:
@@ -106,7 +119,11 @@ class Column:
     def each_text(self, convert: Callable[[str], Any], kind: type, others: Array | None = None) -> Array:
         """`convert` of every cell's text. A plain number gives its place in `others`, or zero or false."""
         converted: Array = np.zeros(len(self.texts), kind)
-        converted[self.used] = [convert(text) for text in self.texts[self.used]]
+        done: Array = np.zeros(len(self.texts), bool)
+        if hasattr(convert, "cache_info") and kind is bool:
+            converted, done = self._converted.setdefault(convert, (converted, done))
+        new = self.used[~done[self.used]]
+        converted[new], done[new] = [convert(text) for text in self.texts[new]], True
         if self.plain is None:
             return converted[self.codes]
         result: Array = np.zeros(len(self), kind) if others is None else others.copy()

@@ -1,5 +1,7 @@
 """From a table of records to Lifespans."""
 
+from itertools import pairwise
+
 import numpy as np
 import pandas as pd
 
@@ -12,15 +14,21 @@ from core.readers.language.words import IN_A_YEAR, UNITS, is_total, unit_named
 from core.readers.log import Log, lines_in_words
 from core.readers.records import roles
 from core.readers.records.calendar import read_dates
-from core.readers.records.names import is_identifier
-from core.readers.records.window import Records, set_entries, set_exits
+from core.readers.records.repeats import counted_once
+from core.readers.records.window import Records, set_entries, set_exits, set_study_start
 from core.readers.tables import groups
 from core.readers.tables.figures import UNREADABLE, Figures
 from core.readers.tables.sieve import Sieve
-from core.readers.tables.table import Field, Table
+from core.readers.tables.table import Table
 from core.readers.tables.titles import Titles
 
 _AGES = ("entry_age", "exit_age", "death_age", "issue_age", "right_trunc_age")
+#: Nobody is known to have reached 123. Outside studies of centenarians, an age over 115 is far more often a
+#: wrong date of birth, and one over 110 without a death is a death that was never reported.
+_RECORD_AGE, _DOUBTFUL_AGE, _DOUBTFUL_ALIVE = 123, 115, 110
+#: If more than this share of the lives is so old, they are what the file is about.
+_FEW = 0.05
+_BANDS = 5
 
 
 def read_records(table: Table, log: Log) -> Lifespans:
@@ -31,7 +39,7 @@ class _Reader(Records):
     def __init__(self, table: Table, log: Log) -> None:
         self.exact = roles.is_exact(table)
         self.found = roles.assign(table, log)
-        single = {role: items[0] for role, items in self.found.items() if role not in ("group", "ignore")}
+        single = {role: items[0] for role, items in self.found.items() if role not in roles.SHARED_ROLES}
         super().__init__(table, log, Sieve(table.lines, log), single, {})
 
     def lifespans(self) -> Lifespans:
@@ -41,19 +49,21 @@ class _Reader(Records):
         event = set_exits(self)
         set_entries(self)
         self._check(event)
+        set_study_start(self, event)
+        self._check_oldest(event)
         labels = self._labels()
         self.sieve.check()
         columns = {name: self.values[name] for name in Lifespans.COLUMNS if name in self.values}
         frame = pd.DataFrame(columns | {"event": event} | labels, copy=False)
+        kept = counted_once(frame, self.found.get("ignore", []), self)
         if not self.sieve.keep.all():
             lost = frame.assign(line=self.table.lines, lives=self.values.get("count", 1))[~self.sieve.keep]
             years = (lost["exit_age"] - lost["entry_age"]).clip(lower=0)
             self.log.weigh(lost.assign(deaths=lost["event"] * lost["lives"], exposure=years * lost["lives"]))
-            frame = frame[self.sieve.keep]
+        frame = kept
         if "count" in self.values:
             frame = self._repeated(frame, self.values["count"][self.sieve.keep])
         frame = frame.astype({name: int for name in ("event", "cohort") if name in frame})
-        self._warn_of_repeats()
         if len({text for _, text in self.table.sections}) > 1:
             self.log.warn("Headings among the records are not used. To keep what they say, make it a column.")
         if unused := [item.name for item in self.found.get("ignore", [])]:
@@ -172,6 +182,31 @@ class _Reader(Records):
                 where = lines_in_words(self.table.lines[lacking])
                 self.log.warn(f"No amount on {where}: counted as lives, but not in results by amount.")
 
+    def _check_oldest(self, event: Array) -> None:
+        end, keep = self.values["exit_age"], self.sieve.keep
+        doubtful = keep & (end > _DOUBTFUL_ALIVE)
+        if not doubtful.any() or (self.exact and not self.log.given("oldest")):
+            return
+        if np.median(end[keep]) > 100:
+            doubtful &= end > _RECORD_AGE
+        else:
+            oldest_death = end[keep & (event == 1) & (end <= _DOUBTFUL_AGE)].max(initial=0)
+            doubtful &= end > oldest_death
+        if not doubtful.any():
+            return
+        found = f"Ages of up to {int(end[doubtful].max())}, on {lines_in_words(self.table.lines[doubtful])},"
+        options = {"aside": "Set them aside", "keep": "Keep them: the ages are right"}
+        default = "aside" if doubtful.sum() <= max(_FEW * keep.sum(), keep.sum() > 2) else "keep"
+        if (
+            self.log.ask("oldest", f"{found} are hard to believe. What should be done?", options, default)
+            == "aside"
+        ):
+            self.leave_out(
+                doubtful, "too old to believe, as from a wrong date of birth or an unreported death"
+            )
+        elif not self.log.given("oldest"):
+            self.log.warn(f"{found} are hard to believe. They are kept.")
+
     def _labels(self) -> dict[str, pd.Categorical]:
         labels = {}
         if item := self.fields.get("sex"):
@@ -194,21 +229,20 @@ class _Reader(Records):
             labels[name] = groups.categories(
                 codes, groups.group_levels(codes, texts, self.exact, totals=False)
             )
+        for item in self.found.get("bands", []):
+            numbers = Figures(self.table, self.log).of(item, large=True)
+            labels[groups.group_name(item.name, labels, self.exact)] = _banded(numbers)
         return labels
 
-    def _warn_of_repeats(self) -> None:
-        """The same identifier with the same entry is most likely one record typed twice."""
-        item: Field | None = next((f for f in self.found.get("ignore", []) if is_identifier(f.heading)), None)
-        if item is None or len(set(item.present)) < len(item.present) / 2:
-            return
-        ages = self.values["entry_age"] + np.pi * self.values["exit_age"]
-        rows = np.flatnonzero(
-            pd.Series(ages).duplicated(keep=False).to_numpy() & self.sieve.keep & item.cells.filled
-        )
-        pairs = pd.DataFrame({"who": item.cells.take(rows).labels[0], "ages": ages[rows]})
-        if len(again := rows[pairs.duplicated().to_numpy()]):
-            where = lines_in_words(self.table.lines[again])
-            self.log.warn(f"The same “{item.name}” and ages come again on {where}. Each is counted.")
+
+def _banded(numbers: Array) -> pd.Categorical:
+    """Bands of about equal size, parted at numbers of two significant figures where that keeps them apart."""
+    known = np.isfinite(numbers)
+    cuts = np.quantile(numbers[known], np.arange(1, _BANDS) / _BANDS) if known.any() else np.zeros(1)
+    edges = max((sorted({float(f"{cut:.{digits}g}") for cut in cuts}) for digits in (2, 3, 4)), key=len)
+    names = [f"under {edges[0]:,.10g}", *(f"{a:,.10g} to under {b:,.10g}" for a, b in pairwise(edges))]
+    names += [f"{edges[-1]:,.10g} and over", groups.BLANK]
+    return groups.categories(np.where(known, np.searchsorted(edges, numbers, "right"), len(names) - 1), names)
 
 
 def _median(values: Array) -> float:

@@ -4,6 +4,7 @@ Every year has 365 equal steps, and 29 February shares the step of the 28th. So 
 number of years after the birth and 1 January is a whole number, both exactly, and no date is a day out.
 """
 
+import datetime
 import re
 from collections.abc import Mapping
 
@@ -11,6 +12,7 @@ import numpy as np
 
 from core.arrays import Array
 from core.readers.describe import listed
+from core.readers.files.session import remembered
 from core.readers.language.dates import Date, parse_date
 from core.readers.language.numbers import is_missing
 from core.readers.log import Log
@@ -37,13 +39,30 @@ def decimal_years(year: Array, month: Array, day: Array) -> Array:
     return np.where(valid, year + (_BEFORE[index] + day - 1 - leap_day / 2) / 365, UNREADABLE)
 
 
-def time_of(text: str) -> float | None:
-    """An answer such as 2024-12-31 as a decimal year."""
-    date = parse_date(text)
-    if date is None or date.swappable or date.year < 1000:
+def time_of(text: str, order: str | None = None) -> float | None:
+    """An answer as a decimal year. 01/04/2020 needs an `order`: `day-first` or `month-first`.
+
+    >>> time_of("31/12/2023") == time_of("12/31/2023") == time_of("20231231") == time_of("2023-12-31")
+    True
+    """
+    date = parse_date(re.sub(r"^(\d{4})(\d\d)(\d\d)$", r"\1-\2-\3", text.strip()))
+    if date is None or 100 <= date.year < 1500 or date.year > 2300:
         return None
-    time = float(decimal_years(*(np.array([part]) for part in date[:3]))[0])
+    year, month, day, swappable = date
+    if swappable and month != day and max(month, day) <= 12 and order is None:
+        return None
+    if swappable and (month > 12 or (order == "month-first" and day <= 12)):
+        month, day = day, month
+    if year < 100:
+        year += 2000 if year < _PIVOT else 1900
+    time = float(decimal_years(np.array([year]), np.array([month]), np.array([day]))[0])
     return time if time > 0 else None
+
+
+def in_words(date: str) -> str:
+    """`2024-12-31` as `31 December 2024`."""
+    day = datetime.date.fromisoformat(date)
+    return f"{day.day} {day:%B %Y}"
 
 
 def date_of(time: float) -> str:
@@ -56,10 +75,7 @@ def date_of(time: float) -> str:
 def read_dates(fields: Mapping[str, Field], log: Log) -> dict[str, Array]:
     """Each column as decimal years: NaN where it is empty, `UNREADABLE` where it holds no date."""
     labels = {role: item.cells.labels for role, item in fields.items()}
-    parts = {
-        role: np.array([parse_date(text) or _NOTHING for text in texts], int).reshape(-1, 4)
-        for role, (_, texts) in labels.items()
-    }
+    parts = {role: _parts(tuple(texts)) for role, (_, texts) in labels.items()}
     swap = _month_first(parts, {role: texts for role, (_, texts) in labels.items()}, log)
     times, short = {}, {}
     for role, (codes, texts) in labels.items():
@@ -83,6 +99,11 @@ def read_dates(fields: Mapping[str, Field], log: Log) -> dict[str, Array]:
             "last such year before entry, which is wrong for anyone then over 100. Four digits are safer."
         )
     return times
+
+
+@remembered
+def _parts(texts: tuple[str, ...]) -> Array:
+    return np.array([parse_date(text) or _NOTHING for text in texts], int).reshape(-1, 4)
 
 
 def _clear_placeholders(values: Array, texts: list[str], field: Field, log: Log) -> None:

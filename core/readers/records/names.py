@@ -26,6 +26,7 @@ ROLES = {
     "count": "Number of lives that the row stands for",
     "sex": "Sex",
     "group": "Group, to filter by",
+    "bands": "Number, to filter by in bands",
     "ignore": "Not used",
 }
 ENDS = {"exit_date", "death_date", "exit_age", "death_age"}
@@ -59,6 +60,7 @@ _STEMS = {
     "count": r"^(count|freq|frequency|(numberof|noof|n)(lives|persons|people|records))$",
     "amount": r"amount|amt$"
     r"|^sum(assured|insured)|^face|benefit|^pension$|^annual(pension|annuity)|^annuity$|^sa$"
+    r"|^(pension|annuity)(size|pa|perannum|peryear|inpayment)"
     r"|summe|rente$|montant|capital|importe|importo|bedrag|belopp",
 }
 _PATTERNS = {word: re.compile(pattern) for word, pattern in _STEMS.items()}
@@ -72,6 +74,12 @@ _ID = re.compile(
     r"|comments?|remarks?)$|^(policy|member|person|police|poliza)$|(nummer|(policy|member|person"
     r"|client|customer|record)(id|no|nr))$|^id "
 )
+_IDENTIFIED = {
+    "person": r"\b(member|person|pensioner|annuitant|client|customer|insured|life|employee|patient|subject"
+    r"|participant|mitglied|versicherte|assure|adherent|deelnemer|ni\b|national insurance|social security)",
+    "policy": r"\b(policy|contract|certificate|police|poliza|polis|vertrag|contrat)",
+    "anything": r"^(unique |record ?)?(id|ref|reference|key)$",
+}
 
 
 @lru_cache(maxsize=4_000)
@@ -93,6 +101,17 @@ def record_word(name: str) -> str | None:
 def is_identifier(name: str) -> bool:
     """Whether a column names or describes single records, and so is no group."""
     return bool(_ID.search(fold(name)))
+
+
+def identifies(name: str) -> str | None:
+    """What a column of identifiers tells apart: a `person`, a `policy`, or `anything` if it does not say.
+
+    >>> [identifies(name) for name in ("Member ID", "Policy_Number", "id", "Member name", "Family ID")]
+    ['person', 'policy', 'anything', None, None]
+    """
+    if not is_identifier(name) or is_of_another(name) or re.search("name|note|comment|remark", fold(name)):
+        return None
+    return next((what for what, pattern in _IDENTIFIED.items() if re.search(pattern, fold(name))), None)
 
 
 def is_of_another(name: str) -> bool:

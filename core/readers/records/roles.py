@@ -20,6 +20,7 @@ _WHEN = (
     r"\b(age|dt|dod|year|n?days|months|edad|eta|fecha|data|annee|ano)\b|dat[eou]|alter|alder|jahr|life|longev"
 )
 _MOST_LEVELS = 250
+SHARED_ROLES = ("group", "bands", "ignore")
 
 
 def is_exact(table: Table) -> bool:
@@ -80,7 +81,7 @@ def _content(item: Field) -> str:
 def _guess(item: Field) -> str | None:
     """A role from the name and the content together. A bare `age` is left for its neighbours to settle."""
     heading = item.heading
-    if heading in ROLES and heading not in ("time", "count", "group", "ignore"):
+    if heading in ROLES and heading not in ("time", "count", *SHARED_ROLES):
         return heading
     if ("sex", WHOLE) in roles_of(heading):
         return "sex"
@@ -112,7 +113,7 @@ def _guess(item: Field) -> str | None:
 
 
 def assign(table: Table, log: Log) -> dict[str, list[Field]]:
-    """The columns that have each role. Only `group` and `ignore` have several."""
+    """The columns that have each role. Only the `SHARED_ROLES` have several."""
     exact = is_exact(table)
     guesses = {item: _guess(item) for item in table.fields}
     if exact:
@@ -142,7 +143,7 @@ def assign(table: Table, log: Log) -> dict[str, list[Field]]:
         role = log.ask(f"column:{item.name}", text, ROLES, default, item.cells.examples)
         found.setdefault(role, []).append(item)
     for role, items in found.items():
-        if len(items) > 1 and role not in ("group", "ignore"):
+        if len(items) > 1 and role not in SHARED_ROLES:
             raise log.error(
                 f"“{items[0].name}” and “{items[1].name}” have the same role. Change one of them."
             )

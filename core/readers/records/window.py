@@ -1,13 +1,15 @@
 """When each life came under observation, and when and how it left."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
 from core.arrays import Array
 from core.readers.log import Log, lines_in_words
-from core.readers.records.calendar import date_of, time_of
+from core.readers.records.calendar import date_of, in_words, time_of
 from core.readers.records.outcome import read_outcome
+from core.readers.records.period import deaths_by_year, last_date, late_start, likely_end
 from core.readers.tables.sieve import Sieve
 from core.readers.tables.table import Field, Table
 
@@ -23,6 +25,15 @@ class Records:
     sieve: Sieve
     fields: dict[str, Field]
     values: dict[str, Array]
+
+    @property
+    def dated(self) -> bool:
+        return "birth_time" in self.values and bool({"exit_date", "death_date"} & set(self.values))
+
+    def leave_out(self, rows: Array, reason: str) -> None:
+        """Set rows aside with a warning. Unlike faults, however many they are, the others can be trusted."""
+        self.log.set_aside(self.table.lines[rows & self.sieve.keep], reason)
+        self.sieve.keep &= ~rows
 
 
 def set_exits(records: Records) -> Array:
@@ -67,26 +78,30 @@ def set_exits(records: Records) -> Array:
 
 def _study_end(records: Records, event: Array) -> Array:
     """Those still alive have no date of exit: they are observed until the study ends."""
-    if "birth_time" not in records.values or not {"exit_date", "death_date"} & set(records.values):
+    if not records.dated:
         return event
     birth, end = records.values["birth_time"], records.values["exit_age"]
     living = np.isnan(end) & (event == 0) & records.sieve.keep
     last_death = _last_death_long_ago(records, event)
     if not living.any() and not last_death and not records.log.given("study_end"):
         return event
-    dates = [
-        values for role, values in records.values.items() if role.endswith("_date") and "trunc" not in role
-    ]
-    last = date_of(max(np.nanmax(values, initial=1500) for values in dates))
-    year = (last_death or last)[:4]
-    options = {last: f"{last}, the last date in the file", f"{year}-12-31": f"The end of {year}"}
+    moments = [records.values.get(f"{moment}_date") for moment in ("entry", "issue", "exit", "death")]
+    times = np.concatenate([time[records.sieve.keep] for time in moments if time is not None])
+    times = times[np.isfinite(times)]
+    if not len(times):
+        raise records.log.error("The records hold no date of entry, exit or death. Check the columns' roles.")
+    last = last_date(times)
+    proposed = likely_end(last_death or last, (birth + end)[event == 1] if last_death else times)
+    year_end = f"{proposed[:4]}-12-31"
+    options = {proposed: f"{in_words(proposed)}, as the records suggest"}
+    options.setdefault(last, f"{in_words(last)}, the last date in the file")
+    options.setdefault(year_end, in_words(year_end))
     text = "When did observation end?"
     if last_death:
-        options = {last_death: f"{last_death}, the last death"} | options
         text += " Many records run on long after the last death, as planned ends of policies do."
     if living.any():
         text += f" There is no date of exit on {lines_in_words(records.table.lines[living])}."
-    closing = time_of(records.log.ask("study_end", text, options, also=time_of))
+    closing = _ask_date(records, event, "study_end", text, options)
     limit = np.round(closing - birth, 10)
     records.values["exit_age"] = np.where(living, limit, np.minimum(end, limit))
     start = records.values.get("entry_age", records.values.get("issue_age", limit))
@@ -100,31 +115,67 @@ def _last_death_long_ago(records: Records, event: Array) -> str | None:
     birth, died = values["birth_time"], (event == 1) & keep
     start = birth + values.get("entry_age", values.get("issue_age", 0))
     end = birth + values["exit_age"]
-    last = float(np.nanmax(end[died], initial=0))
+    if (died := died & np.isfinite(end)).sum() < 10:
+        return None
+    last = time_of(last_date(end[died])) or 0
     before = np.nansum((np.minimum(end, last) - start).clip(min=0)[keep])
     after = np.nansum((end - np.maximum(start, last)).clip(min=0)[keep])
-    return date_of(last) if died.sum() >= 10 and died.sum() * after > _MISSED_DEATHS * before > 0 else None
+    return date_of(last) if died.sum() * after > _MISSED_DEATHS * before > 0 else None
 
 
 def set_entries(records: Records) -> None:
-    """Sets the age at entry."""
-    values, log = records.values, records.log
-    stated = "entry_age" in values
-    if not stated:
+    """Sets the age at which each record begins."""
+    values = records.values
+    if "entry_age" not in values:
         values["entry_age"] = values.get("issue_age", np.zeros(len(records.table.lines)))
         start = "the start of the policy" if "issue_age" in values else "birth"
-        if not log.given("study_start"):
-            log.warn(
+        if not records.log.given("study_start"):
+            records.log.warn(
                 f"No entry is given, so everyone is taken as observed from {start}. If earlier deaths "
                 "would not be in the file, the rates will be too low: add an age or date of entry."
             )
-    dated = "birth_time" in values and {"exit_date", "death_date"} & set(values)
-    if dated and (not stated or log.given("study_start")):
-        year = date_of(np.nanmin(values["birth_time"] + values["exit_age"], initial=2300))[:4]
-        options = {"none": "Each record's own start", f"{year}-01-01": f"The start of {year}"}
-        answer = log.ask("study_start", "When did observation begin?", options, "none", also=time_of)
-        if opening := time_of(answer):
-            limit = np.round(opening - values["birth_time"], 10)
-            in_order = values["exit_age"] >= values["entry_age"]
-            records.sieve.routine(in_order & (values["exit_age"] < limit), "left before the study began")
-            values["entry_age"] = np.maximum(values["entry_age"], limit)
+    values["first_age"] = values["entry_age"]
+
+
+def set_study_start(records: Records, event: Array) -> None:
+    """Nobody is observed before the study begins. It is asked if deaths begin long after entries."""
+    values, keep = records.values, records.sieve.keep
+    if not records.dated or not keep.any():
+        return
+    birth, entry, end = (values[name][keep] for name in ("birth_time", "entry_age", "exit_age"))
+    proposed = None if "right_trunc_age" in values else late_start(birth, entry, end, event[keep] == 1)
+    text, options = "When did observation begin?", {"none": "Each record's own start"}
+    if proposed:
+        text += (
+            f" The records go back to {date_of((birth + entry).min())[:4]}, but the deaths begin in "
+            f"{proposed[:4]}. Counting years without recorded deaths would make mortality look too low."
+        )
+        options = {proposed: f"{in_words(proposed)}, as the deaths suggest"} | options
+    first_exit = f"{date_of((birth + end).min())[:4]}-01-01"
+    options.setdefault(first_exit, in_words(first_exit))
+    if opening := _ask_date(records, event, "study_start", text, options, None if proposed else "none"):
+        limit = np.round(opening - values["birth_time"], 10)
+        records.sieve.routine(values["exit_age"] < limit, "left before the study began")
+        values["entry_age"] = np.maximum(values["entry_age"], limit)
+
+
+def _ask_date(
+    records: Records, event: Array, topic: str, text: str, options: dict[str, str], default: str | None = None
+) -> float | None:
+    """The answer as a decimal year. It may be typed in the file's own order of day and month."""
+    log, values, keep = records.log, records.values, records.sieve.keep
+    order = log.questions.get(f"{log.file}:dates")
+    read = partial(time_of, order=order.answer if order else log.given("dates"))
+    try:
+        time = read(log.ask(topic, text, options, default, also=read))
+    finally:
+        if question := log.questions.get(f"{log.file}:{topic}"):
+            birth, start = values["birth_time"], values.get("entry_age", values.get("issue_age", np.nan))
+            deaths = (birth + values["exit_age"])[keep & (event == 1)]
+            counts = deaths_by_year((birth + start)[keep], deaths[np.isfinite(deaths)])
+            log.questions[question.key] = replace(question, deaths_by_year=counts)
+    if time:
+        log.note(
+            f"Observation {'begins' if topic == 'study_start' else 'ends'} on {in_words(date_of(time))}."
+        )
+    return time

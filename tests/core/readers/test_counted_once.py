@@ -94,5 +94,7 @@ def test_a_row_for_each_policy_year_is_not_dropped_as_a_duplicate(reading, data)
     text = "policy id,age,exposure,death\n" + "".join(
         f"{i},{70 + i % 3},1,{int(i == 0)}\n" for i in range(30)
     )
-    assert [question.topic for question in reading(text).questions] == ["duplicates"]
-    assert data(text, duplicates="sum").table.exposure.tolist() == [10, 10, 10]
+    assert [question.topic for question in reading(text.replace("policy id", "row")).questions] == [
+        "duplicates"
+    ]
+    assert data(text).table.exposure.tolist() == [10, 10, 10]
