@@ -1,7 +1,8 @@
-"""Forecasts of mortality: Lee-Carter and its relatives. `fit`, then `forecast`, then ask for a fan."""
+"""Forecasts of mortality. Take `recommended`, or `fit` and `forecast` a model; then ask for a fan."""
 
 from core.forecast.annuities import Annuity, annuity, pensioners
 from core.forecast.backtests import backtest, base_periods, hindsight
+from core.forecast.blend import Recommended, recommended
 from core.forecast.checks import cautions
 from core.forecast.decomposition import error_sources, fit_errors
 from core.forecast.defaults import auto_fit
@@ -21,6 +22,7 @@ __all__ = [
     "Fan",
     "Fit",
     "Forecast",
+    "Recommended",
     "Surface",
     "annuity",
     "auto_fit",
@@ -43,6 +45,7 @@ __all__ = [
     "pensioners",
     "period_index",
     "rates_by_age",
+    "recommended",
     "residuals",
     "shock_years",
     "survival",

@@ -1,11 +1,13 @@
 """Forecasts with their 50%, 80% and 95% ranges.
 
 With one period index and no cohort effect, a measure of one calendar year depends on k alone, so its
-quantiles follow from the normal distribution of k and need no simulation. Every other fan is simulated.
+quantiles follow from the normal distribution of k and need no simulation. The recommended forecast traces
+its own quantiles of rates and of period life expectancy. Every other fan is simulated.
 """
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, Self
 
 import numpy as np
@@ -35,6 +37,8 @@ _BATCH = 60_000
 
 #: From scenarios to values by scenario and x.
 Measure = Callable[[Scenarios], Array]
+#: From a last year and normal deviates to the scenarios that keep a measure at those quantiles.
+Deviated = Callable[[int, Array], Scenarios]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -98,14 +102,15 @@ def life_expectancy(
     """
     when = years_of(future, years)
     if not cohort:
-        return _fan(future, when, period_expectancy(future, age, when), when.max(), paths, seed)
+        deviated = partial(future.deviated_life, row=future.row_of(age))
+        return _fan(future, when, period_expectancy(future, age, when), when.max(), paths, seed, deviated)
     ages = cohort_ages(future, age)
 
     def measure(scenarios: Scenarios) -> Array:
         return first_expectancy(ages, cohort_rates(future, scenarios, when, ages), future.closure.sex)
 
     batched = in_batches(measure, when.size * ages.size)
-    return _fan(future, when, batched, when.max() + ages.size, paths, seed, one_year=False)
+    return _fan(future, when, batched, when.max() + ages.size, paths, seed)
 
 
 def period_expectancy(future: Outlook, age: float | None, years: Array) -> Measure:
@@ -140,7 +145,9 @@ def death_rates(
     def measure(scenarios: Scenarios) -> Array:
         return future.table_rates(scenarios, when[:, None], rows)[..., 0]
 
-    return _fan(future, when, in_batches(measure, when.size), when.max(), paths, seed)
+    fan = _fan(future, when, in_batches(measure, when.size), when.max(), paths, seed, future.deviated)
+    is_observed = rows[0] < future.closure.kept or future.closure.method == "last"
+    return _as_observed(fan, future, np.minimum(rows, future.ages.size - 1)) if is_observed else fan
 
 
 def rates_by_age(future: Outlook, year: int, *, paths: int = PATHS, seed: int = 1) -> Fan:
@@ -155,7 +162,8 @@ def rates_by_age(future: Outlook, year: int, *, paths: int = PATHS, seed: int = 
     30
     """
     when, rows = years_of(future, [year]), np.arange(future.ages.size)
-    return _fan(future, future.ages, lambda scenarios: future.rates(scenarios, when, rows), year, paths, seed)
+    measure = partial(future.rates, years=when, rows=rows)
+    return _as_observed(_fan(future, future.ages, measure, year, paths, seed, future.deviated), future, rows)
 
 
 def survival(
@@ -187,7 +195,8 @@ def survival(
         return life_table(ages, period_rates(future, scenarios, when, row), closure.sex).lx[:, 0]
 
     last_year = year + ages.size if cohort else year
-    return _fan(future, ages, in_batches(measure, ages.size), last_year, paths, seed, one_year=not cohort)
+    deviated = future.deviated if isinstance(future, Forecast) and not cohort else None
+    return _fan(future, ages, in_batches(measure, ages.size), last_year, paths, seed, deviated)
 
 
 def period_index(future: Forecast, index: int = 0) -> Fan:
@@ -227,23 +236,43 @@ def in_batches(measure: Measure, cells: int) -> Measure:
 
 
 def _fan(
-    future: Outlook, x: Array, measure: Measure, last_year: int, paths: int, seed: int, one_year: bool = True
+    future: Outlook,
+    x: Array,
+    measure: Measure,
+    last_year: int,
+    paths: int,
+    seed: int,
+    deviated: Deviated | None = None,
 ) -> Fan:
-    if one_year and future.has_exact_ranges:
-        fan = _from_index(future, x, measure, last_year)
+    if deviated and future.has_exact_ranges:
+        fan = _traced(deviated, x, measure, last_year)
     else:
         centre = measure(future.centre(last_year))[0]
         fan = Fan.of_sample(x, centre, measure(future.simulate(last_year, paths, seed)))
     return replace(fan, notes=future.notes)
 
 
-def _from_index(future: Outlook, x: Array, measure: Measure, last_year: int) -> Fan:
-    values = measure(future.deviated(last_year, _DEVIATES))
+def _as_observed(fan: Fan, future: Outlook, rows: Array) -> Fan:
+    """A fan of rates, widened by chance: the root of a Poisson count has a standard deviation of a half."""
+    if future.person_years is None:
+        return fan
+    exposure = np.maximum(future.person_years[rows], 1.0)
+    edges = np.array([*(fan.low[level] for level in LEVELS[::-1]), *(fan.high[level] for level in LEVELS)])
+    root, deviates = np.sqrt(fan.centre * exposure), ndtri(_SHARES)[:, None]
+    reach = np.sign(deviates) * np.hypot(np.sqrt(edges * exposure) - root, deviates / 2)
+    deaths = np.maximum(root + reach, 0) ** 2
+    # Under half a death is none.
+    deaths[:3] = np.where(deaths[:3] < 0.5, 0, deaths[:3])
+    return replace(Fan.of(fan.x, fan.centre, deaths / exposure), notes=fan.notes)
+
+
+def _traced(deviated: Deviated, x: Array, measure: Measure, last_year: int) -> Fan:
+    values = measure(deviated(last_year, _DEVIATES))
     quantiles, steps = np.sort(values[[1, 2, 3, 5, 6, 7]], axis=0), np.diff(values, axis=0)
     # Where b has both signs, life expectancy can fall on both sides of a best k.
     turns = (steps < -1e-12).any(axis=0) & (steps > 1e-12).any(axis=0)
     if turns.any():
-        traced = measure(future.deviated(last_year, _TRACED))[:, turns]
+        traced = measure(deviated(last_year, _TRACED))[:, turns]
         below = _EQUALLY_LIKELY.astype(int)
         spread = traced[below] + (_EQUALLY_LIKELY - below)[:, None] * np.diff(traced, axis=0)[below]
         quantiles[:, turns] = np.quantile(spread, _SHARES, axis=0, method="hazen")

@@ -5,7 +5,7 @@ them into death rates. So the jump-off, the pace and the closure apply to each a
 """
 
 from abc import abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -33,7 +33,7 @@ class Scenarios:
         return len(self.k)
 
     def take(self, part: slice) -> "Scenarios":
-        return Scenarios(self.k[part], None if self.gamma is None else self.gamma[part])
+        return replace(self, k=self.k[part], gamma=None if self.gamma is None else self.gamma[part])
 
 
 class Outlook(Result):
@@ -62,12 +62,21 @@ class Outlook(Result):
 
     @property
     def has_exact_ranges(self) -> bool:
-        """Whether one normal index drives a year's rates, so that `deviated` can replace a simulation."""
+        """Whether `deviated` can replace a simulation for the measures of one year."""
         return False
+
+    @property
+    def person_years(self) -> Array | None:
+        """A year's exposure by age, if the ranges are to hold the rates that will be observed."""
+        return None
 
     def deviated(self, last_year: int, deviates: Array) -> Scenarios:
         """The futures that stay these numbers of standard deviations from the centre."""
         raise NotImplementedError
+
+    def deviated_life(self, last_year: int, deviates: Array, row: int) -> Scenarios:
+        """The same for life expectancy at `row` of the closed table, where the ages do not move as one."""
+        return self.deviated(last_year, deviates)
 
     @property
     def years(self) -> Array:

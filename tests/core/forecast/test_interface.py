@@ -67,6 +67,7 @@ MORE_ARGUMENTS = {
     "survival": (2030,),
 }
 TAKE_DATA = {"auto_fit", "auto_forecast", "backtest", "fit", "forecast", "observed_expectancy", "shock_years"}
+TAKE_DATA |= {"recommended"}
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -80,7 +81,9 @@ def test_every_function_takes_any_data_or_says_why_not(kind, split):
         except InputError:
             continue
         answered.add(name)
-    assert answered - {"compare_models"} == (set() if split else TAKE_DATA)
+    # The recommended forecast picks its own population, and can add up counts.
+    pooled = {"recommended"} if kind == "counts" else set()
+    assert answered - {"compare_models"} == (pooled if split else TAKE_DATA)
 
 
 def test_every_result_has_a_summary_a_table_notes_and_a_short_repr():

@@ -1,0 +1,135 @@
+"""The observations that the forecast rests on, as deaths and exposure even where the data has rates only."""
+
+from collections.abc import Collection
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+
+import numpy as np
+
+from core.arrays import Array
+from core.data import Counts, Data, Lifespans, Rates, Span
+from core.errors import InputError
+from core.forecast.notes import runs
+from core.forecast.surface import Surface
+
+#: Two years give a trend, and the world's steadies it.
+_FEWEST_YEARS = 2
+#: The births a year of a population known by rates alone: at least, and at most, when the rates are smooth.
+_BIRTHS = 100.0, 1e6
+#: The median of a squared standard normal.
+_MEDIAN_SQUARE = 0.455
+
+
+@dataclass(frozen=True, eq=False)
+class Past:
+    """`surface` with `deaths` and `exposure` by age and year, which are 0 in a missing cell."""
+
+    surface: Surface
+    deaths: Array
+    exposure: Array
+
+    @classmethod
+    def of(cls, surface: Surface) -> "Past":
+        exposure = _implied_exposure(surface) if surface.exposure is None else surface.exposure
+        exposure = np.where(np.isfinite(surface.rates), exposure, 0.0)
+        return cls(surface, np.nan_to_num(surface.rates) * exposure, exposure)
+
+    def without(self, years: Collection[int]) -> "Past":
+        keep = ~self.surface.holds(years)
+        return Past(self.surface.take(columns=keep), self.deaths[:, keep], self.exposure[:, keep])
+
+    @cached_property
+    def middles(self) -> Array:
+        """The typical age of each group. An open group's lies half way to 100."""
+        ages, widths = self.surface.ages, self.surface.widths
+        return ages + np.where(np.isinf(widths), np.maximum(100 - ages, 5), widths) / 2
+
+    @property
+    def times(self) -> Array:
+        """Each year, counted from the last."""
+        return self.surface.centres - self.surface.centres[-1]
+
+    @property
+    def interval(self) -> float:
+        """The usual number of years from one observation to the next."""
+        return float(np.median(np.diff(self.surface.years)))
+
+    def weights(self, half_life: float) -> Array:
+        """By year. Years that are left out do not count towards the age of the earlier ones."""
+        return 0.5 ** (self.interval * np.arange(self.surface.years.size)[::-1] / half_life)
+
+    def neighbours(self, reach: float) -> Array:
+        """Normal weights between ages, with the standard deviation `reach`. Infants stand alone."""
+        middles, infant = self.middles, self.middles < 1
+        return np.exp(-0.5 * ((middles[:, None] - middles) / reach) ** 2) * (infant[:, None] == infant)
+
+
+@lru_cache(maxsize=4)
+def populations(data: Data | Surface, sex: str, groups: tuple[tuple[str, str], ...]) -> tuple[Surface, ...]:
+    """The population asked for, then its other sex if the data has it."""
+    if isinstance(data, Surface):
+        return (data,)
+    if not isinstance(data, Counts | Rates | Lifespans):
+        raise InputError(
+            "The recommended forecast needs deaths or death rates by age and year. Choose such data."
+        )
+    found = [Surface.of(data.select(sex, dict(groups)))]
+    other = {"female": "male", "male": "female"}.get(sex)
+    if other and other in data.levels("sex"):
+        with suppress(InputError):
+            found.append(Surface.of(data.select(other, dict(groups))))
+    return tuple(found)
+
+
+@lru_cache(maxsize=4)
+def observed(
+    population: Surface, ages: Span, years: Span, exclude: tuple[int, ...]
+) -> tuple[Past, tuple[str, ...]]:
+    """The years and ages in these ranges that have deaths, and a note for each kind that is left out."""
+    surface, notes = population.within(ages, years), list(population.notes)
+    has_deaths, excluded = (surface.rates > 0).any(axis=0), surface.holds(exclude)
+    if not has_deaths.all():
+        notes.append(f"Left out, having no deaths or no data: {runs(surface.years[~has_deaths])}.")
+    if excluded.any():
+        notes.append(f"Excluded from the trend and the start: {runs(surface.years[excluded])}.")
+    surface = surface.take(columns=has_deaths & ~excluded)
+    rows = np.flatnonzero(np.count_nonzero(surface.rates > 0, axis=1) >= _FEWEST_YEARS)
+    if rows.size < 2:
+        raise InputError(
+            f"A forecast needs at least 2 ages with deaths in {_FEWEST_YEARS} or more years. "
+            "Widen the ages, take more years or exclude fewer."
+        )
+    if (ends := np.append(surface.ages[: rows[0]], surface.ages[rows[-1] + 1 :])).size:
+        notes.append(f"Ages left out, having deaths in fewer than {_FEWEST_YEARS} years: {runs(ends)}.")
+    surface = surface.take(rows=slice(rows[0], rows[-1] + 1))
+    if (gap := (surface.ages + surface.widths)[:-1] != surface.ages[1:]).any():
+        raise InputError(
+            f"The age group after {surface.ages[:-1][gap][0]:g} does not start where that one ends. "
+            "Choose ages on one side of it."
+        )
+    if missing := int(np.isnan(surface.rates).sum()):
+        notes.append(f"{missing:,} of {surface.rates.size:,} cells are missing: they get no weight.")
+    if surface.deaths is None:
+        notes.append("The data has rates only, so the part of chance is judged from how rough they are.")
+    return Past.of(surface), tuple(notes)
+
+
+def _implied_exposure(surface: Surface) -> Array:
+    """That of a stationary population, of the size in which chance would make the rates as rough as they are.
+
+    The root of a rate has the variance 1 / (4 × exposure). Its change from year to year, less that at the
+    next age, is free of level and trend and has four times that variance.
+    """
+    recent = surface.rates[:, -15:]
+    typical = np.nansum(recent, axis=1) / np.maximum(np.isfinite(recent).sum(axis=1), 1)
+    widths = np.where(np.isinf(surface.widths), 1 / np.maximum(typical, 0.05), surface.widths)
+    hazard = typical * widths
+    lived = widths * np.exp(hazard / 2 - hazard.cumsum())
+    rough = (
+        np.diff(np.diff(np.sqrt(recent), axis=1), axis=0) ** 2 * 2 / (1 / lived[1:] + 1 / lived[:-1])[:, None]
+    )
+    rough = rough[:, np.diff(surface.years[-15:]) == 1]
+    rough = rough[rough > 0]
+    births = np.clip(_MEDIAN_SQUARE / np.median(rough), *_BIRTHS) if rough.size else _BIRTHS[1]
+    return births * lived[:, None] * surface.spans

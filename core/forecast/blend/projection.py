@@ -1,0 +1,287 @@
+"""The recommended forecast. With h the years ahead, at each age
+
+    ln m(h) = start + world × h + own weight × (own − world) × fading(h) − catching up(h) − recovery(h)
+
+where `own` and `world` are yearly changes in ln m. docs/forecast.md gives each term.
+"""
+
+from collections.abc import Collection, Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy.special import exprel
+
+from core.arrays import Array
+from core.closure import Closure, closure_for
+from core.data import Data, Span
+from core.errors import InputError
+from core.forecast.blend.centre import excess, recent_slope, starting_level
+from core.forecast.blend.past import Past, observed, populations
+from core.forecast.blend.spread import Spread, heavy_tailed
+from core.forecast.blend.world import LEADERS, World, world_in
+from core.forecast.history import shock_years
+from core.forecast.measures import period_rates
+from core.forecast.models import MODELS
+from core.forecast.notes import Caution, runs
+from core.forecast.outlook import Outlook, Scenarios
+from core.forecast.surface import Surface
+from core.lifetable import life_table
+from core.wording import percent, span
+
+USUAL_LOOK_BACK, USUAL_BORROW = 10, 0.45
+#: At the usual borrowing: the yearly rates at which the own trend fades, and the gap to the leaders closes.
+_FADING, _CATCHING_UP = np.log(2) / 15, 0.005
+#: From this many years ahead, ages that improve faster than the old slow down to them at this yearly rate.
+_FLATTENS_AFTER, _FLATTENING, _OLD = 20, np.log(2) / 20, 75
+#: The share of a shock that is taken to last, in the pandemic of 2020 and otherwise. The rest halves yearly.
+_PANDEMIC, _LASTS_IN_PANDEMIC, _LASTS = range(2020, 2025), 0.25, 0.6
+#: Where the world's trend is not yet known, the population's own stands in, with this half-life in years.
+_LONG_MEMORY = 20.0
+#: At this rate nobody outlives the year.
+_HIGHEST_RATE = 10.0
+
+
+@dataclass(frozen=True, eq=False)
+class _Departures(Scenarios):
+    """Scenarios whose `k` is the departure of the log rate itself, by scenario, year and age."""
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Recommended(Outlook):
+    """The result of `recommended`."""
+
+    ages: Array
+    closure: Closure
+    end: int
+    #: The years and ages that it rests on, and the shock years among them, which the trend leaves out.
+    surface: Surface
+    shocks: tuple[int, ...]
+    look_back: float
+    borrow: float
+    #: The yearly change in the log rate by age: the population's own of late, and the world's.
+    own_slope: Array
+    world_slope: Array
+    #: The UN's first and last year behind `world_slope`; None where the population's long trend stands in.
+    world_years: tuple[int, int] | None
+    notes: tuple[str, ...]
+    _exposure: Array
+    #: The log rates at the origin, their gap to the leaders', and the part of a shock that will pass.
+    _start: Array
+    _gap: Array
+    _recovery: Array
+    _old_slope: float
+    _pace: float
+    _spread: Spread
+
+    @property
+    def origin(self) -> int:
+        """The jump-off year."""
+        return int(self.surface.centres[-1])
+
+    @property
+    def summary(self) -> dict[str, Any]:
+        """`drift` is the mean yearly change in the log rates, and `sigma` their yearly step at age 60."""
+        return super().summary | {
+            "drift": float(np.log1p(-self.improvement).mean()),
+            "sigma": self._spread.step,
+            "deviance": None,
+            "shock_years": self.shocks,
+        }
+
+    @property
+    def has_exact_ranges(self) -> bool:
+        return True
+
+    @property
+    def person_years(self) -> Array:
+        return self._exposure
+
+    def centre(self, last_year: int) -> Scenarios:
+        """The future without shocks."""
+        return _Departures(np.zeros((1, last_year - self.origin + 1, self.ages.size)))
+
+    def simulate(self, last_year: int, paths: int, seed: int) -> Scenarios:
+        """Random futures of the underlying rates. A later `last_year` continues the same paths."""
+        if paths < 2:
+            raise InputError("A simulation needs at least 2 paths. Ask for more.")
+        return Scenarios(*self._spread.draw(last_year - self.origin + 1, paths, seed))
+
+    def deviated(self, last_year: int, deviates: Array) -> Scenarios:
+        """The futures in which each age's rate stays at these normal quantiles."""
+        ahead = np.arange(last_year - self.origin + 1)
+        return _Departures(heavy_tailed(deviates)[:, None, None] * self._spread.by_age(ahead))
+
+    def deviated_life(self, last_year: int, deviates: Array, row: int) -> Scenarios:
+        """The futures in which life expectancy at `row`, as it will be observed, stays at these quantiles."""
+        closure, years = self.closure, np.arange(self.origin, last_year + 1)
+        centre = self.centre(last_year)
+        table = life_table(closure.ages[row:], period_rates(self, centre, years, row)[0], closure.sex)
+        # The years of life lost by those who die at each age: the gradient, but for its sign.
+        lost = np.zeros((years.size, closure.ages.size))
+        lost[:, row:] = table.dx * (table.ex + np.column_stack([table.ex[:, 1:], table.ex[:, -1]])) / 2
+        deaths = self._exposure * self.rates(centre, years[:, None], np.arange(self.ages.size))[0]
+        gradient, window = np.zeros_like(deaths), deaths[:, closure.window] + 1e-9
+        gradient[:, : closure.kept] = lost[:, : closure.kept]
+        tail = lost[:, closure.kept :].sum(axis=1, keepdims=True)
+        gradient[:, closure.window] += tail * window / window.sum(axis=1, keepdims=True)
+        direction = self._spread.along(years - self.origin, gradient, deaths)
+        return _Departures(heavy_tailed(deviates)[:, None, None] * direction)
+
+    def rates(self, scenarios: Scenarios, years: Array, rows: Array) -> Array:
+        """Central death rates by scenario, in `years` at `ages[rows]`; those two broadcast."""
+        ahead = years - self.origin
+        if scenarios.gamma is None:
+            departure = scenarios.k[:, ahead, rows]
+        else:
+            loadings = np.column_stack([self._spread.moving, self._spread.passing])[rows]
+            k = scenarios.k[:, ahead]
+            one_year = ahead.shape[-1] == 1 and rows.ndim == 1
+            departure = k[..., 0, :] @ loadings.T if one_year else np.einsum("...f,...f->...", k, loadings)
+            departure += (ahead > 0) * scenarios.gamma[:, rows[(None,) * (ahead.ndim - rows.ndim)]]
+        return np.minimum(np.exp(self._central(ahead, rows) + departure), _HIGHEST_RATE)
+
+    def _central(self, ahead: Array, rows: Array) -> Array:
+        world, strength = self.world_slope[rows], self.borrow / USUAL_BORROW
+        own = (1 - self.borrow) * (self.own_slope[rows] - world) * _faded(ahead, strength * _FADING)
+        caught_up = self._gap[rows] * -np.expm1(-strength * _CATCHING_UP * ahead)
+        late = np.maximum(ahead - _FLATTENS_AFTER, 0)
+        slowed = np.maximum(self._old_slope - world, 0) * (
+            late - _faded(late, min(strength, 1) * _FLATTENING)
+        )
+        recovered = self._recovery[rows] * (1 - 0.5**ahead)
+        return self._start[rows] + self._pace * (world * ahead + own - caught_up + slowed) - recovered
+
+
+def recommended(
+    data: Data | Surface,
+    sex: str = "total",
+    *,
+    horizon: int = 50,
+    groups: Mapping[str, str] | None = None,
+    ages: Span | None = None,
+    years: Span | None = None,
+    look_back: float = USUAL_LOOK_BACK,
+    borrow: float = USUAL_BORROW,
+    exclude: Collection[int] = (),
+    keep_shocks: bool = False,
+    closure: str | None = None,
+    pace: float = 1.0,
+) -> Recommended:
+    """Start from today's death rates, follow the recent trend, and move over to the world's.
+
+    `sex` and `groups` pick the population. If `data` holds the other sex too, the two share their trend.
+    `ages` run to 100 unless given. The forecast goes `horizon` years past the last of `years`, and uses
+    nothing later. The last `look_back` years carry nearly all the weight in the recent trend. `borrow`, from
+    0 to 1, is the share of the first year's pace that comes from the longest-lived countries. Shock years are
+    left out of the trend unless `keep_shocks`; the years in `exclude` are not used at all. `closure` and
+    `pace` are as in `forecast`.
+
+    >>> from core.data import load
+    >>> from core.forecast import life_expectancy
+    >>> women = recommended(load("denmark").data, "female", horizon=20)
+    >>> life_expectancy(women, 65).summary["at"]
+    2032
+    """
+    if not (horizon >= 1 and float(horizon).is_integer() and np.isfinite(pace)):
+        raise InputError("Give the horizon as a whole number of years, at least 1, and a finite pace.")
+    if not (2 <= look_back < np.inf and 0 <= borrow <= 1):
+        raise InputError("Look back at least 2 years, and borrow a share between 0 and 1.")
+    population, *other_sex = populations(data, sex, tuple((groups or {}).items()))
+    base = population.within(years=years)
+    base = base if years else base.within(years=base.usual_years)
+    chosen_ages = ages or MODELS["lc-svd"].usual_ages(base)
+    chosen = (chosen_ages[0], chosen_ages[1]), (base.years[0], base.years[-1]), tuple(exclude)
+    past, notes = observed(population, *chosen)
+    surface, pasts = past.surface, [past]
+    for other in other_sex:
+        with suppress(InputError):
+            pasts.append(observed(other, chosen[0], (surface.years[0], surface.years[-1]), chosen[2])[0])
+    shocks = () if keep_shocks else _shocks(pasts)
+    ordinary = [one.without(shocks) for one in pasts]
+    own, origin = ordinary[0], int(surface.centres[-1])
+
+    world = world_in(origin, surface.sex, past.middles)
+    world_slope = world.slope if world else recent_slope(own, _LONG_MEMORY, np.zeros(surface.ages.size))
+    own_slope = _shared_slope(ordinary, look_back, world_slope)
+    slope = borrow * world_slope + (1 - borrow) * own_slope
+    level, level_error = starting_level(own, slope)
+    level = level + slope * (surface.centres[-1] - own.surface.centres[-1])
+    in_shock = surface.years[-1] in shocks
+    shock = excess(past, level) if in_shock else np.zeros_like(level)
+    lasts = _LASTS_IN_PANDEMIC if origin in _PANDEMIC else _LASTS
+    near = past.neighbours(5)
+    gap = near @ (level - world.level) / near.sum(axis=1) if world else np.zeros_like(level)
+    lag = float(np.average(gap, weights=np.sqrt(own.deaths @ own.weights(5))))
+
+    closing = closure_for(surface.ages, surface.widths, surface.sex, closure)
+    notes += _trend_note(len(pasts) > 1, look_back, borrow, world), *_shock_notes(past, shocks, lasts)
+    return Recommended(
+        ages=surface.ages,
+        closure=closing,
+        end=base.last_year + int(horizon),
+        surface=surface,
+        shocks=shocks,
+        look_back=look_back,
+        borrow=borrow,
+        own_slope=own_slope,
+        world_slope=world_slope,
+        world_years=world.years if world else None,
+        _exposure=past.exposure @ past.weights(1) / (surface.spans @ past.weights(1)),
+        notes=(*notes, closing.note),
+        _start=level + shock,
+        _gap=gap,
+        _recovery=(1 - lasts) * shock,
+        _old_slope=float(np.interp(_OLD, past.middles, world_slope)),
+        _pace=pace,
+        _spread=Spread.of(own, level, level_error, shock, lag),
+    )
+
+
+def _faded(years: Array, rate: float) -> Array:
+    """The sum over so many years of a weight that starts at 1 and fades at this yearly rate."""
+    return years * exprel(-rate * years)
+
+
+def _shocks(pasts: list[Past]) -> tuple[int, ...]:
+    """Those of either sex. A series with gaps of years cannot tell a shock from a change of trend."""
+    if pasts[0].interval > 1:
+        return ()
+    found = sorted({int(year) for past in pasts for year in shock_years(past.surface)})
+    enough = all(np.count_nonzero(~past.surface.holds(found)) >= 2 for past in pasts)
+    return tuple(found) if enough else ()
+
+
+def _shared_slope(pasts: list[Past], look_back: float, prior: Array) -> Array:
+    """The mean of the sexes' recent slopes. Weights halve four times in `look_back` yearly observations."""
+    middles, slopes = pasts[0].middles, []
+    for past in pasts:
+        half_life = look_back / 4 * np.sqrt(past.interval)
+        slope = recent_slope(past, half_life, np.interp(past.middles, middles, prior))
+        slopes.append(np.interp(middles, past.middles, slope))
+    return np.mean(slopes, axis=0)
+
+
+def _trend_note(both_sexes: bool, look_back: float, borrow: float, world: World | None) -> str:
+    shared = ", averaged over women and men" if both_sexes else ""
+    own = f"the trend of about the last {look_back:g} years{shared}"
+    if world is None:
+        wider = "the population's own long trend, since the world's is not known before 1960"
+    else:
+        wider = f"that of the {LEADERS} longest-lived countries in {span(*world.years)} (United Nations)"
+    return f"The pace starts as {percent(1 - borrow)} of {own}, and {percent(borrow)} of {wider}."
+
+
+def _shock_notes(past: Past, shocks: tuple[int, ...], lasts: float) -> list[str]:
+    last = past.surface.years[-1]
+    notes = [f"Mortality leapt in {runs(shocks)}. The trend leaves such shock years out."] if shocks else []
+    if last in shocks:
+        text = (
+            f"Mortality was still raised in {last}, and the forecast starts from there. It assumes that "
+            f"{percent(lasts)} of the excess lasts and that the rest halves each year."
+        )
+        notes.append(Caution(text))
+    elif last in _PANDEMIC[:3] and past.interval > 1:
+        notes.append(Caution(f"The forecast starts from {last}, a pandemic year, so it may be too gloomy."))
+    return notes
