@@ -1,6 +1,6 @@
 """An experience: deaths and exposure as plain arrays, ready to be set against any standard."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -10,13 +10,15 @@ import pandas as pd
 from core.arrays import Array
 from core.compare.standard import OLDEST
 from core.data import Counts, Lifespans
-from core.data.tidy import Span, total_level
+from core.data.tidy import CELL, UNKNOWN, Span, total_level
 from core.errors import InputError
-from core.wording import ages_named, count
+from core.wording import ages_named, count, listed
 
 MODELS = ("poisson", "binomial")
 #: More groups than this cannot be read in a chart.
 _MOST_LEVELS = 100
+#: A total and the sum of its parts may differ by this much in a cell through arithmetic alone.
+_ROUNDING = 1e-6
 _CONVERSIONS = {
     "poisson": "The data counts lives at the start of each age (initial exposure). The Poisson model needs "
     "person-years (central exposure), taken as lives less half the deaths, times the years of age.",
@@ -71,8 +73,7 @@ class Experience:
             raise InputError(f"There is no model “{model}”. Choose from: {', '.join(MODELS)}.")
         counts = counts_of(data)
         choices = {"sex": sex} | dict(groups or {})
-        parts = [part.select() for part in _parts(counts, choices, tuple(by))]
-        whole = replace(counts, table=pd.concat([part.table for part in parts]))
+        whole = replace(counts, table=_split(counts, choices, tuple(by)))
         converted = whole.central() if model == "poisson" else whole.initial()
         table = converted.table.assign(deaths=whole.table["deaths"])
         cells = {
@@ -89,6 +90,9 @@ class Experience:
         for column in by:
             cells[f"level of {column}"], names = pd.factorize(table[column].astype(str))
             levels[column] = tuple(names)
+        sexes = counts.levels_within(
+            "sex", {name: level for name, level in choices.items() if name not in by}
+        )
         notes = () if converted is whole else (_CONVERSIONS[model],)
         ages, widths = cells["age"][first], cells["age_width"][first]
         return cls(
@@ -97,22 +101,31 @@ class Experience:
             widths,
             cells,
             levels,
-            whole.sex,
+            sexes[0] if sexes in (("female",), ("male",)) else "total",
             counts.age_basis,
             counts.time,
             notes,
             "sex" in counts.table,
         )
 
-    def within(self, ages: Span | None = None, years: Span | None = None) -> Self:
-        """The complete cells of closed age groups in these ranges. Notes name the deaths left out."""
+    def within(
+        self, ages: Span | None = None, years: Span | None = None, exclude: Sequence[int] = ()
+    ) -> Self:
+        """The complete cells of closed age groups in these ranges, less the years in `exclude`.
+
+        Notes name the deaths left out.
+        """
         cells, notes = self.cells, list(self.notes)
         keep = np.ones(cells["age"].size, bool)
-        if years is not None and self.time is None:
+        if (years is not None or len(exclude)) and self.time is None:
             raise InputError("The data has no years. Leave the years out.")
         for column, bounds in (("age", ages), (self.time, years)):
             if column and bounds is not None:
                 keep &= (cells[column] >= bounds[0]) & (cells[column] <= bounds[1])
+        if self.time and (excluded := keep & np.isin(cells[self.time], exclude)).any():
+            named = listed(f"{year:g}" for year in np.unique(cells[self.time][excluded]))
+            notes.append(f"Excluded: {named} ({count(np.nansum(cells['deaths'][excluded]), 'death')}).")
+            keep &= ~excluded
         if (is_open := keep & np.isinf(cells["age_width"])).any():
             notes.append(
                 f"The open age group, {cells['age'][is_open].min():g} and over "
@@ -170,17 +183,40 @@ def counts_of(data: object) -> Counts:
     return data.to_counts()
 
 
-def _parts(counts: Counts, choices: Mapping[str, str], by: tuple[str, ...]) -> Iterator[Counts]:
-    """The rows of each combination of levels of `by`, never those of a total."""
+def _split(counts: Counts, choices: Mapping[str, str], by: tuple[str, ...]) -> pd.DataFrame:
+    """The cells of each combination of levels of `by`. What a total holds beyond its parts is `unknown`."""
     if not by:
-        yield counts.where(choices)
-        return
+        groups = dict(choices)
+        return counts.select(groups.pop("sex", "total"), groups).table.filter(items=[*CELL, *Counts.MEASURES])
     column, others = by[0], {name: level for name, level in choices.items() if name not in by}
-    levels = [level for level in counts.where(others).levels(column) if level != total_level(column)]
-    if not 0 < len(levels) <= _MOST_LEVELS:
+    found = counts.levels_within(column, others)
+    levels = [level for level in found if level != total_level(column)]
+    if len(levels) > _MOST_LEVELS or not found:
         raise InputError(
             f"The data has {len(levels) or 'no'} levels of {column} here. "
             f"Choose a column with 1 to {_MOST_LEVELS}."
         )
-    for level in levels:
-        yield from _parts(counts.where(others | {column: level}), others, by[1:])
+    if not levels:
+        return _split(counts, others, by[1:]).assign(**{column: UNKNOWN})
+    parts = pd.concat(
+        [_split(counts, others | {column: level}, by[1:]).assign(**{column: level}) for level in levels]
+    )
+    if len(levels) == len(found):
+        return parts
+    rest = _remainder(_split(counts, others, by[1:]), parts, by[1:])
+    return pd.concat([parts, rest.assign(**{column: UNKNOWN})]) if len(rest) else parts
+
+
+def _remainder(whole: pd.DataFrame, parts: pd.DataFrame, by: tuple[str, ...]) -> pd.DataFrame:
+    """What the `whole` holds beyond its `parts`. Totals that fall on both sides of them were only rounded."""
+    keys = [name for name in (*CELL, *by) if name in whole]
+    measures = [name for name in Counts.MEASURES if name in whole]
+    signed = pd.concat([whole, parts.assign(**{name: -parts[name] for name in measures})])
+    rest = (
+        signed.dropna(subset=["deaths", "exposure"])
+        .groupby(keys, observed=True, dropna=False)[measures]
+        .sum()
+    )
+    rest = rest.where(rest.abs() > _ROUNDING, 0.0)
+    real = any(rest[name].min() >= 0 and rest[name].sum() > 0 for name in ("deaths", "exposure"))
+    return rest[real & (rest[["deaths", "exposure"]] > 0).any(axis=1)].clip(lower=0).reset_index()

@@ -27,6 +27,8 @@ class Improvement:
     rates: Array
     first_age: int = 0
     first_year: int = 0
+    #: The sex that the scale was made for.
+    sex: str = "total"
 
     def __repr__(self) -> str:
         return f"Improvement({self.name!r}, base_year={self.base_year})"

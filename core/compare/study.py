@@ -1,6 +1,6 @@
 """An experience set against a standard table, age by age."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -13,6 +13,7 @@ from core.compare.experience import Experience, counts_of
 from core.compare.improvement import Improvement
 from core.compare.standard import HIGHEST_Q, Standard
 from core.data import Counts, Lifespans, Rates, Span, total_level
+from core.data.tidy import UNKNOWN
 from core.errors import InputError
 from core.laws import Observed
 from core.lifetable import m_to_q, q_to_m
@@ -39,7 +40,7 @@ class Study(Result):
     #: The deaths at ages that the standard does not cover.
     uncovered_deaths: float = 0.0
     notes: tuple[str, ...] = ()
-    #: Those of the notes that put the answer in doubt, by kind: `uncovered` or `sex`.
+    #: Those of the notes that put the answer in doubt, by kind: `uncovered`, `sex` or `improvement`.
     cautions: Mapping[str, str] = field(default_factory=dict)
 
     @property
@@ -80,6 +81,7 @@ def experience_study(
     *,
     ages: Span | None = None,
     years: Span | None = None,
+    exclude: Sequence[int] = (),
     scale: float = 1.0,
     shift: float = 0.0,
     improvement: Improvement | Mapping[str, Improvement] | None = None,
@@ -89,7 +91,8 @@ def experience_study(
     """Set one population against a standard, or against none if it is only to be graduated.
 
     Counts and lifespans get the Poisson model; pass `Experience.of(data, "binomial")` for the other. The
-    `standard` and the `improvement` may be given for each sex. Only cells within `ages` and `years` count.
+    `standard` and the `improvement` may be given for each sex. Only cells within `ages` and `years` count,
+    and none of the years in `exclude`.
     The standard's force is multiplied by `scale` and read `shift` years older. `year` is when data without
     years was observed, and `align` allows for a difference in age basis.
 
@@ -110,7 +113,7 @@ def experience_study(
         if by_sex and not set(whole.levels("sex")) - {"total"}:
             raise InputError("The standard is by sex, but the data is not. Choose the table of one sex.")
         whole = _added_up(whole, ["sex"] if by_sex else [], notes)
-    experience = whole.within(ages, years)
+    experience = whole.within(ages, years, exclude)
     notes += experience.notes
     experience = _enough_lives(experience, notes)
     if standard is None:
@@ -143,7 +146,9 @@ def experience_study(
     exposure = experience.by_age(kept["exposure"])
     by_age = experience.by_age(rates * kept["exposure"])[exposure > 0] / exposure[exposure > 0]
     observed, uncovered = _observed(experience), float(cells["deaths"][lost].sum())
-    cautions = _cautions(experience, standard, uncovered / (uncovered + observed.deaths.sum() or 1))
+    cautions = _cautions(
+        experience, standard, improvement, uncovered / (uncovered + observed.deaths.sum() or 1)
+    )
     notes += cautions.values()
     return Study(
         experience,
@@ -189,6 +194,10 @@ def _standard_for(
     if len(sexes) < 2:
         return Standard.of(data, pooled=pooled)
     if isinstance(data, Rates) and "total" in sexes:
+        if sex != "total" and sex in sexes:
+            notes.append(
+                f"The standard also has rates for {SEX_NAMES[sex]}. Select those to compare like with like."
+            )
         sex = "total"
     elif isinstance(data, Rates) and sex == "total":
         return {one: Standard.of(data.select(one)) for one in sexes}
@@ -197,7 +206,10 @@ def _standard_for(
 
 
 def _cautions(
-    experience: Experience, standard: Standard | Mapping[str, Standard], uncovered: float
+    experience: Experience,
+    standard: Standard | Mapping[str, Standard],
+    improvement: Improvement | Mapping[str, Improvement] | None,
+    uncovered: float,
 ) -> dict[str, str]:
     cautions = {}
     if uncovered > _MOST_UNCOVERED:
@@ -212,6 +224,15 @@ def _cautions(
         cautions["sex"] = (
             f"The standard is for {SEX_NAMES[standard.sex]}; the data is for {SEX_NAMES[experience.sex]}."
         )
+    if (
+        isinstance(improvement, Improvement)
+        and experience.sex_known
+        and improvement.sex not in (experience.sex, "total")
+    ):
+        cautions["improvement"] = (
+            f"The improvement scale is for {SEX_NAMES[improvement.sex]}; "
+            f"the data is for {SEX_NAMES[experience.sex]}."
+        )
     return cautions
 
 
@@ -223,21 +244,30 @@ def _expected(
 ) -> Expected:
     if not isinstance(standard, Mapping) and not isinstance(improvement, Mapping):
         return expected_rates(experience, standard, adjustment, improvement)
-    sexes = experience.levels.get("sex", ())
-    if not sexes or any(isinstance(g, Mapping) and set(sexes) - set(g) for g in (standard, improvement)):
+    codes = {sex: code for code, sex in enumerate(experience.levels.get("sex", ())) if sex != UNKNOWN}
+    if not codes or any(isinstance(g, Mapping) and set(codes) - set(g) for g in (standard, improvement)):
         raise InputError("Tables by sex need an experience made with by=['sex'], and a table for each sex.")
-    force, parts, shares = np.full(experience.cells["age"].size, np.nan), [], []
-    for code, sex in enumerate(sexes):
-        rows = experience.cells["level of sex"] == code
-        if (exposure := experience.cells["exposure"][rows].sum()) > 0:
-            table = standard[sex] if isinstance(standard, Mapping) else standard
-            scale = improvement[sex] if isinstance(improvement, Mapping) else improvement
-            parts.append(expected_rates(experience.keeping(rows), table, adjustment, scale))
-            shares.append(exposure)
-            force[rows] = parts[-1].force
-    curve = np.average([part.curve for part in parts], axis=0, weights=shares)
-    notes = tuple(dict.fromkeys(note for part in parts for note in part.notes))
-    return Expected(force, curve, min(part.last_age for part in parts), notes)
+    cells = experience.cells
+    unknown = ~np.isin(cells["level of sex"], list(codes.values()))
+    exposure = {sex: cells["exposure"][cells["level of sex"] == code].sum() for sex, code in codes.items()}
+    if not any(exposure.values()):
+        exposure = dict.fromkeys(codes, 1.0)
+    shares = {sex: years / sum(exposure.values()) for sex, years in exposure.items() if years > 0}
+    force, parts = np.where(unknown, 0.0, np.nan), []
+    for sex, share in shares.items():
+        rows = unknown | (cells["level of sex"] == codes[sex])
+        table = standard[sex] if isinstance(standard, Mapping) else standard
+        scale = improvement[sex] if isinstance(improvement, Mapping) else improvement
+        parts.append(expected_rates(experience.keeping(rows), table, adjustment, scale))
+        force[rows] = np.where(unknown[rows], force[rows] + share * parts[-1].force, parts[-1].force)
+    curve = np.average([part.curve for part in parts], axis=0, weights=list(shares.values()))
+    notes = list(dict.fromkeys(note for part in parts for note in part.notes))
+    if unknown.any():
+        notes.append(
+            f"Lives of unknown sex ({count(cells['deaths'][unknown].sum(), 'death')}) meet a blend of the "
+            "two tables, weighted by each sex's exposure."
+        )
+    return Expected(force, curve, min(part.last_age for part in parts), tuple(notes))
 
 
 def _exposed(experience: Experience, notes: list[str]) -> Array:

@@ -2,11 +2,13 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import cache
+from itertools import product
 from typing import Self
 
 import numpy as np
-import pandas as pd
 
+from core.arrays import Array
 from core.data.tidy import CELL, Cells, Span, total_level
 from core.errors import InputError
 
@@ -50,39 +52,55 @@ class Counts(Cells):
         years: Span | None = None,
     ) -> Self:
         """One population, with a row per cell. A sex or group left unnamed is summed, never twice."""
-        chosen = self._named(sex, groups).within(ages, years)
+        chosen = self._narrowed(self._choices(sex, groups)).within(ages, years)
         mixed = chosen._mixed
         return chosen._counted_once(mixed).summed_over(*mixed) if mixed else chosen
 
     def rows_of(self, sex: str = "total", groups: Mapping[str, str] | None = None) -> Self:
         """The rows that `select` adds up for this `sex` and `groups`: no death is in two of them."""
-        chosen = self._named(sex, groups)
+        chosen = self._narrowed(self._choices(sex, groups))
         return chosen._counted_once(chosen._mixed)
-
-    def _named(self, sex: str, groups: Mapping[str, str] | None) -> Self:
-        choices = self._choices(sex, groups)
-        return self.where({name: level for name, level in choices.items() if level != total_level(name)})
 
     @property
     def _mixed(self) -> list[str]:
         return [name for name in (*self.groups, "sex") if len(self.levels(name)) > 1]
 
     def _counted_once(self, columns: list[str]) -> Self:
-        """For each year the publisher's grand total over these columns, or else the finest rows it gives."""
-        totals = {name: self.table[name] == total_level(name) for name in columns}
-        if not any(rows.any() for rows in totals.values()):
+        """The widest totals over these columns that do not overlap, and the rows that none of them holds.
+
+        A total comes before its parts because it also holds those of unknown sex or group.
+        """
+        table = self.table
+        # Each row's kind has a bit for every column in which it is a total.
+        kinds = np.zeros(len(table), int)
+        for bit, name in enumerate(columns):
+            kinds |= (table[name] == total_level(name)).to_numpy() << bit
+        if not kinds.any():
             return self
-        time = self.table[self.time] if self.time else np.zeros(len(self.table))
+        starts, widths = table[["age", "age_width"]].drop_duplicates().sort_values("age").to_numpy().T
+        same_ages = (starts[1:] >= (starts + widths)[:-1]).all()
+        cell = [
+            table[self.time] if self.time else np.zeros(len(table)),
+            *([table["age"]] if same_ages else []),
+        ]
+        blank = (table["deaths"] + table["exposure"]).isna().to_numpy() & same_ages
+        deaths = table["deaths"].groupby(kinds).sum().to_dict()
+        order = sorted(deaths, key=lambda kind: (-int(kind).bit_count(), -deaths[kind]))
 
-        def any_among(rows: pd.Series, names: list[str]) -> pd.Series:
-            keys = [time, *(self.table[name] for name in names)]
-            return rows.groupby(keys, observed=True, dropna=False).transform("any")
+        @cache
+        def meeting(totalled: int) -> Array:
+            """A number for each row, equal where rows agree in all but the `totalled` columns."""
+            keys = [*cell, *(table[name] for bit, name in enumerate(columns) if not totalled >> bit & 1)]
+            return table.groupby(keys, observed=True, dropna=False, sort=False).ngroup().to_numpy()
 
-        grand = pd.DataFrame(totals).all(axis=1)
-        finest = ~any_among(grand, [])
-        for name, is_total in totals.items():
-            finest &= ~(is_total & any_among(~is_total, [other for other in columns if other != name]))
-        return replace(self, table=self.table[grand | finest])
+        kept = np.zeros(len(table), bool)
+        for candidates, kind in product((~blank, blank), order):
+            free = candidates & (kinds == kind)
+            for other in order:
+                if other != kind and free.any() and (taken := kept & (kinds == other)).any():
+                    free &= ~np.isin(meeting(kind | other), meeting(kind | other)[taken])
+            kept |= free
+        return replace(self, table=table[kept])
 
     def summed_over(self, *columns: str) -> Self:
         """The counts added up over these columns. A row that lacks deaths or exposure adds neither."""

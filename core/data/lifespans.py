@@ -53,8 +53,11 @@ class Lifespans(Tidy):
 
     def select(self, sex: str = "total", groups: Mapping[str, str] | None = None) -> Self:
         """The records of one population. A sex or group left unnamed is kept whole."""
-        choices = {"sex": sex} | dict(groups or {})
-        return self.where({name: level for name, level in choices.items() if level != total_level(name)})
+        return self.where({"sex": sex} | dict(groups or {}))
+
+    def where(self, choices: Mapping[str, str]) -> Self:
+        """The records with these values of `sex` and of grouping columns. A total is every record."""
+        return self._narrowed(choices)
 
     def born(self, cohorts: Span) -> Self:
         """The records with a year of birth in this closed range."""

@@ -62,6 +62,10 @@ class Rates(Cells):
                 )
         return chosen
 
+    def levels_within(self, column: str, choices: Mapping[str, str]) -> tuple[str, ...]:
+        """The levels of `column` with these `choices`. Rates cannot be added, so a total is its own rows."""
+        return self.where(choices).levels(column)
+
     def completed(self) -> Self:
         """With both `mx` and `qx`, the absent one derived by the life table's rule."""
         if "mx" not in self.table:

@@ -15,6 +15,8 @@ from core.errors import InputError
 SEXES = ("female", "male", "total")
 #: The level of a grouping column that stands for all its other levels together.
 ALL = "all"
+#: The level of rows whose sex or group is blank.
+UNKNOWN = "unknown"
 #: The columns that place a cell of counts or rates. `year_width` is the length of a period of several
 #: years (or of several cohorts), and `age_width` is infinite in the open age group.
 CELL = ("year", "cohort", "year_width", "age", "age_width", "duration")
@@ -56,6 +58,8 @@ class Tidy:
         table = self._completed(self.table)
         known = [name for name in self.COLUMNS if name in table]
         others = [name for name in table if name not in self.COLUMNS]
+        if blank := [name for name in ("sex", *others) if name in table and table[name].hasnans]:
+            table = table.assign(**{name: table[name].astype(object).fillna(UNKNOWN) for name in blank})
         object.__setattr__(self, "table", table[known + others].reset_index(drop=True))
 
     def _completed(self, table: pd.DataFrame) -> pd.DataFrame:
@@ -91,7 +95,16 @@ class Tidy:
     def sex(self) -> str:
         """The one sex of the table; `total` if it has several or does not say."""
         levels = self.levels("sex")
-        return levels[0] if len(levels) == 1 else "total"
+        return levels[0] if len(levels) == 1 and levels[0] != UNKNOWN else "total"
+
+    def levels_within(self, column: str, choices: Mapping[str, str]) -> tuple[str, ...]:
+        """The levels of `column` in the population with these `choices`, where a total narrows nothing."""
+        return self._narrowed(choices).levels(column)
+
+    def _narrowed(self, choices: Mapping[str, str]) -> Self:
+        return Tidy.where(
+            self, {name: level for name, level in choices.items() if level != total_level(name)}
+        )
 
     def where(self, choices: Mapping[str, str]) -> Self:
         """The rows with these values of `sex` and of grouping columns.

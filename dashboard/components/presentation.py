@@ -49,6 +49,12 @@ def presentation(view: View) -> Region:
     )
 
 
+def story_bar(ctx: PageContext) -> Any:
+    """The title and keys of a story that is playing, or None."""
+    place = _place(ctx) if "story" in ctx.link.query else None
+    return _bar(place, ctx.link) if place and "story" not in ctx.problems else None
+
+
 def _lead(view: View) -> list[int]:
     """The first chart, with its neighbour if they share a row; without a chart, what there is."""
     blocks = view.panel.blocks

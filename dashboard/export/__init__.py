@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from core.errors import InputError
-from dashboard.export.document import document_of
+from dashboard.export.document import document_of, slide_of
 from dashboard.export.numbers import to_json
 from dashboard.export.report import to_report
 from dashboard.export.workbook import to_workbook
@@ -27,7 +27,7 @@ def export(link: Link, kind: str, context_for: Callable[[Link], PageContext]) ->
         raise InputError("The story has no views yet. Add some on the Stories page.")
     for step in story.steps:
         try:
-            documents.append(document_of(context_for(Link.parse(step.link)), False, step.name, step.remark))
+            documents.append(slide_of(context_for(Link.parse(step.link)), step.name, step.remark))
         except InputError as error:
             raise InputError(f"The view “{step.name}” must be mended or taken out. {error}") from None
     return WRITERS[kind](documents, story.name)

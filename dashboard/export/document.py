@@ -37,6 +37,8 @@ class Document:
     @property
     def settings(self) -> list[tuple[str, str, str]]:
         """The label, link name and value in words of each setting in force."""
+        if self.ctx.missing:
+            return []
         values = values_of(self.ctx)
         chosen = [setting for setting in self.ctx.settings() if setting.name in values]
         return [(setting.label, setting.name, setting.describe(self.ctx)) for setting in chosen]
@@ -45,6 +47,8 @@ class Document:
     def facts(self) -> dict[str, str]:
         """Where the result comes from."""
         ctx = self.ctx
+        if ctx.missing:
+            return {"Data": "Missing", "Link": str(ctx.link.bare())}
         link = ctx.link.bare().changed({"data": ctx.dataset.id})
         return {
             "Data": ctx.selection.title,
@@ -55,7 +59,7 @@ class Document:
 
     @property
     def method(self) -> Sequence[str]:
-        return prose_of(self.ctx, self.ctx.page.method)
+        return () if self.ctx.missing else prose_of(self.ctx, self.ctx.page.method)
 
     @property
     def reconciliation(self) -> list[Table]:
@@ -71,6 +75,13 @@ class Document:
                 seen.add(block.name)
                 yield block
         yield from self.reconciliation
+
+
+def slide_of(ctx: PageContext, title: str, remark: str) -> Document:
+    """A view of a story, with its own tab. If its data is missing it keeps its place, and says so."""
+    if ctx.missing:
+        return Document(view_of(ctx), [], [], title, remark)
+    return document_of(ctx, False, title, remark)
 
 
 def document_of(ctx: PageContext, every_tab: bool = True, title: str = "", remark: str = "") -> Document:

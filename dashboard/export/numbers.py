@@ -23,6 +23,9 @@ def to_json(documents: Sequence[Document], story: str = "") -> bytes:
 
 
 def _content(document: Document) -> dict[str, Any]:
+    if document.ctx.missing:
+        empty: dict[str, Any] = {"settings": {}, "summary": {}, "tables": {}, "notes": [], "data": None}
+        return empty | {"answer": document.view.answer, "missing": document.ctx.missing, "version": VERSION}
     dataset = document.ctx.dataset
     return {
         "settings": values_of(document.ctx),

@@ -12,6 +12,7 @@ from dashboard import catalog, jobs
 from dashboard.components.analysis_page import analysis_page
 from dashboard.components.controls import option_data
 from dashboard.components.elements import message
+from dashboard.components.missing import missing_page
 from dashboard.components.presentation import presentation
 from dashboard.components.regions import Region
 from dashboard.hosting.limits import count_demo_job
@@ -22,6 +23,7 @@ from dashboard.viewmodel import Job, PageContext, Population, Save, Search
 from dashboard.viewmodel.analysis import panel_of, source_of, view_of
 from dashboard.viewmodel.jobs import job_named
 from dashboard.viewmodel.link import DISPLAY, Link
+from dashboard.viewmodel.population import MAIN
 
 routes = Blueprint("analysis", __name__)
 #: Characters of a search that are read, and matches sent back: both more than a drop-down list shows.
@@ -39,6 +41,8 @@ def _stored_result(ctx: PageContext, job: Job) -> Any:
 
 
 def page_region(ctx: PageContext) -> Region:
+    if ctx.missing:
+        return missing_page(ctx)
     return (presentation if "present" in ctx.link.query else analysis_page)(view_of(ctx))
 
 
@@ -51,10 +55,12 @@ def view() -> Response:
             title, root = site_page.title, _whole(site_page.layout(link))
             have = {}
         else:
-            ctx = context_for(_after(link, field("touched", list)))
+            touched = field("touched", list)
+            ctx = context_for(_after(link, touched))
+            _release_levels(ctx, touched)
             title, root = ctx.page.title, page_region(ctx)
-            # A data set that is out of reach may come back, so its link is left as it is.
-            link = ctx.link if "data" in ctx.problems else ctx.link.changed(dict.fromkeys(ctx.problems))
+            # Data that is out of reach may come back, so its link is left as it is.
+            link = ctx.link if ctx.missing else ctx.link.changed(dict.fromkeys(ctx.problems))
             link = Link(link.path, {"data": ctx.dataset.id, **link.query})
     except InputError as error:
         title, have = "Not available", {}
@@ -62,6 +68,13 @@ def view() -> Response:
     return reply(
         {"link": str(link), "title": title, "have": root.digests(), "changes": list(root.changes(have))}
     )
+
+
+def _release_levels(ctx: PageContext, touched: Sequence[Any]) -> None:
+    """A user who has just chosen a sex or group is not stopped because an earlier choice no longer fits."""
+    if any(setting.name in touched for setting in ctx.data_settings):
+        sources = {item.name for item in (MAIN, *ctx.page.settings) if isinstance(item, Population)}
+        ctx.missing = {name: why for name, why in ctx.missing.items() if name in sources}
 
 
 def _whole(content: Any) -> Region:
@@ -119,5 +132,7 @@ def save() -> Response:
 
 def block_at(ctx: PageContext, index: int) -> Any:
     ctx.check_link()
+    if ctx.missing:
+        raise InputError(next(iter(ctx.missing.values())))
     blocks = panel_of(ctx, ctx.tab).blocks
     return blocks[index] if 0 <= index < len(blocks) else None

@@ -15,6 +15,7 @@ from dashboard.json_api import field, reply
 from dashboard.pages import page_at
 from dashboard.site_pages.site_page import SitePage
 from dashboard.stories import TOUR, SavedView, Story, saved
+from dashboard.viewmodel import PageContext
 from dashboard.viewmodel.link import Link
 
 routes = Blueprint("stories", __name__)
@@ -97,11 +98,27 @@ def _story(story: Story, views: list[SavedView]) -> Any:
             0, form([html.Label(["Saved view", choice])], "Add to story", change="add-step", story=story.id)
         )
     steps = [
-        html.Li([html.A(step.name, href=url(story.link(number))), _ordering(story, number) if own else None])
+        html.Li(
+            [
+                html.A(step.name, href=url(story.link(number))),
+                _mark(step) if own else None,
+                _ordering(story, number) if own else None,
+            ]
+        )
         for number, step in enumerate(story.steps, 1)
     ]
     body = html.Ol(steps) if steps else message("No views in this story yet.")
     return html.Article([html.H3(story.name), body, html.Div(actions, className="links"), *editing])
+
+
+def _mark(view: SavedView) -> Any:
+    """A warning if the view's data is no longer there."""
+    link = Link.parse(view.link)
+    try:
+        reason = next(iter(PageContext(page_at(link.path), link).missing.values()), None)
+    except InputError as error:
+        reason = str(error)
+    return reason and html.Span("Data missing", title=reason, className="missing")
 
 
 def _ordering(story: Story, number: int) -> Any:
@@ -128,6 +145,7 @@ def _view(view: SavedView) -> Any:
     return html.Article(
         [
             html.H3(html.A(view.name, href=url(view.link))),
+            _mark(view),
             message(view.remark),
             html.Details([html.Summary("Edit or delete"), editing, delete]),
         ]

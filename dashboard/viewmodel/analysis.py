@@ -51,6 +51,10 @@ class View:
 
 def view_of(ctx: PageContext) -> View:
     ctx.check_link()
+    if ctx.missing:
+        return View(
+            ctx, None, Panel([]), f"The data for this view is missing. {next(iter(ctx.missing.values()))}"
+        )
     try:
         overview, refusal = ctx.given(ctx.page.overview), ""
     except InputError as error:

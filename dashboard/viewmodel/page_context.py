@@ -9,7 +9,7 @@ from importlib.metadata import version
 from itertools import chain
 from typing import Any, cast
 
-from core.data import DataSet
+from core.data import BUILT_IN, DataSet, load
 from core.errors import InputError
 from dashboard.cache import content_key
 from dashboard.catalog import Profile
@@ -64,6 +64,25 @@ class PageContext(Context):
     def settings(self) -> Iterator[Setting[Any]]:
         for item in (MAIN, *self.page.settings):
             yield from self.settings_of(item) if isinstance(item, Population) else [item]
+
+    @cached_property
+    def data_settings(self) -> list[Setting[Any]]:
+        """The settings that say which data is meant: each population's, a standard's among them."""
+        populations = [MAIN, *(item for item in self.page.settings if isinstance(item, Population))]
+        names = {s.name for item in populations for s in (item, *self.settings_of(item))}
+        return [setting for setting in self.settings() if setting.name in names]
+
+    @cached_property
+    def missing(self) -> dict[str, str]:
+        """By setting, what the link names that is not there. Nothing may be shown in its place."""
+        named = [s for s in self.data_settings if s.name in self.link.query and not self.is_set(s)]
+        missing = {setting.name: self.problems[setting.name] for setting in named}
+        known = {*DISPLAY, "tab", SEED.name, "ages", "years", *(setting.name for setting in self.settings())}
+        for name in (name for name in self.link.query if name not in known):
+            # Any word may once have been a column of a user's data. Built-in data has few.
+            if self.dataset.id not in BUILT_IN or any(name in load(id).data.groups for id in BUILT_IN):
+                missing[name] = f"The data has no column “{excerpt(name)}”, and the page no such setting."
+        return missing
 
     def check_link(self) -> None:
         """Read every value in the link, so that `problems` is complete."""

@@ -75,12 +75,14 @@ class Population:
     def _level_setting(self, ctx: Context, dataset: DataSet, column: str, levels: Sequence[str]) -> Choice:
         total = total_level(column)
         values = [level for level in levels if level != total]
+        several = len(values) != 1 or total in levels
         if column == "sex":
-            values.sort(key=SEXES.index)
+            several |= not set(values) <= set(SEXES)
+            values = [sex for sex in SEXES if sex in values]
         poolable = total in levels or not isinstance(dataset.data, Rates) or len(values) < 2
         labels = SEX_LABELS if column == "sex" else {total: "All"}
         options = [Option(value, labels.get(value, value)) for value in values]
-        if len(values) != 1 or total in levels:
+        if several:
             reason = None if poolable else "rates cannot be added up without exposures; choose one"
             options.append(Option(total, labels[total], reason))
         allowed = [option.value for option in options if not option.disabled]
@@ -111,7 +113,7 @@ MAIN = Population("data", "Data", "", place="data")
 
 @cached
 def _levels(data: Data, column: str, choices: Mapping[str, str]) -> tuple[str, ...]:
-    return data.where(choices).levels(column)
+    return data.levels_within(column, choices)
 
 
 def _selected(data: Data, sex: str, groups: Mapping[str, str]) -> Data:

@@ -171,4 +171,5 @@ def improvement_scale(table_id: str, base_year: int) -> Improvement:
     >>> improvement_scale("soa-3609", 2012).base_year
     2012
     """
-    return improvement_of(file_of(table_id)[0], base_year)
+    scale, listing = improvement_of(file_of(table_id)[0], base_year), table_listing(table_id)
+    return replace(scale, sex=listing.sex) if listing else scale

@@ -44,7 +44,7 @@ PAGE = Page(
         *(breakdown.BY, breakdown.BAND, breakdown.MEASURE, ranking.RANK, ranking.ANY_SEX),
         *(settings.IMPROVEMENT, settings.IMPROVEMENT_RATE, settings.BASE_YEAR, settings.OBSERVED_YEAR),
         *(value.VALUE_AGE, value.INTEREST),
-        *(settings.AGES, settings.YEARS, settings.SCALE, settings.SHIFT),
+        *(settings.AGES, settings.YEARS, settings.EXCLUDE, settings.SCALE, settings.SHIFT),
         *(graduation.SHOW, testing.SIMULATE, breakdown.ACCURACY, breakdown.CONFIDENCE),
         *(settings.MODEL, settings.POOL, settings.ALIGN, SEED),
     ),

@@ -77,6 +77,7 @@ def _study(script: Script, variable: str, chosen: StudyOptions, tables: Mapping[
         standard=tables if len(tables) > 1 else next(iter(tables.values()), None),
         ages=chosen.ages,
         years=chosen.years,
+        exclude=chosen.exclude,
         scale=chosen.scale,
         shift=chosen.shift,
         improvement=_improvement(script, chosen),

@@ -34,6 +34,7 @@ class StudyOptions:
     ages: tuple[int, int]
     years: tuple[int, int] | None
     align: bool
+    exclude: tuple[int, ...] = ()
     #: One table, or the women's and the men's.
     sources: tuple[Source, ...] = ()
     scale: float = 1.0
@@ -57,7 +58,9 @@ class StudyOptions:
         return tables_by_sex(str(self.improvement)) if by_sex else None
 
     def without_standard(self) -> "StudyOptions":
-        return StudyOptions(self.data, self.model, self.sex, self.groups, self.ages, self.years, self.align)
+        return StudyOptions(
+            self.data, self.model, self.sex, self.groups, self.ages, self.years, self.align, self.exclude
+        )
 
 
 @dataclass(frozen=True)
@@ -83,6 +86,7 @@ def study_options(ctx: Context) -> StudyOptions:
         ctx[settings.AGES],
         years,
         ctx[settings.ALIGN],
+        tuple(map(int, ctx[settings.EXCLUDE])),
         tuple(ctx.given(sources).values()),
         ctx[settings.SCALE] / 100,
         ctx[settings.SHIFT],
@@ -113,6 +117,7 @@ def study_of(options: StudyOptions) -> Study:
         tables if len(tables) > 1 else next(iter(tables.values()), None),
         ages=options.ages,
         years=options.years,
+        exclude=options.exclude,
         scale=options.scale,
         shift=options.shift,
         improvement=improvement_of(options),

@@ -70,7 +70,7 @@ def _used(ctx: Context) -> Used:
     exposure = None if converted else seen.exposure.sum()
     uncovered = "at ages that the standard or the study cannot cover"
     reason = uncovered if result.uncovered_deaths else "in the open age group or without exposure"
-    return Used(seen.deaths.sum(), exposure, options.ages, options.years, reason=reason)
+    return Used(seen.deaths.sum(), exposure, options.ages, options.years, options.exclude, reason)
 
 
 def _standard_answer(ctx: Context) -> str:

@@ -13,7 +13,7 @@ from core.data import Data, Lifespans
 from core.errors import InputError
 from dashboard.pages.compare.sources import sources, table_of
 from dashboard.pages.compare.standards import NONE, STANDARD, table_option
-from dashboard.viewmodel import Choice, Context, Flag, Number, Option, Search, Span, cached, wording
+from dashboard.viewmodel import Choice, Choices, Context, Flag, Number, Option, Search, Span, cached, wording
 
 FLAT = "flat"
 _ADJUSTING = ("overview", "standard")
@@ -58,6 +58,11 @@ def _years(ctx: Context) -> tuple[int, int]:
     return (0, 0) if times is None else (int(times.min()), int(times.max()))
 
 
+def _excludable(ctx: Context) -> dict[str, str]:
+    first, last = ctx.given(_years)
+    return {str(year): str(year) for year in range(first, last + 1)}
+
+
 MODEL = Choice(
     "model",
     "Model of chance",
@@ -74,6 +79,16 @@ YEARS = Span(
     _years,
     bounds=_years,
     applies=lambda ctx: ctx.given(whole).time is not None,
+)
+EXCLUDE = Choices(
+    "exclude",
+    "Years to exclude",
+    "Such as those of a pandemic.",
+    (),
+    "more",
+    applies=YEARS.applies,
+    options=_excludable,
+    lenient=True,
 )
 SCALE = Number(
     "scale",

@@ -24,13 +24,13 @@ _WELL_KNOWN = {"female": ("soa-3567", "soa-2586", "soa-1605"), "male": ("soa-356
 
 @cached
 def levels_of(data: Data, column: str, choices: Mapping[str, str]) -> tuple[str, ...]:
-    return data.where(choices).levels(column)
+    return data.levels_within(column, choices)
 
 
 def is_mixed(ctx: Context) -> bool:
     """Whether the experience holds women and men, who can then each have their own table."""
     sexes = levels_of(ctx.dataset.data, "sex", ctx.selection.groups)
-    return ctx.selection.sex == "total" and set(sexes) - {"total"} == {"female", "male"}
+    return ctx.selection.sex == "total" and set(sexes) >= {"female", "male"}
 
 
 def _table_sex(ctx: Context) -> str:
