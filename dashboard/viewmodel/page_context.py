@@ -69,7 +69,8 @@ class PageContext(Context):
     def data_settings(self) -> list[Setting[Any]]:
         """The settings that say which data is meant: each population's, a standard's among them."""
         populations = [MAIN, *(item for item in self.page.settings if isinstance(item, Population))]
-        names = {s.name for item in populations for s in (item, *self.settings_of(item))}
+        names = {item.name for item in populations}
+        names |= {setting.name for item in populations for setting in self.settings_of(item)}
         return [setting for setting in self.settings() if setting.name in names]
 
     @cached_property
