@@ -1,8 +1,8 @@
 """Analytic first and second derivatives of the gamma-Gompertz cumulative and log hazard.
 
-The parameters are θ = (ln a, b, σ²), and t is the time since the origin. A *jet* is an array whose rows
-are a function's value and its derivatives: `jet[VALUE]`, `jet[BY[B]]`, `jet[HESSIAN[B, SIGMA2]]`. The layout
-follows from `PARAMETERS`, and only this file knows the formulas.
+The parameters are θ = (ln a, b, σ²), followed by c where there is a Makeham term, and t is the time since
+the origin. A *jet* is an array whose rows are a function's value and its derivatives: `jet[VALUE]`,
+`jet[BY[B]]`, `jet[HESSIAN[B, SIGMA2]]`. Only this file knows the formulas.
 """
 
 import numpy as np
@@ -11,14 +11,34 @@ from numpy.polynomial.polynomial import polyval
 from core.arrays import Array
 
 #: The place of each parameter in θ.
-PARAMETERS = LOG_A, B, SIGMA2 = range(3)
-#: The two parameters behind each distinct second derivative.
-FIRST, SECOND = np.triu_indices(len(PARAMETERS))
-VALUE, GRADIENT, PAIRS = 0, slice(1, 1 + len(PARAMETERS)), slice(1 + len(PARAMETERS), None)
-ROWS = PAIRS.start + FIRST.size
-BY = np.arange(ROWS)[GRADIENT]
-HESSIAN = np.empty((BY.size, BY.size), int)
-HESSIAN[FIRST, SECOND] = HESSIAN[SECOND, FIRST] = np.arange(ROWS)[PAIRS]
+LOG_A, B, SIGMA2, C = range(4)
+VALUE = 0
+
+
+class Layout:
+    """The rows of a jet for a θ of this size."""
+
+    def __init__(self, size: int) -> None:
+        #: The two parameters behind each distinct second derivative.
+        self.first, self.second = np.triu_indices(size)
+        self.gradient, self.pairs = slice(1, 1 + size), slice(1 + size, None)
+        self.rows = 1 + size + self.first.size
+        self.by = np.arange(1, 1 + size)
+        self.hessian = np.empty((size, size), int)
+        self.hessian[self.first, self.second] = np.arange(1 + size, self.rows)
+        self.hessian[self.second, self.first] = np.arange(1 + size, self.rows)
+
+    def products(self, jet: Array) -> Array:
+        """The product of the two first derivatives that go with each second derivative."""
+        return jet[1 + self.first] * jet[1 + self.second]
+
+
+#: By the size of θ. Leaving c out where it is not fitted saves a third of the work.
+LAYOUTS = {size: Layout(size) for size in (3, 4)}
+_PLAIN, _MAKEHAM = LAYOUTS.values()
+BY, HESSIAN, ROWS = _PLAIN.by, _PLAIN.hessian, _PLAIN.rows
+#: Where the rows of a jet without c lie in one with it.
+_SHARED = np.r_[VALUE, BY, _MAKEHAM.hessian[_PLAIN.first, _PLAIN.second]]
 #: b·t is held below this so that nothing overflows. Nobody survives that far under any fitted curve.
 STEEPEST = 200.0
 
@@ -30,12 +50,17 @@ _SERIES = [_LOG_SERIES.deriv(order).coef for order in range(3)]
 
 
 def cumulative_hazard_jet(theta: Array, t: Array) -> Array:
-    """The jet of H(t) = ln(1 + σ²G) / σ², where G = (a/b)(e^(bt) − 1).
+    """The jet of H(t) = ct + ln(1 + σ²G) / σ², where G = (a/b)(e^(bt) − 1).
 
     >>> jet = cumulative_hazard_jet(np.array([0.0, np.log(2), 0.0]), np.array([1.0]))
     >>> jet[[VALUE, BY[SIGMA2]], 0].round(4).tolist()  # G, and −G²/2 for the derivative by σ²
     [1.4427, -1.0407]
     """
+    if theta.size > C:
+        jet = _widened(cumulative_hazard_jet(theta[:C], t))
+        jet[VALUE] += theta[C] * t
+        jet[_MAKEHAM.by[C]] = t
+        return jet
     log_a, b, sigma2 = theta.tolist()
     a = np.exp(log_a)
     t = np.minimum(t, STEEPEST / b)
@@ -72,8 +97,10 @@ def cumulative_hazard_jet(theta: Array, t: Array) -> Array:
 def log_hazard_jet(theta: Array, t: Array | float, cumulative: Array, count: float = 1.0) -> Array:
     """The jet of ln h(t) = ln a + bt − σ²H(t), given that of H.
 
-    It is linear in its inputs: their sums over `count` deaths give the sum of the log hazards.
+    Without c it is linear in its inputs: their sums over `count` deaths give the sum of the log hazards.
     """
+    if theta.size > C:
+        return _with_makeham(theta, t, cumulative)
     log_a, b, sigma2 = theta.tolist()
     jet = -sigma2 * cumulative
     jet[VALUE] += count * log_a + b * t
@@ -86,9 +113,29 @@ def log_hazard_jet(theta: Array, t: Array | float, cumulative: Array, count: flo
     return jet
 
 
+def _with_makeham(theta: Array, t: Array | float, cumulative: Array) -> Array:
+    """The jet of ln(c + h), by way of the derivatives of c + h divided by its value."""
+    ageing = cumulative[_SHARED]
+    ageing[VALUE] -= theta[C] * t
+    ageing = log_hazard_jet(theta[:C], t, ageing)
+    hazard = np.exp(ageing[VALUE])
+    total = theta[C] + hazard
+    ageing[_PLAIN.pairs] += _PLAIN.products(ageing)
+    jet = _widened(ageing * (hazard / total))
+    jet[VALUE], jet[_MAKEHAM.by[C]] = np.log(total), 1 / total
+    jet[_MAKEHAM.pairs] -= _MAKEHAM.products(jet)
+    return jet
+
+
+def _widened(jet: Array) -> Array:
+    wide = np.zeros((_MAKEHAM.rows, jet.shape[1]))
+    wide[_SHARED] = jet
+    return wide
+
+
 def log_hazard_gradient(theta: Array, t: Array) -> Array:
-    """The three first derivatives of ln h at each t."""
-    return log_hazard_jet(theta, t, cumulative_hazard_jet(theta, t))[GRADIENT]
+    """The first derivatives of ln h at each t."""
+    return log_hazard_jet(theta, t, cumulative_hazard_jet(theta, t))[LAYOUTS[theta.size].gradient]
 
 
 def expected_information(theta: Array, t: Array, deaths: Array) -> Array:

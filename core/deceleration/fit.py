@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, Literal
 
 import numpy as np
@@ -13,27 +14,47 @@ from core.arrays import Array
 from core.data import Counts, Lifespans
 from core.data.tidy import Span
 from core.deceleration.counts import CountSample, pooled
-from core.deceleration.criteria import FALSE_ALARMS, Criteria
-from core.deceleration.curve import Curve, law_of, moved
-from core.deceleration.derivatives import PARAMETERS, SIGMA2, expected_information
+from core.deceleration.criteria import FALSE_ALARMS, LEVEL, Criteria
+from core.deceleration.curve import Curve, law_of, moved, without_frailty
+from core.deceleration.derivatives import SIGMA2, C, expected_information
 from core.deceleration.focus import AT_AN_AGE, Focused, focused, youngest_focus
 from core.deceleration.goodness import Goodness, implausibility, misfit
 from core.deceleration.lifespans import LifespanSample
-from core.deceleration.ranges import ORIGIN, checked, default_ranges, mixed_columns
+from core.deceleration.profile import profile_of
+from core.deceleration.ranges import (
+    MAKEHAM_BELOW,
+    ORIGIN,
+    Ranges,
+    checked,
+    mixed_columns,
+    once_per_data,
+    paper_ranges,
+    recommended_ranges,
+)
 from core.deceleration.sample import RatesByAge, Sample
+from core.deceleration.scatter import Scatter
 from core.deceleration.search import Maximum, Search
 from core.errors import FitError, InputError
-from core.estimation import covariance
-from core.laws import GammaGompertz, Gompertz, Law
+from core.estimation import Profile, covariance
+from core.laws import GammaGompertz, Gompertz, Law, Makeham
 from core.result import Result
 from core.wording import listed
+
+METHODS = ("paper", "recommended")
+_STARTS_TRIED = 4
+#: Extra scatter beyond this is more than sound national counts show, and points to a fault.
+_WILD = 0.05
+_GENERATIONS = (
+    "In data by calendar year each age is a different generation, so differences between generations can "
+    "make or hide a slowdown. Following the same birth cohorts through old age avoids that."
+)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Deceleration(Result):
     """Both fits, and what the criteria make of them. Look at `implausible` before using the bent curve."""
 
-    gompertz: Curve[Gompertz]
+    gompertz: Curve[Gompertz | Makeham]
     gamma_gompertz: Curve[GammaGompertz]
     criteria: Criteria
     #: The deaths by age beside those that gamma-Gompertz expects, and how well they agree.
@@ -43,6 +64,26 @@ class Deceleration(Result):
     implausible: str | None
     notes: tuple[str, ...]
     sample: Sample
+    #: One of `METHODS`.
+    method: str = "paper"
+
+    @cached_property
+    def scatter(self) -> Scatter:
+        """How far the rates stray from the closer curve beyond chance."""
+        return Scatter.of(self.rates, self.sample.start, self.gompertz.theta, self.gamma_gompertz.theta)
+
+    @property
+    def adjusted_p(self) -> float:
+        """The p-value of the likelihood ratio test, allowing for extra scatter."""
+        return self.scatter.p_value(self.criteria.lrt_statistic)
+
+    @cached_property
+    def interval(self) -> tuple[float, float | None]:
+        """The 95% limits of σ², allowing for extra scatter. The upper is None if the data sets none."""
+        found = profile_of(
+            self.sample, self.gamma_gompertz, self.criteria.log_likelihood_full, self.scatter, False
+        )
+        return found.low, found.high
 
     @property
     def sigma2(self) -> float:
@@ -54,8 +95,16 @@ class Deceleration(Result):
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        found = self.implausible or misfit(self.goodness, self.criteria)
-        return (found,) if found else ()
+        if self.implausible:
+            return (self.implausible,)
+        if self.goodness.poor and self.method == "paper":
+            return (misfit(self.goodness, self.criteria, self.adjusted_p),)
+        if self.goodness.poor and self.scatter.size > _WILD:
+            return (
+                f"Death rates stray far from both curves, most of all at age {self.goodness.worst_age:.4g}, "
+                "which makes the range wide. Check the data there, or leave that age out.",
+            )
+        return ()
 
     @property
     def youngest_focus(self) -> float:
@@ -72,11 +121,19 @@ class Deceleration(Result):
         """The summary, with the FIC and the verdict for another focus."""
         criteria, bent, scores = self.criteria, self.gamma_gompertz, self.focus(focus, age, share)
         choices = {"fic": bool(scores.chooses_full), **criteria.choices}
+        limits = (
+            {}
+            if self.method == "paper"
+            else dict(zip(("sigma2_low", "sigma2_high"), self.interval, strict=True))
+        )
         return {
             "verdict": self.verdict(choices),
             **bent.law.parameters,
             "lrt_p": criteria.lrt_p,
             "deaths": self.deaths,
+            "adjusted_p": self.adjusted_p,
+            "extra_scatter": self.scatter.size,
+            **limits,
             **{f"{name}_se": error for name, error in bent.standard_errors.items()},
             **{f"gompertz_{name}": value for name, value in self.gompertz.law.parameters.items()},
             "origin": bent.law.origin,
@@ -104,9 +161,14 @@ class Deceleration(Result):
         return frame.assign(expected_gompertz=straight, expected_gamma_gompertz=self.rates.expected)
 
     def verdict(self, choices: Mapping[str, bool] | None = None) -> str:
-        """`slowdown`, `mixed` or `none` as all, some or none of `choices` select one; or `implausible`."""
+        """`slowdown`, `mixed` or `none` as all, some or none of `choices` select one; or `implausible`.
+
+        The recommended method goes by `adjusted_p` alone, so it is never `mixed`.
+        """
         if self.implausible:
             return "implausible"
+        if self.method == "recommended":
+            return "slowdown" if self.adjusted_p < LEVEL else "none"
         votes = (choices or self.choices()).values()
         return "slowdown" if all(votes) else "mixed" if any(votes) else "none"
 
@@ -132,11 +194,14 @@ def fit_deceleration(
     years: Span | None = None,
     cohorts: Span | None = None,
     origin: float = ORIGIN,
+    method: str = "paper",
 ) -> Deceleration:
     """Fit h(x) = a e^(bt) / (1 + σ² (a/b)(e^(bt) − 1)), t = x − `origin`, with σ² = 0 and with σ² ≥ 0.
 
     `ages`, `years` and `cohorts` are closed ranges of whole ages, calendar years and years of birth; None is
     all of them. With `ages="auto"` the ages, and the years unless given, are those of `default_ranges`.
+    The `method` `recommended` adds a Makeham term c ≥ 0 to both curves if the ages start below 85, and allows
+    for extra scatter in the verdict, the standard errors and the bands.
 
     >>> from core.data import load
     >>> women = load("oldest-old").data.select("female", {"country": "France", "period": "1920-1929"})
@@ -148,15 +213,90 @@ def fit_deceleration(
     if isinstance(ages, str):
         if ages != "auto":
             raise InputError(f"The ages “{ages}” are not a range. Give a pair such as (85, 110), or “auto”.")
-        ranges = default_ranges(data)
-        given = years or cohorts
-        if not given and isinstance(data, Counts):
-            years, cohorts = ranges.default_years, None if ranges.years else ranges.default_cohorts
-        if given:
+        ranges = default_ranges(data, method)
+        if years or cohorts:
             ranges = replace(ranges, default_years=None, default_cohorts=None)
+        else:
+            years, cohorts = _times(data, ranges)
         ages, notes = (ranges.first_age, np.inf), ranges.notes
-    fit = fit_sample(sample_of(data, ages, years, cohorts), origin)
-    return replace(fit, notes=(*notes, *fit.notes))
+    sample = sample_of(data, ages, years, cohorts)
+    if _known(method) == "paper":
+        fit = fit_sample(sample, origin)
+    else:
+        fit = _allowing_for_scatter(fit_sample(sample, origin, makeham=np.ceil(sample.start) < MAKEHAM_BELOW))
+    by_period = isinstance(data, Counts) and cohorts is None and "cohort" not in data.table
+    by_period &= method == "recommended" or "year" in data.table
+    return replace(fit, notes=(*notes, *([_GENERATIONS] if by_period else []), *fit.notes))
+
+
+def default_ranges(data: Counts | Lifespans, method: str = "paper") -> Ranges:
+    """What `data` covers, and where the page and `fit_deceleration(data, "auto")` fit it by this `method`.
+
+    >>> from core.data import load
+    >>> default_ranges(load("denmark").data).notes
+    ('The fit starts at age 85, pooling the years 2003–2012.',)
+    """
+    return (paper_ranges if _known(method) == "paper" else _from_sound_start)(checked(data))
+
+
+def _known(method: str) -> str:
+    if method not in METHODS:
+        raise InputError(f"There is no method “{method}”. Choose from: {', '.join(METHODS)}.")
+    return method
+
+
+@once_per_data
+def _from_sound_start(data: Counts | Lifespans) -> Ranges:
+    """Records of the very old often miss deaths at their first ages, which makes an absurd bend."""
+    ranges = recommended_ranges(data)
+    if ranges.first_age > ranges.ages[0] + 1 or ranges.first_age < MAKEHAM_BELOW:
+        return ranges
+    with suppress(InputError):
+        for age in [age for age in ranges.age_groups if age >= ranges.first_age][:_STARTS_TRIED]:
+            fit = fit_sample(sample_of(data, (age, np.inf), *_times(data, ranges)), ORIGIN)
+            if not (fit.implausible and fit.criteria.choices["lrt"]):
+                return replace(ranges, first_age=age, passed_over=age > ranges.first_age)
+    return ranges
+
+
+def _times(data: Counts | Lifespans, ranges: Ranges) -> tuple[Span | None, Span | None]:
+    """The years and the cohorts to fit unless others are given."""
+    if isinstance(data, Lifespans):
+        return None, None
+    return ranges.default_years, None if ranges.years else ranges.default_cohorts
+
+
+def _allowing_for_scatter(fit: Deceleration) -> Deceleration:
+    scatter, null, full, notes = fit.scatter, fit.gompertz, fit.gamma_gompertz, fit.notes
+    if fit.goodness.poor:
+        notes += (
+            f"Death rates stray from the closer curve by about {scatter.size:.1%} beyond chance, most of all "
+            f"at age {fit.goodness.worst_age:.4g}. The verdict and the ranges allow for that.",
+        )
+    return replace(
+        fit,
+        gompertz=replace(null, covariance=null.covariance * scatter.inflation),
+        gamma_gompertz=replace(full, covariance=full.covariance * scatter.inflation),
+        notes=notes,
+        method="recommended",
+    )
+
+
+def profile_likelihood(fit: Deceleration) -> Profile:
+    """How much worse each value of σ² fits than the estimate in `fit`, with the other parameters refitted.
+
+    For the recommended method the loss is scaled down to allow for extra scatter, and the limits are those
+    of `fit.interval`.
+
+    >>> from core.data import load
+    >>> profile_likelihood(fit_deceleration(load("tyrannosaurs").data)).low
+    0.0
+    """
+    if not isinstance(fit, Deceleration):
+        raise InputError("A profile starts from a fit. Pass the result of fit_deceleration(data).")
+    scatter = None if fit.method == "paper" else fit.scatter
+    profile = profile_of(fit.sample, fit.gamma_gompertz, fit.criteria.log_likelihood_full, scatter, True)
+    return replace(profile, low=fit.interval[0], high=fit.interval[1]) if scatter else profile
 
 
 def observed_rates(
@@ -196,8 +336,8 @@ def sample_of(
     return replace(sample, notes=(*sample.notes, *notes))
 
 
-def fit_sample(sample: Sample, origin: float) -> Deceleration:
-    null, full = Search.of(sample).both()
+def fit_sample(sample: Sample, origin: float, makeham: bool = False) -> Deceleration:
+    null, full = Search.of(sample).both(makeham)
     start, notes = sample.start, list(sample.notes)
     laws = law_of(null.theta, start), law_of(full.theta, start)
     rates = sample.against(laws[1])
@@ -206,20 +346,25 @@ def fit_sample(sample: Sample, origin: float) -> Deceleration:
         straight, bent = laws
         notes.append(f"The curves cannot be carried to age {origin:g}, so a is the hazard at {start:g}.")
 
-    null_covariance = _covariance(null, [p for p in PARAMETERS if p != SIGMA2], rates, start, notes)
-    full_covariance = _covariance(full, list(PARAMETERS), rates, start, notes)
+    null_covariance = _covariance(null, [p for p in _free(null) if p != SIGMA2], rates, start, notes)
+    full_covariance = _covariance(full, _free(full), rates, start, notes)
     delta, kappa = np.sqrt(sample.n) * np.array([full.theta[SIGMA2], full_covariance[SIGMA2, SIGMA2] ** 0.5])
     criteria = Criteria(float(delta), float(kappa), null.log_likelihood, full.log_likelihood)
     return Deceleration(
-        Curve(Gompertz(straight.a, straight.b, straight.origin), start, null.theta, null_covariance),
+        Curve(without_frailty(straight), start, null.theta, null_covariance),
         Curve(bent, start, full.theta, full_covariance),
         criteria,
         rates,
-        Goodness.of(rates, len(PARAMETERS) - 1 if full is null else len(PARAMETERS)),
+        Goodness.of(rates, len(_free(full)) - (full is null)),
         implausibility(laws[1], start, criteria),
         tuple(notes),
         sample,
     )
+
+
+def _free(peak: Maximum) -> list[int]:
+    """The places in θ, less that of a Makeham term that rests on 0."""
+    return list(range(C + int(peak.theta[C:].any())))
 
 
 def _covariance(peak: Maximum, free: list[int], rates: RatesByAge, start: float, notes: list[str]) -> Array:

@@ -1,4 +1,4 @@
-"""The quantities on which the FIC can focus, each with its gradient by θ = (ln a, b, σ²)."""
+"""The quantities on which the FIC can focus, each with its gradient by θ."""
 
 from dataclasses import dataclass
 
@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from core.arrays import Array, floats
 from core.deceleration.criteria import Criteria, fic
 from core.deceleration.curve import Curve, age_reached
-from core.deceleration.derivatives import GRADIENT, SIGMA2, B, cumulative_hazard_jet, log_hazard_gradient
+from core.deceleration.derivatives import LAYOUTS, SIGMA2, cumulative_hazard_jet, log_hazard_gradient
 from core.errors import InputError
 
 FOCUSES = ("sigma2", "curvature", "log_hazard", "survival", "quantile")
@@ -50,6 +50,8 @@ def focused(
     direction = full.covariance[SIGMA2] / full.covariance[SIGMA2, SIGMA2]
     known = full.covariance - np.outer(direction, full.covariance[SIGMA2])
     known[SIGMA2] = known[:, SIGMA2] = 0
+    # The criteria go by chance alone, even where the curve's covariance allows for extra scatter.
+    known *= criteria.kappa**2 / (n * full.covariance[SIGMA2, SIGMA2])
     tau = np.sqrt(n * np.abs((gradient * (known @ gradient)).sum(axis=0)))
     scores = fic(criteria.delta, criteria.kappa, direction @ gradient, tau)
     values = (_with_gradient(null, focus, ages, share)[0], estimate, *scores)
@@ -63,24 +65,17 @@ def youngest_focus(curve: Curve) -> float:
 
 def _with_gradient(curve: Curve, focus: str, ages: Array, share: float) -> tuple[Array, Array]:
     law, theta = curve.law, curve.theta
-    b, sigma2 = theta[B], theta[SIGMA2]
     if focus == "sigma2":
-        return np.full(ages.size, sigma2), np.outer(np.eye(theta.size)[SIGMA2], np.ones(ages.size))
-    if focus in ("log_hazard", "curvature"):
-        hazard, gradient = law.hazard(ages), log_hazard_gradient(theta, ages - curve.start)
-        if focus == "log_hazard":
-            return np.log(hazard), gradient
-        hidden = sigma2 * hazard  # the slope of ln h is b − hidden, and its curvature hidden·(hidden − b)
-        gradient = hidden * gradient
-        gradient[SIGMA2] += hazard
-        gradient *= 2 * hidden - b
-        gradient[B] -= hidden
-        return hidden * (hidden - b) + 0.0, gradient
+        return np.full(ages.size, theta[SIGMA2]), np.outer(np.eye(theta.size)[SIGMA2], np.ones(ages.size))
+    if focus == "log_hazard":
+        return np.log(law.hazard(ages)), log_hazard_gradient(theta, ages - curve.start)
+    if focus == "curvature":
+        return curve.curvature(theta, ages), curve.gradient_of(lambda near: curve.curvature(near, ages))
 
     base = youngest_focus(curve)
     if focus == "quantile":
         ages = np.full(ages.size, age_reached(law, base, -np.log1p(-share)))
-    ends = cumulative_hazard_jet(theta, np.append(ages, base) - curve.start)[GRADIENT]
+    ends = cumulative_hazard_jet(theta, np.append(ages, base) - curve.start)[LAYOUTS[theta.size].gradient]
     within = ends[:, :-1] - ends[:, -1:]
     if focus == "quantile":
         return ages, -within / law.hazard(ages)

@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 from scipy.special import chdtrc
 
-from core.deceleration.criteria import LEVEL, Criteria, boundary_p
+from core.deceleration.criteria import LEVEL, Criteria
 from core.deceleration.sample import RatesByAge
 from core.laws import GammaGompertz
 
@@ -46,14 +46,14 @@ class Goodness:
 
 def implausibility(law: GammaGompertz, start: float, criteria: Criteria) -> str | None:
     """Why the gamma-Gompertz fit should not be believed, if so."""
-    if law.sigma2 * law.hazard(start) > law.b:
+    if law.sigma2 * GammaGompertz.hazard(law, start) > law.b:
         return (
             "The best gamma-Gompertz curve falls with age, which is no slowdown of a rise. "
             "Choose ages over which death rates rise."
         )
     if law.sigma2 <= PLAUSIBLE_VARIANCE:
         return None
-    found = f"The fitted spread of frailty (σ² = {law.sigma2:.1f}) is implausible: above 1, "
+    found = f"The fitted spread of frailty ({law.sigma2:.1f}) is implausible: above 1, "
     if criteria.lrt_p >= LEVEL:
         return (
             found + "here because there are too few deaths to pin it down. Widen the ages or pool more data."
@@ -64,17 +64,14 @@ def implausibility(law: GammaGompertz, start: float, criteria: Criteria) -> str 
     )
 
 
-def misfit(goodness: Goodness, criteria: Criteria) -> str | None:
-    """A warning where even the more flexible curve misses the deaths by more than chance."""
-    if not goodness.poor:
-        return None
+def misfit(goodness: Goodness, criteria: Criteria, adjusted_p: float) -> str:
+    """The warning for the paper's method where even the closer curve misses by more than chance."""
     text = (
         f"Neither curve fits well, least of all at age {goodness.worst_age:.4g} "
         f"(chi-square {goodness.chi_square:,.0f}; chance gives about {goodness.df})."
     )
     if criteria.lrt_p >= LEVEL:
         return f"{text} That can hide a slowdown, or mimic one."
-    adjusted = boundary_p(criteria.lrt_statistic * goodness.df / goodness.chi_square)
-    if adjusted >= LEVEL:
-        return f"{text} Allowing for that, the slowdown is not significant (p = {adjusted:.2f})."
+    if adjusted_p >= LEVEL:
+        return f"{text} Allowing for that, the slowdown is not significant (p = {adjusted_p:.2f})."
     return f"{text} The slowdown's size is less sure than it looks."

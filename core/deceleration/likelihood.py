@@ -1,6 +1,6 @@
 """The log likelihood of every kind of data, as a sum of a few kinds of term.
 
-Each term, called with θ = (ln a, b, σ²), returns the jet of its sum. Times run from the first age fitted.
+Each term, called with θ, returns the jet of its sum. Times run from the first age fitted.
 """
 
 from dataclasses import dataclass
@@ -9,21 +9,10 @@ from typing import Self
 import numpy as np
 
 from core.arrays import Array
-from core.deceleration.derivatives import (
-    BY,
-    FIRST,
-    GRADIENT,
-    PAIRS,
-    ROWS,
-    SECOND,
-    VALUE,
-    cumulative_hazard_jet,
-    log_hazard_jet,
-)
+from core.deceleration.derivatives import LAYOUTS, VALUE, C, Layout, cumulative_hazard_jet, log_hazard_jet
 
 #: Times per batch: small enough to stay in the processor's cache.
 _BATCH = 4096
-_BY_FIRST, _BY_SECOND = BY[FIRST], BY[SECOND]
 #: Gauss-Legendre quadrature with four nodes, on pieces of an age group no longer than this many years.
 _PIECE = 2.5
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(4)
@@ -40,7 +29,10 @@ class ExactAges:
     leaving: Array
 
     def __call__(self, theta: Array) -> Array:
-        of_deaths, of_leavers = np.zeros(ROWS), np.zeros(ROWS)
+        if theta.size > C:
+            jet = cumulative_hazard_jet(theta, self.t)
+            return log_hazard_jet(theta, self.t, jet) @ self.deaths - jet @ self.leaving
+        of_deaths, of_leavers = np.zeros((2, LAYOUTS[theta.size].rows))
         for rows in _batches(self.t.size):
             jet = cumulative_hazard_jet(theta, self.t[rows])
             of_deaths += jet @ self.deaths[rows]
@@ -61,7 +53,8 @@ class AgeIntervals:
     surviving: Array | None = None
 
     def __call__(self, theta: Array) -> Array:
-        total = np.zeros(ROWS)
+        layout = LAYOUTS[theta.size]
+        total = np.zeros(layout.rows)
         for rows in _batches(self.low.size, _BATCH // 2):
             dying = self.dying[rows]
             ends = cumulative_hazard_jet(theta, np.concatenate([self.low[rows], self.high[rows]]))
@@ -70,7 +63,8 @@ class AgeIntervals:
             slope = dying * (1 - chance) / chance
             part = within @ slope
             part[VALUE] = dying @ np.log(chance)
-            part[PAIRS] -= ((within[GRADIENT] * (slope / chance)) @ within[GRADIENT].T)[FIRST, SECOND]
+            gradient = within[layout.gradient]
+            part[layout.pairs] -= ((gradient * (slope / chance)) @ gradient.T)[layout.first, layout.second]
             total += part if self.surviving is None else part - within @ self.surviving[rows]
         return total
 
@@ -99,24 +93,24 @@ class CentralRates:
         return cls(deaths, exposure, t.ravel(), np.log(half * _WEIGHTS).ravel(), group, first)
 
     def __call__(self, theta: Array) -> Array:
-        cumulative = cumulative_hazard_jet(theta, self.t)
+        cumulative, layout = cumulative_hazard_jet(theta, self.t), LAYOUTS[theta.size]
         log_density = log_hazard_jet(theta, self.t, cumulative) - cumulative
-        log_rate = self._log_integral(log_density) - self._log_integral(-cumulative)
+        log_rate = self._log_integral(log_density, layout) - self._log_integral(-cumulative, layout)
         expected = self.exposure * np.exp(log_rate[VALUE])
         total = log_rate @ (self.deaths - expected)
         total[VALUE] = self.deaths @ log_rate[VALUE] - expected.sum()
-        total[PAIRS] -= (log_rate[_BY_FIRST] * log_rate[_BY_SECOND]) @ expected
+        total[layout.pairs] -= layout.products(log_rate) @ expected
         return total
 
-    def _log_integral(self, jet: Array) -> Array:
+    def _log_integral(self, jet: Array, layout: Layout) -> Array:
         """The jet of ln ∫e^f over each group, from the jet of f at the nodes, which it overwrites."""
         peak = np.maximum.reduceat(jet[VALUE], self.first)
         weight = np.exp(jet[VALUE] - peak[self.group] + self.log_weight)
         jet[VALUE] = 1
-        jet[PAIRS] += jet[_BY_FIRST] * jet[_BY_SECOND]
+        jet[layout.pairs] += layout.products(jet)
         sums = np.add.reduceat(jet * weight, self.first, axis=1)
         means = sums / sums[VALUE]
-        means[PAIRS] -= means[_BY_FIRST] * means[_BY_SECOND]
+        means[layout.pairs] -= layout.products(means)
         means[VALUE] = peak + np.log(sums[VALUE])
         return means
 
@@ -128,7 +122,7 @@ class Likelihood:
     def __call__(self, theta: Array) -> Array:
         """The jet of the log likelihood, without the constants that no parameter affects."""
         with np.errstate(all="ignore"):  # a trial step may be absurd; the search then rejects it
-            return sum((term(theta) for term in self.terms), np.zeros(ROWS))
+            return sum((term(theta) for term in self.terms), np.zeros(LAYOUTS[theta.size].rows))
 
 
 def _batches(count: int, size: int = _BATCH) -> list[slice]:

@@ -95,6 +95,8 @@ def checked_theta(law: GammaGompertz, from_age: float) -> Array:
         raise InputError(
             "A study needs a gamma-Gompertz law. Use one of SCENARIOS, or a fit's gamma_gompertz.law."
         )
+    if "c" in law.parameters:
+        raise InputError("A study has no Makeham term. Give GammaGompertz(a, b, sigma2, origin) without it.")
     if not (law.a > 0 and law.b > 0 and 0 <= law.sigma2 <= 2):
         raise InputError("A population needs a and b above 0, and σ² from 0 to 2. Change them.")
     with np.errstate(all="ignore"):

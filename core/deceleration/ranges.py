@@ -1,7 +1,7 @@
 """What the data covers, and the ages and years that are fitted unless others are chosen."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TypeVar
 from weakref import WeakKeyDictionary
 
@@ -13,10 +13,14 @@ from core.wording import span
 
 #: The age at which a is the hazard in the paper.
 ORIGIN = 60.0
+#: From this age the Makeham term is too small a share of the hazard to be told from the other parameters.
+MAKEHAM_BELOW = 85
 T = TypeVar("T")
 Range = tuple[int, int]
 #: Counts open from the first of these ages above which there are enough deaths and age groups.
 _OLD_AGES, _ENOUGH_DEATHS, _ENOUGH_AGES = (85, 60), 1000, 6
+#: With a Makeham term, national counts follow the curve to about 1% from 75, but only to about 3% from 60.
+_RECOMMENDED_AGES = (75, 60)
 #: The years pooled, and the age that a cohort must have reached to count as complete.
 _RECENT, _COMPLETE_AGE = 10, 104
 
@@ -35,6 +39,8 @@ class Ranges:
     age_groups: tuple[int, ...] = field(repr=False)
     #: Whether cohorts can only be followed through counts by calendar year.
     period_counts: bool = False
+    #: Whether younger ages were passed over because a fit from them is implausible.
+    passed_over: bool = False
 
     @property
     def origin(self) -> int:
@@ -53,7 +59,8 @@ class Ranges:
     def notes(self) -> tuple[str, ...]:
         spans = ("years", self.default_years), ("years of birth", self.default_cohorts)
         times = next((f", pooling the {name} {span(*chosen)}" for name, chosen in spans if chosen), "")
-        return (f"The fit starts at age {self.first_age}{times}.",)
+        why = ("A younger start gives an absurd bend, as when deaths are missing at the first ages.",)
+        return (f"The fit starts at age {self.first_age}{times}.", *(why if self.passed_over else ()))
 
     def lowest_start(self, first_age: float) -> int:
         """The youngest age to set beside a fit from `first_age`. It moves down only by tens."""
@@ -70,16 +77,6 @@ class Ranges:
         """The years to pool in each fit of that comparison."""
         first, last = self.scanned(over, first_age) or (0, 0)
         return 1 if last - first < 10 else 5 if last - first < 100 else 10
-
-
-def default_ranges(data: Counts | Lifespans) -> Ranges:
-    """What `data` covers, and where the page and `fit_deceleration(data, "auto")` fit it.
-
-    >>> from core.data import load
-    >>> default_ranges(load("denmark").data).notes
-    ('The fit starts at age 85, pooling the years 2003–2012.',)
-    """
-    return _ranges(checked(data))
 
 
 def checked(data: object) -> Counts | Lifespans:
@@ -102,10 +99,20 @@ def once_per_data(function: Callable[[Counts | Lifespans], T]) -> Callable[[Coun
 
 
 @once_per_data
-def _ranges(data: Counts | Lifespans) -> Ranges:
+def paper_ranges(data: Counts | Lifespans) -> Ranges:
     if isinstance(data, Lifespans):
         return _of_lifespans(data)
     return _of_counts(data.select() if mixed_columns(data) else data)
+
+
+def recommended_ranges(data: Counts | Lifespans) -> Ranges:
+    ranges = paper_ranges(data)
+    if isinstance(data, Lifespans):
+        return ranges
+    recent = (data.select() if mixed_columns(data) else data).within(
+        years=ranges.default_years or ranges.default_cohorts
+    )
+    return replace(ranges, first_age=_first_age(recent, _RECOMMENDED_AGES))
 
 
 def _of_counts(counts: Counts) -> Ranges:
@@ -131,10 +138,10 @@ def _of_counts(counts: Counts) -> Ranges:
     return Ranges(ages, first_age, (first, last), recent, born, _recent(born[0], complete), groups, True)
 
 
-def _first_age(counts: Counts) -> int:
-    for age in _OLD_AGES:
+def _first_age(counts: Counts, starts: tuple[int, ...] = _OLD_AGES) -> int:
+    for age in starts:
         old = counts.table[(counts.table["age"] >= age) & (counts.table["deaths"] > 0)]
-        enough = old["deaths"].sum() >= _ENOUGH_DEATHS or age == _OLD_AGES[-1]
+        enough = old["deaths"].sum() >= _ENOUGH_DEATHS or age == starts[-1]
         if enough and old["age"].nunique() >= _ENOUGH_AGES:
             return max(age, int(counts.ages[0]))
     return int(counts.ages[0])

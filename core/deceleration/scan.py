@@ -9,8 +9,8 @@ from typing import Any
 import pandas as pd
 
 from core.data import Counts, Lifespans, Span
-from core.deceleration.fit import ORIGIN, Deceleration, fit_deceleration
-from core.deceleration.ranges import checked, default_ranges, once_per_data
+from core.deceleration.fit import ORIGIN, Deceleration, default_ranges, fit_deceleration
+from core.deceleration.ranges import checked, once_per_data
 from core.errors import InputError
 from core.estimation import Z95
 from core.result import Result
@@ -30,6 +30,7 @@ class Case:
     cohorts: Span | None
     population: Mapping[str, str] | None = None
     x: float | None = None
+    method: str = "paper"
 
     @property
     def sex(self) -> str:
@@ -63,21 +64,23 @@ def scan_cases(
     years: Span | None = None,
     cohorts: Span | None = None,
     step: int | None = None,
+    method: str = "paper",
 ) -> list[Case]:
     """The fits that vary `over` `groups` (with the sexes), `years`, `cohorts` or the `start` of the ages.
 
     The rest stays as `ages`, `years` and `cohorts` give it. Each period or cohort pools `step` years.
+    The `method` is as in `fit_deceleration`.
 
     >>> from core.data import load
     >>> scan_cases(load("denmark").data, "years", (85, 99), step=10)[-1].label
     '2003–2012'
     """
-    base = Case("", ages, years, cohorts)
+    base = Case("", ages, years, cohorts, method=method)
     if over == "groups":
         return [
             replace(base, label=label, population=levels) for label, levels in _populations(checked(data))
         ]
-    ranges = default_ranges(data)
+    ranges = default_ranges(data, method)
     if over == "start":
         first = ranges.lowest_start(ages[0])
         starts = [age for age in ranges.age_groups if first <= age <= ages[1]][:-_GROUPS_ABOVE] or [first]
@@ -90,7 +93,7 @@ def scan_cases(
     if step < 1:
         raise InputError("Each fit pools at least one year. Raise the step.")
     blocks = [(max(last - step + 1, whole[0]), last) for last in range(whole[1], whole[0] - 1, -step)]
-    cases = [Case(span(*block), ages, None, None, x=sum(block) / 2) for block in blocks]
+    cases = [Case(span(*block), ages, None, None, x=sum(block) / 2, method=method) for block in blocks]
     return [
         replace(case, years=block) if over == "years" else replace(case, cohorts=block)
         for case, block in zip(cases, blocks, strict=True)
@@ -99,7 +102,9 @@ def scan_cases(
 
 def _fit(data: Counts | Lifespans, case: Case, origin: float) -> Deceleration:
     chosen = data.select(case.sex, case.groups) if case.population else data
-    return fit_deceleration(chosen, case.ages, years=case.years, cohorts=case.cohorts, origin=origin)
+    return fit_deceleration(
+        chosen, case.ages, years=case.years, cohorts=case.cohorts, origin=origin, method=case.method
+    )
 
 
 def scan_deceleration(
@@ -113,8 +118,9 @@ def scan_deceleration(
     progress: Callable[[float], None] = lambda fraction: None,
     fit: Callable[[Counts | Lifespans, Case, float], Deceleration] = _fit,
 ) -> Scan:
-    """The verdict on each of the `cases` of `scan_cases`, with σ² and its 95% limits from the standard error.
+    """The verdict on each of the `cases` of `scan_cases`, with σ² and its 95% limits.
 
+    The paper's method takes the limits from the standard error, and the recommended one from the profile.
     `focus`, `age` and `share` are as in `Deceleration.focus`, and `origin` as in `fit_deceleration`.
     `progress` is told the fraction done. `fit` gives a case's fit, for a caller that remembers them.
 
@@ -147,14 +153,20 @@ def _row(fit: Deceleration, focus: str, age: float | None, share: float) -> dict
     if fit.implausible:
         return row
     error = fit.gamma_gompertz.standard_errors["sigma2"]
+    low, high = (
+        (max(fit.sigma2 - Z95 * error, 0.0), fit.sigma2 + Z95 * error)
+        if fit.method == "paper"
+        else fit.interval
+    )
     return {
         **row,
         **fit.gamma_gompertz.law.parameters,
         "sigma2_se": error,
-        "low": max(fit.sigma2 - Z95 * error, 0.0),
-        "high": fit.sigma2 + Z95 * error,
+        "low": low,
+        "high": math.inf if high is None else high,
         "lrt_statistic": fit.criteria.lrt_statistic,
         "lrt_p": fit.criteria.lrt_p,
+        "adjusted_p": fit.adjusted_p,
         **choices,
         "poor_fit": fit.goodness.poor,
     }

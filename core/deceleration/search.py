@@ -8,7 +8,7 @@ import numpy as np
 from scipy.linalg.lapack import dpotrf
 
 from core.arrays import Array
-from core.deceleration.derivatives import BY, HESSIAN, PARAMETERS, SIGMA2, STEEPEST, VALUE, B
+from core.deceleration.derivatives import LAYOUTS, SIGMA2, STEEPEST, VALUE, B
 from core.deceleration.likelihood import Likelihood
 from core.deceleration.sample import Sample
 from core.errors import FitError, InputError
@@ -21,11 +21,14 @@ _FLATTEST = 1e-4
 _FEWEST_DEATHS, _FEWEST_AGES = 10, 4
 #: Besides 0, where the search for σ² starts: the share of the individual's ageing that selection hides.
 _HIDDEN_SHARES = (0.3, 0.85)
+#: With fewer deaths than this, the highest peak can be a curve that leaps to its plateau. The search then
+#: also starts from curves that are half way up after each of these shares of the mean time to death.
+_SMALL_SAMPLE, _LEAPS = 500, (0.03, 0.15, 0.5)
 
 
 @dataclass(frozen=True, eq=False)
 class Maximum:
-    """A maximum: θ = (ln a, b, σ²) with the first age fitted as origin, and minus the Hessian there."""
+    """A maximum: θ with the first age fitted as origin, and minus the Hessian there."""
 
     theta: Array
     log_likelihood: float
@@ -60,8 +63,8 @@ class Search:
         steepest = STEEPEST / (sample.end - sample.start + 20)
         return cls(sample.likelihood(), deaths, float(centre), float(level), steepest)
 
-    def both(self) -> tuple[Maximum, Maximum]:
-        """The Gompertz and the gamma-Gompertz maximum. They are one where σ² is estimated as 0."""
+    def both(self, makeham: bool = False) -> tuple[Maximum, Maximum]:
+        """The maximum with σ² = 0 and that with σ² free. They are one where σ² is estimated as 0."""
         slope = min(0.1, self.steepest / 2)
         straight = self.maximise(np.array([np.log(self.level) - slope * self.centre, slope, 0.0]), held=True)
         if straight.theta[B] <= _FLATTEST:
@@ -69,8 +72,12 @@ class Search:
                 "Death rates do not rise with age in this range, so there is no rise to slow down. "
                 "Both curves need one: choose other ages, or pool more data."
             )
+        starts = self._starts(straight)
+        if makeham:
+            starts = [np.append(start, 0.0) for start in starts]
+            straight = self.maximise(np.append(straight.theta, 0.0), held=True)
         best = straight
-        for start in self._starts(straight):
+        for start in starts:
             with suppress(FitError):  # one start that goes astray is made good by the others
                 peak = self.maximise(start)
                 if peak.theta[SIGMA2] > 0 and peak.log_likelihood > best.log_likelihood + self._tolerance:
@@ -81,8 +88,9 @@ class Search:
 
     def maximise(self, start: Array, held: bool = False) -> Maximum:
         """The nearest maximum; if `held`, with σ² kept at its starting value."""
-        free = np.array([place for place in PARAMETERS if not (held and place == SIGMA2)])
-        slopes, curvatures = BY[free], HESSIAN[free][:, free]
+        layout = LAYOUTS[start.size]
+        free = np.array([place for place in range(start.size) if not (held and place == SIGMA2)])
+        slopes, curvatures = layout.by[free], layout.hessian[free][:, free]
         scale = 1e-10 / self._tolerance  # `minimise` stops at a gain of 1e-10
         theta, jets = start.copy(), {}
 
@@ -91,11 +99,11 @@ class Search:
             jet = jets[at.tobytes()] = self.likelihood(theta)
             return -scale * jet[VALUE], -scale * jet[slopes], scale * _positive(-jet[curvatures])
 
-        lower = np.array([-STEEPEST, _FLATTEST, 0.0])
-        upper = np.array([10.0, self.steepest, LARGEST_VARIANCE])
+        lower = np.array([-STEEPEST, _FLATTEST, 0.0, 0.0])
+        upper = np.array([10.0, self.steepest, LARGEST_VARIANCE, np.inf])
         theta[free] = at = minimise(objective, start[free], lower[free], upper[free]).at
         jet = jets[at.tobytes()]
-        return Maximum(theta, float(jet[VALUE]), -jet[HESSIAN], float(jet[BY[SIGMA2]]))
+        return Maximum(theta, float(jet[VALUE]), -jet[layout.hessian], float(jet[layout.by[SIGMA2]]))
 
     @property
     def _tolerance(self) -> float:
@@ -111,6 +119,9 @@ class Search:
             b = slope / (1 - share)
             a = hazard / (share + (1 - share) * np.exp(min(b * self.centre, STEEPEST)))
             starts.append(np.array([np.log(a), b, share * b / hazard]))
+        for leap in _LEAPS if self.deaths < _SMALL_SAMPLE else ():
+            b = min(2 / (leap * self.centre), self.steepest, LARGEST_VARIANCE * hazard)
+            starts.append(np.array([np.log(hazard) - 2, b, b / hazard]))
         return starts
 
 

@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from core.deceleration.curve import law_of
-from core.deceleration.derivatives import GRADIENT, HESSIAN, cumulative_hazard_jet
+from core.deceleration.derivatives import LAYOUTS, cumulative_hazard_jet
 from core.deceleration.likelihood import AgeIntervals, CentralRates, ExactAges
 
 T = np.array([0.0, 1.0, 5.0, 10.0])
@@ -17,15 +17,19 @@ TERMS = [
 ]
 variances = st.sampled_from([0, 1e-12, 1e-6, 0.000999, 0.001]) | st.floats(0.001, 0.8)
 thetas = st.tuples(st.floats(-2.5, -1), st.floats(0.08, 0.2), variances).map(np.array)
+thetas |= st.builds(np.append, thetas, st.floats(0, 0.05))
 
 
 @pytest.mark.parametrize("term", TERMS, ids=lambda term: type(term).__name__)
 @given(thetas)
 def test_derivatives_match_differences(term, theta):
     jet, step = term(theta), 1e-6
-    slopes = np.array([(term(theta + step * e) - term(theta - step * e)) / (2 * step) for e in np.eye(3)])
-    assert jet[GRADIENT] == pytest.approx(slopes[:, 0], rel=1e-5, abs=1e-3)
-    assert jet[HESSIAN] == pytest.approx(slopes[:, GRADIENT], rel=1e-5, abs=1e-2)
+    slopes = np.array(
+        [(term(theta + step * e) - term(theta - step * e)) / (2 * step) for e in np.eye(theta.size)]
+    )
+    layout = LAYOUTS[theta.size]
+    assert jet[layout.by] == pytest.approx(slopes[:, 0], rel=1e-5, abs=1e-3)
+    assert jet[layout.hessian] == pytest.approx(slopes[:, layout.by], rel=1e-5, abs=1e-2)
 
 
 @given(thetas)

@@ -5,8 +5,6 @@ import pytest
 from scipy import optimize, stats
 
 from core.deceleration import SCENARIOS, profile_likelihood, simulate_study
-from core.deceleration.criteria import Criteria
-from core.deceleration.goodness import Goodness, misfit
 
 Z = stats.norm.ppf(0.975)
 AGES = np.array([85.0, 95.0, 105.0])
@@ -92,8 +90,3 @@ def test_the_sampling_error_of_a_study_is_binomial():
     study = simulate_study(SCENARIOS["S1"], 10_000, samples=12)
     assert study.standard_error("pretest") == pytest.approx(stats.binom.std(12, study.shares["pretest"]) / 12)
     assert study.standard_error("pretest") > 0
-
-
-def test_a_poor_fit_divides_the_likelihood_ratio_by_the_extra_scatter():
-    warning = misfit(Goodness(chi_square=100.0, df=20, worst_age=90.0), Criteria(3.0, 1.0, 0.0, 4.0))
-    assert f"(p = {stats.chi2.sf(8 / 5, 1) / 2:.2f})" in warning
