@@ -8,6 +8,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from core.data import Counts, Lifespans
+from core.data.defaults import recent_years
 from core.errors import InputError
 from core.wording import span
 
@@ -41,6 +42,8 @@ class Ranges:
     period_counts: bool = False
     #: Whether younger ages were passed over because a fit from them is implausible.
     passed_over: bool = False
+    #: Why these years are pooled, for the recommended method.
+    years_note: str = ""
 
     @property
     def origin(self) -> int:
@@ -60,7 +63,8 @@ class Ranges:
         spans = ("years", self.default_years), ("years of birth", self.default_cohorts)
         times = next((f", pooling the {name} {span(*chosen)}" for name, chosen in spans if chosen), "")
         why = ("A younger start gives an absurd bend, as when deaths are missing at the first ages.",)
-        return (f"The fit starts at age {self.first_age}{times}.", *(why if self.passed_over else ()))
+        times = f". {self.years_note}" if times and self.years_note else f"{times}."
+        return (f"The fit starts at age {self.first_age}{times}", *(why if self.passed_over else ()))
 
     def lowest_start(self, first_age: float) -> int:
         """The youngest age to set beside a fit from `first_age`. It moves down only by tens."""
@@ -106,13 +110,20 @@ def paper_ranges(data: Counts | Lifespans) -> Ranges:
 
 
 def recommended_ranges(data: Counts | Lifespans) -> Ranges:
+    """The years are those on which Frailty and Old age open, and counts start younger."""
     ranges = paper_ranges(data)
     if isinstance(data, Lifespans):
         return ranges
-    recent = (data.select() if mixed_columns(data) else data).within(
-        years=ranges.default_years or ranges.default_cohorts
-    )
-    return replace(ranges, first_age=_first_age(recent, _RECOMMENDED_AGES))
+    counts = data.select() if mixed_columns(data) else data
+    if recent := recent_years(counts):
+        counts, ranges = counts.within(years=recent.years), replace(ranges, years_note=recent.note)
+        by_year = recent.time == "year"
+        ranges = (
+            replace(ranges, default_years=recent.years)
+            if by_year
+            else replace(ranges, default_cohorts=recent.years)
+        )
+    return replace(ranges, first_age=_first_age(counts, _RECOMMENDED_AGES))
 
 
 def _of_counts(counts: Counts) -> Ranges:
