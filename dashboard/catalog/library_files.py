@@ -11,7 +11,20 @@ from pathlib import Path, PurePosixPath
 from dashboard.storage.names import one_line, slug
 
 PREFIX = "library_"
-_SUFFIXES = (".txt", ".csv", ".tsv", ".dat", ".xlsx", ".xlsm", ".xls", ".ods", ".xml", ".gz", ".zip")
+_SUFFIXES: tuple[str, ...] = (
+    ".txt",
+    ".csv",
+    ".tsv",
+    ".dat",
+    ".xlsx",
+    ".xlsm",
+    ".xls",
+    ".ods",
+    ".xml",
+    ".gz",
+    ".zip",
+)
+_SUFFIXES += (".px", ".parquet", ".rds", ".rda", ".rdata", ".dta", ".sav")
 #: Words of a path that say what a file holds. The Human Mortality Database marks cohort files with a `c`.
 _MEASURES = {
     **dict.fromkeys(("deaths", "death", "dx"), "deaths"),

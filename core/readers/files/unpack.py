@@ -1,21 +1,31 @@
-"""Opens gzip and zip files, never unpacking more than the limit."""
+"""Opens packed files, never unpacking more than the limit."""
 
+import bz2
 import gzip
 import io
 import lzma
+import re
 import zipfile
 import zlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from pathlib import PurePosixPath
+from typing import Any
 
 from core.errors import InputError
 from core.readers import limits
+from core.readers.files.foreign import as_csv
 from core.readers.result import Source
 
 _DEPTH = 3
 _DAMAGE = (OSError, EOFError, ValueError, RuntimeError, zlib.error, zipfile.BadZipFile, lzma.LZMAError)
 _WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
+#: How a stream of each compression begins. R uses all three.
+_STREAMS: dict[bytes, Callable[..., Any]] = {
+    rb"\x1f\x8b": gzip.open,
+    rb"BZh\d1AY": bz2.open,
+    rb"\xfd7zXZ": lzma.open,
+}
 
 
 @dataclass(frozen=True)
@@ -43,10 +53,16 @@ class _Budget:
         if depth > _DEPTH:
             raise InputError(f"{member.name} is packed too many times over. Unpack it first.")
         try:
-            if member.content.startswith(b"\x1f\x8b"):
-                yield from self._gzip(member, depth)
+            if opener := next(
+                (op for start, op in _STREAMS.items() if re.match(start, member.content)), None
+            ):
+                yield from self._stream(member, opener, depth)
             elif member.content.startswith((b"PK\x03\x04", b"PK\x05\x06")):
                 yield from self._zip(member, depth)
+            elif tables := as_csv(member.name, member.content):
+                for inner, content in tables.items():
+                    name, optional = f"{member.name}/{inner}".rstrip("/"), member.optional or len(tables) > 1
+                    yield from self.open(Member(name, content, optional), depth)
             else:
                 self.bytes -= self._checked(member.name, len(member.content))
                 yield member
@@ -62,8 +78,8 @@ class _Budget:
             raise limits.too_large(name)
         return size
 
-    def _gzip(self, member: Member, depth: int) -> Iterator[Member]:
-        with gzip.open(io.BytesIO(member.content)) as stream:
+    def _stream(self, member: Member, opener: Callable[..., Any], depth: int) -> Iterator[Member]:
+        with opener(io.BytesIO(member.content)) as stream:
             content = stream.read(self.bytes + 1)
         self._checked(member.name, len(content))
         yield from self.open(Member(member.name, content, member.optional), depth + 1)

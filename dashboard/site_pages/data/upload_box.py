@@ -52,8 +52,8 @@ def _guide() -> Any:
                 "Society of Actuaries, or your own records of members or policies."
             ),
             html.P(
-                "CSV, text, Excel, OpenDocument, XTbML, gzip or zip. Deaths and exposures in separate files "
-                "are joined. You see what was understood before anything is saved.",
+                "CSV, text, Excel, OpenDocument, XTbML, PC-Axis, parquet, R, Stata, SPSS or zip. Deaths and "
+                "exposures in separate files are joined. You see what was understood before saving.",
                 className="soft",
             ),
             html.Div([html.Span("Templates:", className="soft"), *templates], className="templates"),
