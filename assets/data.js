@@ -1,7 +1,7 @@
 // The Data page's buttons and forms. The server draws the page; each action posts, then has it redrawn.
 (() => {
   const byId = (id) => document.getElementById(id);
-  const post = (route, body = {}) => lab.post(`_data/${route}`, body);
+  const post = (route, body = {}) => lab.reading(lab.post(`_data/${route}`, body));
   const described = (form) => Object.fromEntries(new FormData(form));
 
   // What a redraw would lose: text typed, sections opened or closed, and the keyboard's place.
@@ -16,7 +16,7 @@
   async function redraw(selectors = [], link = null) {
     focus = selectors;
     if (link) lab.go(lab.url(link));
-    else await lab.refresh();
+    else await lab.reading(lab.refresh());
   }
 
   function restore(screen) {
@@ -108,6 +108,7 @@
     discard: () => change("discard"),
     open: ({ id }) => change("open", { id }, [`[data-id="${id}"] .button`]),
     review: async ({ id }) => lab.received(await post("review", { id })),
+    mend: async ({ id }) => redraw(["#just-saved"], `data?saved=${(await post("mend", { id })).id}`),
     "save-all": () => save(document.querySelectorAll("[data-form=save]")),
     rename(data) {
       for (const key of ["name", "source", "licence"]) dash_clientside.set_props(`rename-${key}`, { value: data[key] });

@@ -1,6 +1,7 @@
 // Files dropped, chosen or pasted on the Data page go straight to the server, with progress.
 (() => {
-  const zone = () => document.getElementById("drop-zone");
+  const byId = (id) => document.getElementById(id);
+  const zone = () => byId("drop-zone");
   const make = (tag, properties) => Object.assign(document.createElement(tag), properties);
 
   // These two outlive a redraw of the page, which an upload may straddle.
@@ -19,6 +20,36 @@
     );
   };
 
+  // A long reading shows its progress, whichever request started it: an upload, an answer or a reload.
+  const gauge = make("progress", { max: 1, ariaLabel: "Reading" });
+  const stop = make("button", { type: "button", textContent: "Cancel", className: "button plain" });
+  const reading = make("div", { id: "reading", className: "uploading" });
+  reading.append(gauge, make("span", { textContent: "Reading…" }), stop);
+  stop.onclick = () => lab.post("_data/cancel", {});
+  let waiting = 0;
+  const awaited = () => waiting > 0 || (location.pathname.endsWith("/data") && !byId("data-screen"));
+
+  /** Follow the reading, if there is one, until this request is answered. */
+  lab.reading = async (request) => {
+    waiting += 1;
+    try {
+      return await request;
+    } finally {
+      waiting -= 1;
+      if (!waiting) reading.remove();
+    }
+  };
+
+  async function follow() {
+    const { share } = awaited() ? await lab.post("_data/progress", {}).catch(() => ({})) : {};
+    if (share == null || !awaited()) reading.remove();
+    else if (!reading.isConnected) document.body.append(reading);
+    if (share > 0 && share < 1) gauge.value = share;
+    else gauge.removeAttribute("value");
+    setTimeout(follow, 700);
+  }
+  setTimeout(follow, 1500);
+
   function send(files) {
     const [request, form] = [new XMLHttpRequest(), new FormData()];
     for (const file of files) form.append("files", file);
@@ -30,11 +61,7 @@
     status.replaceChildren(line);
     cancel.onclick = () => request.abort();
     request.upload.onprogress = (event) => (bar.value = event.loaded / event.total);
-    request.upload.onload = () => {
-      bar.removeAttribute("value");
-      words.textContent = "Reading…";
-      cancel.remove();
-    };
+    request.upload.onload = () => status.replaceChildren(make("p", { textContent: "Reading…", className: "soft" }));
     return new Promise((resolve) => {
       request.onabort = () => resolve({ error: "The upload was cancelled." });
       request.onerror = request.ontimeout = () =>
@@ -60,7 +87,8 @@
     const { limit, tooLarge } = zone().dataset;
     if (files.reduce((sum, file) => sum + file.size, 0) > Number(limit)) return lab.uploadStatus([], [tooLarge]);
     queue = queue.then(async () => {
-      const outcome = await send(files);
+      await lab.post("_data/begin", {}).catch(() => {}); // the upload itself says what is wrong
+      const outcome = await lab.reading(send(files));
       await lab.received(outcome.error ? { refused: [outcome.error], repeated: [] } : outcome);
     });
   }

@@ -46,3 +46,5 @@ class DataSet:
     standard: Rates | None = None
     #: The sex and groups to show first, where pooling them would mislead.
     opening: Mapping[str, str] = field(default_factory=dict)
+    #: What makes every analysis of it misleading.
+    warnings: tuple[str, ...] = ()

@@ -22,8 +22,9 @@ from core.readers import MAX_BYTES, Reading, Source
 from dashboard.cache import cached
 from dashboard.catalog.entry import Entry, Profile
 from dashboard.catalog.library_files import FileGroup, items_in
-from dashboard.catalog.reading import read_safely, with_warnings
+from dashboard.catalog.reading import with_warnings
 from dashboard.config import config
+from dashboard.isolation import read_apart
 from dashboard.storage import StorageError, library_index
 from dashboard.storage.errors import refuse_in_demo
 from dashboard.storage.names import LONGEST_NAME, one_line, shortened
@@ -182,7 +183,8 @@ def _opened(item: FileGroup, signature: str) -> tuple[tuple[DataSet, ...], str]:
 
 def _read(item: FileGroup) -> tuple[tuple[DataSet, ...], str]:
     try:
-        reading = read_safely(sources(item))
+        files = sources(item)
+        reading = read_apart(lambda: files, {})
     except InputError as error:
         return (), str(error)
     found = []

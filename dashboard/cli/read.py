@@ -12,6 +12,7 @@ from core.errors import InputError
 from core.readers import Question, Reading, coverage, read_sources, to_csv
 from core.readers.reading import sources_at
 from core.readers.write import table_to_csv
+from dashboard.isolation import read_apart
 
 #: Each topic with an option of its own: its values, and its line of help.
 _OPTIONS = {
@@ -25,8 +26,8 @@ _OPTIONS = {
     "sex": ("female|male|total", "the sex of a table that does not say"),
     "decimal": ("point|comma", "the decimal mark in numbers such as 1.234"),
     "death": ("VALUE", "the status that means a death"),
-    "study_start": ("YYYY-MM-DD", "when observation of the records began"),
-    "study_end": ("YYYY-MM-DD", "when observation of the records ended"),
+    "study_start": ("DATE|none", "when observation of the records began"),
+    "study_end": ("DATE", "when observation of the records ended"),
     "encoding": ("NAME", "the code page of text that is not Unicode, such as cp1250"),
 }
 
@@ -67,7 +68,10 @@ def _answers(arguments: argparse.Namespace) -> dict[str, str]:
 def read_files(paths: Sequence[Path], arguments: argparse.Namespace) -> Reading:
     """The files as read with the options' answers. Notes go to stderr; an open question is an error."""
     answers = _answers(arguments)
-    reading = read_sources(sources_at(paths), answers)
+    sources = sources_at(paths)
+    # Plain text takes memory in proportion to its size. Anything packed might take any amount.
+    packed = any(b"\0" in source.content[:1000] for source in sources)
+    reading = read_apart(lambda: sources, answers) if packed else read_sources(sources, answers)
     if reading.questions:
         raise InputError("\n".join(_asked(question, reading) for question in reading.questions))
     used = {key for choice in reading.choices for key in (choice.key, choice.topic)}

@@ -36,7 +36,7 @@ class View:
 
     @property
     def warnings(self) -> Sequence[str]:
-        return self.overview.warnings if self.overview else ()
+        return (*self.ctx.dataset.warnings, *self.overview.warnings) if self.overview else ()
 
     @property
     def reconciliation(self) -> Reconciliation | None:

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import xlogy
 
 from core.arrays import Array
-from core.data import Lifespans
+from core.data import Lifespans, Tally
 from core.readers.records.calendar import date_of, time_of
 
 #: The yearly rise of adult mortality. Without it, the quiet years of young entrants would look like a gap.
@@ -94,4 +94,11 @@ def observed_from(lives: Lifespans, date: str) -> Lifespans:
     """The records without their time before this date."""
     age = np.round(time_of(date) - lives.table["birth_time"], 10)
     table = lives.table.assign(entry_age=np.maximum(lives.table["entry_age"], age))
-    return replace(lives, table=table[table["exit_age"] >= age])
+    kept = table[table["exit_age"] >= age]
+    before, after = (
+        np.array([len(t), t["event"].sum(), (t["exit_age"] - t["entry_age"]).sum()])
+        for t in (lives.table, kept)
+    )
+    rows, deaths, years = (before - after).tolist()
+    lost = Tally("outside the study", "before the study began", int(rows), deaths, years)
+    return replace(lives, table=kept, left_out=(*lives.left_out, lost))

@@ -1,5 +1,6 @@
 """What the Data page's script asks of the server. Storage refuses all of it in the read-only demo."""
 
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
 from flask import Blueprint, Response, request
@@ -7,9 +8,10 @@ from werkzeug.exceptions import RequestEntityTooLarge
 
 from core.errors import InputError
 from core.readers.limits import MAX_BYTES, MAX_FILES
-from dashboard.catalog import library, library_files
+from dashboard.catalog import gaps, library, library_files
+from dashboard.jobs import readings
 from dashboard.json_api import field, reply
-from dashboard.site_pages.data import downloads
+from dashboard.site_pages.data import downloads, draft_cookie
 from dashboard.site_pages.data.choices import TYPED
 from dashboard.site_pages.data.draft_cookie import ensured_owner
 from dashboard.site_pages.data.draft_reading import read_draft, save
@@ -42,16 +44,44 @@ def upload() -> Response:
     if not 0 < len(parts) <= MAX_FILES:
         raise InputError(f"Choose between 1 and {MAX_FILES} files.")
     owner = ensured_owner()
-    repeated = drafts.add(owner, ((part.filename or "", part.read()) for part in parts))
-    return _received(owner, repeated)
+    return _received(owner, ((part.filename or "", part.read()) for part in parts))
 
 
-def _received(owner: str, repeated: list[str]) -> Response:
-    unreadable = read_draft(drafts.load(owner)).beyond_repair
+def _received(
+    owner: str, files: Iterable[tuple[str, bytes]], answers: Mapping[str, str] | None = None
+) -> Response:
+    before = drafts.load(owner).files
+    repeated = drafts.add(owner, files, answers)
+    try:
+        unreadable = read_draft(drafts.load(owner)).beyond_repair
+    except readings.Cancelled:
+        drafts.remove(owner, lambda file: file not in before)
+        raise
     if unreadable:
         drafts.remove(owner, lambda file: file.name in unreadable)
     refused = [reason if name in reason else f"{name}: {reason}" for name, reason in unreadable.items()]
     return reply({"refused": refused, "repeated": repeated})
+
+
+@routes.post("/_data/begin")
+def begin() -> Response:
+    """Gives the browser its secret ahead of a first upload, so that it can follow the reading."""
+    refuse_in_demo()
+    ensured_owner()
+    return reply({})
+
+
+@routes.post("/_data/progress")
+def progress() -> Response:
+    refuse_in_demo()
+    return reply({"share": readings.share_read(draft_cookie.owner() or "")})
+
+
+@routes.post("/_data/cancel")
+def cancel() -> Response:
+    refuse_in_demo()
+    readings.cancel(ensured_owner())
+    return reply({})
 
 
 @routes.post("/_data/review")
@@ -60,9 +90,9 @@ def review() -> Response:
     owner, chosen = ensured_owner(), field("id", str)
     if chosen.startswith(library_files.PREFIX):
         sources = library.sources(library.item_named(chosen))
-        return _received(owner, drafts.add(owner, ((source.name, source.content) for source in sources)))
+        return _received(owner, ((source.name, source.content) for source in sources))
     originals = ((file.name, content_of(file)) for file in datasets.originals(chosen))
-    return _received(owner, drafts.add(owner, originals, datasets.answers(chosen)))
+    return _received(owner, originals, datasets.answers(chosen))
 
 
 @routes.post("/_data/answer")
@@ -76,7 +106,9 @@ def answer() -> Response:
     if not listed:
         value = checked(value, "answer", LONGEST_NAME)
         if not value or read_draft(replace(draft, answers={**draft.answers, key: value})).problem:
-            raise InputError(f"“{value}” is not understood. Type: {TYPED[question.topic]}.")
+            raise InputError(
+                f"“{value}” is not understood, or leaves nothing to read. Type: {TYPED[question.topic]}."
+            )
     drafts.answer(owner, key, value)
     return reply({})
 
@@ -103,6 +135,11 @@ def discard() -> Response:
 @routes.post("/_data/save")
 def save_found() -> Response:
     return reply({"id": save(ensured_owner(), field("key", str), *_description())})
+
+
+@routes.post("/_data/mend")
+def mend() -> Response:
+    return reply({"id": gaps.mend(field("id", str))})
 
 
 @routes.post("/_data/rename")

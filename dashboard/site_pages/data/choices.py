@@ -8,14 +8,17 @@ import dash_mantine_components as dmc
 from dash import html
 
 from core.readers import Question
+from dashboard.components import chart
+from dashboard.site_pages.data.preview import deaths_chart
 from dashboard.site_pages.data.widgets import action, attributes, folded
 
 #: A question with more options than this is a list to choose from, not a row of buttons.
 _BUTTONS = 6
+_DATE = "A date as in the file, or YYYY-MM-DD"
 #: The topics whose answer may also be typed, with what to type.
 TYPED = {
-    "study_start": "Another date, as YYYY-MM-DD",
-    "study_end": "Another date, as YYYY-MM-DD",
+    "study_start": _DATE,
+    "study_end": _DATE,
     "death": "Several values, joined by +",
 }
 
@@ -34,6 +37,7 @@ def open_question(question: Question) -> Any:
             html.H3(question.text, id=f"{id}-text"),
             html.P(question.file + examples, className="soft"),
             html.Div([*answers, *_typed(question)], className="buttons"),
+            *([chart(deaths_chart(by_year), f"{id}-chart")] if (by_year := question.deaths_by_year) else []),
         ],
         className="card question",
         role="group",

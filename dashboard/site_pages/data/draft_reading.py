@@ -8,7 +8,10 @@ from core.errors import InputError
 from core.readers import Found, Question, Reading, Source
 from core.readers.result import Refusal
 from dashboard.catalog import stored
-from dashboard.catalog.reading import read_safely, with_warnings
+from dashboard.catalog.reading import with_warnings
+from dashboard.isolation import read_apart
+from dashboard.jobs.readings import Cancelled, watched
+from dashboard.site_pages.data import draft_cookie
 from dashboard.storage import StorageError, drafts
 from dashboard.storage.drafts import Draft, comes_from
 from dashboard.storage.files import File, content_of
@@ -98,7 +101,7 @@ def _key(found: Found) -> str:
 def _attempt(files: tuple[File, ...], answers: Mapping[str, str]) -> Reading | InputError:
     try:
         return _read(files, answers)
-    except StorageError:
+    except (StorageError, Cancelled):
         raise
     except InputError as error:
         return error
@@ -106,4 +109,5 @@ def _attempt(files: tuple[File, ...], answers: Mapping[str, str]) -> Reading | I
 
 @cached
 def _read(files: tuple[File, ...], answers: Mapping[str, str]) -> Reading:
-    return read_safely([Source(file.name, content_of(file)) for file in files], answers)
+    with watched(draft_cookie.owner() or "") as watch:
+        return read_apart(lambda: [Source(f.name, content_of(f)) for f in files], answers, files, watch)

@@ -8,6 +8,7 @@ from dash import html
 from dashboard.catalog import stored
 from dashboard.components import message
 from dashboard.config import config
+from dashboard.jobs.readings import Cancelled
 from dashboard.site_pages.data.draft_cookie import owner
 from dashboard.site_pages.data.draft_reading import read_draft
 from dashboard.site_pages.data.library_list import library_list
@@ -37,6 +38,14 @@ def layout(link: Link) -> Any:
     )
 
 
+def _review(draft: drafts.Draft, taken: set[str]) -> Any:
+    try:
+        return review(read_draft(draft), taken)
+    except Cancelled as error:
+        buttons = [action("Read again", "refresh", "plain"), action("Discard all", "discard", "plain")]
+        return html.Div([message(str(error)), html.Div(buttons, className="buttons")], className="review")
+
+
 def _own_data(link: Link) -> list[Any]:
     draft = drafts.load(owner() or "")  # first: unlike the list, it waits to see if the database is back
     saved = stored.entries()
@@ -44,7 +53,7 @@ def _own_data(link: Link) -> list[Any]:
     return [
         *([just_saved(new)] if new else []),
         upload_box(compact=bool(draft.files)),
-        *([review(read_draft(draft), {entry.name for entry in saved})] if draft.files else []),
+        *([_review(draft, {entry.name for entry in saved})] if draft.files else []),
         *([saved_list(saved)] if saved else []),
         *([library_list(link)] if config().library else []),
     ]

@@ -1,12 +1,15 @@
 """The saved and built-in data sets, and what can be done with each."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any
 
 from dash import html
 
+from core.errors import InputError
 from dashboard import catalog
-from dashboard.catalog import Entry
+from dashboard.catalog import Entry, stored
+from dashboard.components import message
 from dashboard.site_pages.data.widgets import (
     action,
     attributes,
@@ -23,13 +26,15 @@ def section(id: str, title: str, content: Sequence[Any]) -> Any:
     return html.Section([heading, *content], id=id, **attributes(aria_labelledby=f"{id}-title"))
 
 
-def row(entry: Entry, actions: Sequence[Any] = (), remarks: Sequence[str] = ()) -> Any:
+def row(
+    entry: Entry, actions: Sequence[Any] = (), remarks: Sequence[str] = (), alerts: Sequence[Any] = ()
+) -> Any:
     credit = [entry.source and f"Source: {entry.source}", entry.licence and f"Licence: {entry.licence}"]
     small_print = [
         html.P(text, className="source") for text in (*remarks, " · ".join(filter(None, credit))) if text
     ]
     about = html.Div(
-        [html.H3(entry.name), html.P(in_brief(entry.profile)), *small_print], className="about-set"
+        [html.H3(entry.name), html.P(in_brief(entry.profile)), *small_print, *alerts], className="about-set"
     )
     tidy = download("CSV", f"_data/tidy/{entry.id}.csv", f"CSV of {entry.name}")
     tools = html.Div([*([] if entry.profile.kind == "parameters" else [tidy]), *actions], className="tools")
@@ -45,7 +50,7 @@ def built_in_list() -> Any:
 
 def saved_list(entries: Sequence[Entry]) -> Any:
     uploaded = datasets.with_originals()
-    rows = [row(entry, _actions(entry, entry.id in uploaded)) for entry in entries]
+    rows = [row(entry, _actions(entry, entry.id in uploaded), alerts=_gap(entry)) for entry in entries]
     return section(
         "saved", "Your data sets", [html.Ul(rows, className="sets"), _rename_dialog(), _delete_dialog()]
     )
@@ -60,6 +65,15 @@ def just_saved(entries: Sequence[Entry]) -> Any:
         for entry in entries
     ]
     return html.Div(cards, id="just-saved", tabIndex=-1)
+
+
+def _gap(entry: Entry) -> list[Any]:
+    with suppress(InputError):  # a damaged data set must still be listed, to be deleted
+        dated = (entry.profile.kind, entry.profile.time) == ("lifespans", "year")
+        if dated and (start := stored.late_start(entry.id)):
+            remedy = action(stored.remedy(start), "mend", "strong", id=entry.id)
+            return [message(stored.gap_in_words(start), warning=True), html.Div(remedy, className="buttons")]
+    return []
 
 
 def _actions(entry: Entry, uploaded: bool) -> list[Any]:

@@ -1,5 +1,6 @@
 """A data set at a glance: its totals, its death rates by age, and its first rows."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,8 +8,9 @@ import pandas as pd
 
 from core.data import Counts, Lifespans, Rates
 from core.data.tidy import SEXES, total_level
+from core.readers.records.period import deaths_by_year
 from core.wording import count, formatted
-from dashboard.viewmodel import Axis, Chart, Column, Figure, Points, Table, cached, colours
+from dashboard.viewmodel import Axis, Bars, Chart, Column, Figure, Points, Table, cached, colours
 
 #: A year or group with this share of the rows of the fullest counts as complete.
 _NEARLY_COMPLETE = 0.9
@@ -18,6 +20,8 @@ _SEXES = {
     "total": ("Everyone", colours.OBSERVED),
 }
 _FIRST_ROWS = 8
+#: Records enough to draw the curve. More would only slow each answer.
+_CHARTED = 200_000
 
 
 @dataclass(frozen=True)
@@ -26,13 +30,31 @@ class Preview:
     #: None without a single rate above zero.
     chart: Chart | None
     rows: Table
+    #: Deaths by year, for records with dates.
+    deaths: Chart | None
 
 
 @cached
 def preview(data: Counts | Rates | Lifespans) -> Preview:
     head = data.table.head(_FIRST_ROWS).copy()
     rows = Table("rows", "", head, {name: Column(name, ".10g") for name in head})
-    return Preview(_figures(data), _chart(data), rows)
+    return Preview(_figures(data), _chart(data), rows, _deaths(data))
+
+
+def deaths_chart(by_year: Sequence[tuple[int, int]]) -> Chart:
+    years, deaths = zip(*by_year, strict=True)
+    title = "Deaths in each year since the first entry"
+    return Chart("deaths", title, Axis("Year", format="d"), Axis("Deaths"), [Bars(years, deaths, "Deaths")])
+
+
+def _deaths(data: Counts | Rates | Lifespans) -> Chart | None:
+    if not isinstance(data, Lifespans) or "birth_time" not in data.table:
+        return None
+    birth, entry, end, event = (
+        data.table[n].to_numpy() for n in ("birth_time", "entry_age", "exit_age", "event")
+    )
+    by_year = deaths_by_year(birth + entry, (birth + end)[event == 1])
+    return deaths_chart(by_year) if len(by_year) > 1 else None
 
 
 def _figures(data: Counts | Rates | Lifespans) -> tuple[Figure, ...]:
@@ -62,10 +84,15 @@ def _figures(data: Counts | Rates | Lifespans) -> tuple[Figure, ...]:
 
 
 def _chart(data: Counts | Rates | Lifespans) -> Chart | None:
+    every = 1
     if isinstance(data, Lifespans):
-        data = Lifespans(data.table.filter(items=["sex", "entry_age", "exit_age", "event"])).to_counts()
+        every = len(data.table) // _CHARTED + 1
+        data = Lifespans(
+            data.table.filter(items=["sex", "entry_age", "exit_age", "event"])[::every]
+        ).to_counts()
     if isinstance(data, Counts):
         part = ["all years together"] if data.times.size > 1 else []
+        part += [f"from one record in {every}"] if every > 1 else []
         pooled = data.where({name: total_level(name) for name in data.groups})
         table = Rates.from_counts(pooled.summed_over(*data.groups).by_age()).table
     else:

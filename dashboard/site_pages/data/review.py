@@ -115,8 +115,9 @@ def _found(key: str, found: Found, taken: Collection[str]) -> Any:
         ),
     )
     picture = chart(shown.chart, f"{id}-chart") if shown.chart else message("There are no deaths to chart.")
+    yearly = [html.Div(chart(shown.deaths, f"{id}-deaths"), className="yearly")] if shown.deaths else []
     rows = folded(f"{id}-first", "The first rows, as they will be saved", [table(shown.rows, f"{id}-rows")])
-    return html.Div([form, picture, rows], className="card found")
+    return html.Div([form, picture, *yearly, rows], className="card found")
 
 
 def _plain(text: str, understood: DraftReading) -> str:

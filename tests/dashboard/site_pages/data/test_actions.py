@@ -6,7 +6,8 @@ import pytest
 
 from core.data import BUILT_IN, load
 from core.readers import Source, read_sources
-from dashboard import catalog
+from dashboard import catalog, isolation
+from dashboard.isolation import __main__ as process
 from dashboard.pages import all_pages
 from dashboard.site_pages.data import actions, draft_reading
 
@@ -118,7 +119,8 @@ def test_an_unreadable_file_is_refused_by_name_and_the_others_go_on(page):
 
 
 def test_a_fault_in_the_readers_is_a_message(page, monkeypatch):
-    monkeypatch.setattr(catalog.reading, "read_sources", lambda *_: 1 / 0)
+    monkeypatch.setattr(process, "read_sources", lambda *_: 1 / 0)
+    monkeypatch.setattr(isolation._Reader, "read", lambda *_: process.outcome([], {}))
     assert "failed to read" in page.upload({"a.csv": COUNTS}).json["refused"][0]
 
 
