@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import Self
 
 import numpy as np
@@ -11,10 +12,14 @@ from core.arrays import Array
 from core.data import Counts, Data, Lifespans, Rates, Span, Tally
 from core.wording import count, listed
 
+__all__ = ["Reconciliation", "Used", "reconcile"]
+
 #: Sums of the same figures in another order differ by less than this share.
 _ROUNDING = 1e-9
 #: Reasons that the one line names. The table has them all.
 _MOST_REASONS = 3
+#: The readers' many reasons, as the one line words them.
+_TOGETHER = {"set aside": "in rows set aside", "outside the study": "outside the study's dates"}
 
 
 @dataclass(frozen=True)
@@ -50,8 +55,7 @@ class Reconciliation:
         whole, used = getattr(self.read, measure), getattr(self.used, measure)
         lost: dict[str, float] = {}
         for tally in self.left_out:
-            reason = f"{tally.stage} on reading" if tally.stage == "set aside" else tally.reason
-            reason = tally.stage if tally.stage == "outside the study" else reason
+            reason = _TOGETHER.get(tally.stage, tally.reason)
             lost[reason] = lost.get(reason, 0) + (getattr(tally, measure) or 0)
         reasons = sorted((reason for reason in lost if count(lost[reason]) != "0"), key=lambda r: -lost[r])
         parts = [f"{count(lost[reason])} {reason}" for reason in reasons[:_MOST_REASONS]]
@@ -60,12 +64,11 @@ class Reconciliation:
         unread = sum(t.rows or 0 for t in self.left_out if t.deaths is None and t.stage == "set aside")
         if unread and measure == "deaths":
             parts.append(f"{count(unread, 'row')} whose deaths could not be read")
-        share = (
-            count(whole, noun)
-            if count(used) == count(whole)
-            else f"{count(used)} of the {count(whole, noun)}"
-        )
-        share = f"all {share}" if count(used) == count(whole) and whole > 1 else share
+        share = count(whole, noun)
+        if count(used) != count(whole):
+            share = f"{count(used)} of the {share}"
+        elif whole > 1:
+            share = f"all {share}"
         rates = " of rates" if measure == "rows" else ""
         return f"Uses {share}{rates} in the data." + (f" Left out: {listed(parts)}." if parts else "")
 
@@ -93,39 +96,32 @@ class Ledger:
     def of(cls, data: Data, sex: str = "total", groups: Mapping[str, str] | None = None) -> Self:
         """The population of `data` with this `sex` and these levels of its grouping columns (`groups`)."""
         source = data.to_counts() if isinstance(data, Lifespans) else data
+        counted, time = isinstance(source, Counts), getattr(source, "time", None)
         whole = chosen = source.table
         if isinstance(source, Counts):
             whole, chosen = source.rows_of().table, source.rows_of(sex, groups).table
         elif isinstance(source, Rates):
             chosen = source.select(sex, groups).table
-        time = getattr(source, "time", None)
-        cells = pd.DataFrame({"age": chosen["age"], "time": chosen[time] if time else 0})
-        reach = {name: (values := cells[name].to_numpy(float), values) for name in cells}
+        measures = chosen.reindex(columns=["deaths", "exposure"])
+        complete = measures.notna().all(axis=1) if counted else True
+        cells = pd.DataFrame(
+            {"age": chosen["age"], "time": chosen[time] if time else 0, "complete": complete}
+        )
         if isinstance(data, Lifespans):
             reach = _reach(data.select(sex, groups).table, time)
-        measures = chosen.reindex(columns=["deaths", "exposure"])
-        cells["complete"] = measures.notna().all(axis=1) | (not isinstance(source, Counts))
-        reach["complete"] = (complete := cells["complete"].to_numpy(), complete)
-        if isinstance(data, Lifespans):
-            del reach["complete"]
+        else:
+            reach = {name: (cells[name].to_numpy(), cells[name].to_numpy()) for name in cells}
         summed = cells.join(measures).groupby(list(cells), dropna=False).sum().reset_index()
-        counted = isinstance(source, Counts)
+
         held = np.array([len(data.table), *whole.reindex(columns=list(measures)).sum()])
         others = held - [reach["age"][0].size, *measures.sum()]
         others[np.abs(others) < _ROUNDING * held] = 0
-        reason = (
-            "of another sex or group"
-            if len(whole) > len(chosen) or others[1:].any()
-            else "repeated in totals"
-        )
-        read = held + np.nansum(np.array([[0, 0, 0], *(t[2:] for t in data.left_out)], float), axis=0)
-        return cls(
-            _tally("read", "", read, counted),
-            (*data.left_out, *([_tally("filtered out", reason, others, counted)] if others.any() else [])),
-            time,
-            {name: summed[name].to_numpy() for name in summed},
-            reach,
-        )
+        repeated = counted and not isinstance(data, Lifespans) and not others[1:].any()
+        reason = "totals or parts of the rows used" if repeated else "of another sex or group"
+        filtered = [_tally("filtered out", reason, others, counted)] if others.any() else []
+        aside = np.array([(t.rows, t.deaths, t.exposure) for t in data.left_out], float).reshape(-1, 3)
+        read = _tally("read", "", held + np.nansum(aside, axis=0), counted)
+        return cls(read, (*data.left_out, *filtered), time, {n: summed[n].to_numpy() for n in summed}, reach)
 
     def reconcile(self, used: Used) -> Reconciliation:
         """From the file to what an analysis `used`."""
@@ -173,12 +169,8 @@ class Ledger:
         if self.time and (years := used.years) is not None:
             reason = "in other years" if self.time == "year" else "born in other years"
             yield reason, "time", lambda first, last: (last >= years[0]) & (first <= years[1])
-        if self.time and (out := np.unique(used.exclude)).size:
-            yield (
-                "in excluded years",
-                "time",
-                lambda first, last: out.searchsorted(last, "right") - out.searchsorted(first) <= last - first,
-            )
+        if self.time and len(used.exclude):
+            yield "in excluded years", "time", partial(_beyond, np.unique(used.exclude))
         yield "in cells with a figure missing", "complete", lambda complete, _: complete
 
 
@@ -197,6 +189,12 @@ def reconcile(
 def _tally(stage: str, reason: str, sums: Array, counted: bool) -> Tally:
     rows, deaths, exposure = sums.tolist()
     return Tally(stage, reason, int(rows), deaths, exposure) if counted else Tally(stage, reason, int(rows))
+
+
+def _beyond(years: Array, first: Array, last: Array) -> Array:
+    """Whether some year from `first` to `last` is not among these rising `years`."""
+    runs = np.split(years, np.flatnonzero(np.diff(years) > 1) + 1)
+    return np.all([(first < int(run[0])) | (last > int(run[-1])) for run in runs], axis=0)
 
 
 def _reach(records: pd.DataFrame, time: str | None) -> dict[str, tuple[Array, Array]]:

@@ -38,6 +38,8 @@ class Log:
     #: By file: the stage, reason and lines of all that was set aside, and the deaths and exposure by line.
     dropped: dict[str, list[tuple[str, str, Array]]] = field(default_factory=dict)
     weights: dict[str, list[pd.DataFrame]] = field(default_factory=dict)
+    #: By file: deaths and exposure cut from rows that are otherwise kept.
+    cuts: dict[str, list[Tally]] = field(default_factory=dict)
 
     def about(self, file: str) -> "Log":
         return replace(self, file=file)
@@ -122,7 +124,7 @@ class Log:
             )
             tallies.append(Tally(stage, reason, len(lines), *figures))
             weights = weights[~own]
-        return tuple(tallies)
+        return (*tallies, *self.cuts.get(self.file, ()))
 
     def _list(
         self, rows: list[SetAside], lines: Array, reason: str, values: Callable[[int], str] | None

@@ -1,7 +1,7 @@
 """From a link to its view: the one path that the page, the downloads and the command line share."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from core.errors import InputError
@@ -41,7 +41,10 @@ class View:
     @property
     def reconciliation(self) -> Reconciliation | None:
         used = self.panel.used or (self.overview.used if self.overview else None)
-        return reconciliation_of(self.ctx.selection, used) if used else None
+        if used is None:
+            return None
+        selection = self.ctx.selection
+        return reconciliation_of(replace(selection, groups=self.panel.groups or selection.groups), used)
 
     @property
     def notes(self) -> list[str]:

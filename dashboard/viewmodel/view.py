@@ -161,3 +161,5 @@ class Panel:
     summary: Mapping[str, Any] = field(default_factory=dict)
     #: What the tab's own answer took from the population, if not what the overview's did.
     used: Used | None = None
+    #: The levels of the grouping columns behind the tab's answer, if not those chosen.
+    groups: Mapping[str, str] | None = None

@@ -92,3 +92,16 @@ def test_an_improvement_scale_of_the_other_sex_earns_a_caution():
     men, scale = load("denmark").data.select("male"), improvement_scale("soa-3609", 2000)
     study = experience_study(men, flat(0.02, "male"), improvement=scale)
     assert "is for women; the data is for men" in study.cautions["improvement"]
+
+
+def test_what_lies_outside_the_study_is_accounted_for(tmp_path):
+    (tmp_path / "a.csv").write_text(
+        "date of birth,date of entry,date of exit,event\n"
+        "1940-01-01,2010-01-01,2012-01-01,1\n1941-01-01,2010-01-01,2018-01-01,1\n"
+        "1942-01-01,2016-01-01,2023-01-01,1\n1943-01-01,2022-01-01,2023-01-01,1\n"
+    )
+    data = read(tmp_path / "a.csv", study_start="2015-01-01", study_end="2019-12-31")
+    sums = reconcile(data).to_frame().groupby("stage").sum(numeric_only=True)
+    expected = [[3, 2 + 5 + 3 + 1], [4, 18], [1, 3 + 4]]
+    figures = sums.loc[["outside the study", "read", "used"], ["deaths", "exposure"]]
+    assert figures.to_numpy() == pytest.approx(np.array(expected), abs=0.02)

@@ -32,6 +32,10 @@ def test_no_filter_applies_that_the_user_did_not_choose(make, seed):
         shown = view(f"compare?{query}", data)
         assert shown.overview.summary["actual"] == truth.query(rows).deaths.sum()
         assert shown.reconciliation.read.deaths == truth.deaths.sum()
+    assert (
+        view("compare?region=west&tab=breakdown&by=region", data).reconciliation.used.deaths
+        == truth.deaths.sum()
+    )
 
 
 def test_compare_excludes_years():

@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 
 from core.arrays import Array
+from core.data import Tally
 from core.readers.log import Log, lines_in_words
 from core.readers.records.calendar import date_of, in_words, time_of
 from core.readers.records.outcome import read_outcome
@@ -29,6 +30,13 @@ class Records:
     @property
     def dated(self) -> bool:
         return "birth_time" in self.values and bool({"exit_date", "death_date"} & set(self.values))
+
+    def cut(self, reason: str, deaths: Array | float, years: Array | float) -> None:
+        """Record the deaths and years that lie outside the study, in records that are otherwise kept."""
+        lives = self.sieve.keep * self.values.get("count", 1)
+        sums = [float(np.nansum(lives * np.maximum(figure, 0))) for figure in (deaths, years)]
+        if any(sums):
+            self.log.cuts.setdefault(self.log.file, []).append(Tally("outside the study", reason, 0, *sums))
 
     def leave_out(self, rows: Array, reason: str) -> None:
         """Set rows aside with a warning. Unlike faults, however many they are, the others can be trusted."""
@@ -71,6 +79,7 @@ def set_exits(records: Records) -> Array:
             f"Deaths after the end of observation are not counted: "
             f"{lines_in_words(records.table.lines[late])}."
         )
+        records.cut("deaths after the record's own end", late, 0)
         event = np.where(late, 0.0, event)
     values["exit_age"] = np.fmin(end, death)
     return _study_end(records, event)
@@ -105,6 +114,7 @@ def _study_end(records: Records, event: Array) -> Array:
     limit = np.round(closing - birth, 10)
     records.values["exit_age"] = np.where(living, limit, np.minimum(end, limit))
     start = records.values.get("entry_age", records.values.get("issue_age", limit))
+    records.cut("after the study ended", (end > limit) * event, end - np.maximum(start, limit))
     records.sieve.routine(start > limit, "entered after the study ended")
     return np.where(end > limit, 0.0, event)
 
@@ -155,6 +165,7 @@ def set_study_start(records: Records, event: Array) -> None:
     options.setdefault(first_exit, in_words(first_exit))
     if opening := _ask_date(records, event, "study_start", text, options, None if proposed else "none"):
         limit = np.round(opening - values["birth_time"], 10)
+        records.cut("before the study began", 0, np.minimum(limit, values["exit_age"]) - values["entry_age"])
         records.sieve.routine(values["exit_age"] < limit, "left before the study began")
         values["entry_age"] = np.maximum(values["entry_age"], limit)
 

@@ -11,7 +11,7 @@ from core.compare import (
 )
 from core.data import total_level
 from dashboard.pages.compare import words
-from dashboard.pages.compare.fits import StudyOptions, study_of, study_options
+from dashboard.pages.compare.fits import StudyOptions, study_of, study_options, used_by
 from dashboard.pages.compare.settings import pool_of, whole
 from dashboard.pages.compare.standards import is_mixed
 from dashboard.viewmodel import (
@@ -133,7 +133,8 @@ def draw(ctx: Context) -> Panel:
     summary = {"credibility": float(total.credibility[0]), "blended_ratio": float(total.blended[0])}
     summary |= {"actual_to_expected_amounts": float(total.ratio[0])} if amounts else {}
     blocks: list[Chart | Table] = [_chart(ctx, ratios, label, amounts), _table(ratios, label, amounts)]
-    return Panel(blocks, _answer(ratios, label), figures, ratios.notes, summary)
+    split = ctx.given(split_options)
+    return Panel(blocks, _answer(ratios, label), figures, ratios.notes, summary, used_by(split), split.groups)
 
 
 def _answer(ratios: Ratios, label: str) -> str:

@@ -20,7 +20,7 @@ from core.data import Data
 from dashboard.pages.compare import settings
 from dashboard.pages.compare.sources import Source, sources, table_of
 from dashboard.pages.compare.standards import NONE
-from dashboard.viewmodel import Context, cached
+from dashboard.viewmodel import Context, Used, cached
 
 
 @dataclass(frozen=True)
@@ -124,6 +124,17 @@ def study_of(options: StudyOptions) -> Study:
         year=options.observed_year,
         align=options.align,
     )
+
+
+def used_by(options: StudyOptions) -> Used:
+    """The study's exposure is given unless it was converted to the other kind."""
+    result = study_of(options)
+    seen = result.observed
+    converted = seen.initial != (getattr(options.data, "exposure_type", "") == "initial")
+    exposure = None if converted else seen.exposure.sum()
+    uncovered = "at ages that the standard or the study cannot cover"
+    reason = uncovered if result.uncovered_deaths else "in the open age group or without exposure"
+    return Used(seen.deaths.sum(), exposure, options.ages, options.years, options.exclude, reason)
 
 
 def study(ctx: Context) -> Study:

@@ -11,7 +11,7 @@ from core.compare import (
 from dashboard.pages.compare import words
 from dashboard.pages.compare.charts import deviations_chart, rates_chart
 from dashboard.pages.compare.code import code
-from dashboard.pages.compare.fits import study, study_options
+from dashboard.pages.compare.fits import study, study_options, used_by
 from dashboard.pages.compare.method_settings import (
     TESTED,
     chosen_tests,
@@ -23,7 +23,7 @@ from dashboard.pages.compare.method_settings import (
 from dashboard.pages.compare.settings import has_standard
 from dashboard.pages.compare.sources import standard_name
 from dashboard.pages.compare.standards import EACH, STANDARD, is_mixed, is_stand_in
-from dashboard.viewmodel import Advice, Context, Figure, Links, Overview, Panel, Used, wording
+from dashboard.viewmodel import Advice, Context, Figure, Links, Overview, Panel, wording
 
 EXAMPLES = Links(
     "Worked examples:",
@@ -60,17 +60,9 @@ def overview(ctx: Context) -> Overview:
     notes = [*result.notes, *tests.notes, *(fitted.notes if fitted else ()), *notes]
     warnings = _warnings(ctx, tests)
     notes = [note for note in notes if note not in warnings]
-    return Overview(answer, figures, _summary(ctx, tests), code(ctx), notes, warnings, _used(ctx))
-
-
-def _used(ctx: Context) -> Used:
-    options, result = ctx.given(study_options), ctx.given(study)
-    seen = result.observed
-    converted = seen.initial != (getattr(ctx.data, "exposure_type", "") == "initial")
-    exposure = None if converted else seen.exposure.sum()
-    uncovered = "at ages that the standard or the study cannot cover"
-    reason = uncovered if result.uncovered_deaths else "in the open age group or without exposure"
-    return Used(seen.deaths.sum(), exposure, options.ages, options.years, options.exclude, reason)
+    return Overview(
+        answer, figures, _summary(ctx, tests), code(ctx), notes, warnings, used_by(ctx.given(study_options))
+    )
 
 
 def _standard_answer(ctx: Context) -> str:
