@@ -3,15 +3,23 @@
 `martinelle-1987-tables-1-2.csv` holds the paper's Tables 1 and 2 as printed.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from core.data import Counts, load
+from core.data import Counts, Data, load
 from core.laws import Observed, Wittstein, fit_law
-from core.old_age import PerksFit, close_table, fit_generalized_perks, oldest_ages, split_periods
+from core.lifetable import life_table
+from core.old_age import (
+    PerksFit,
+    close_table,
+    closed_life_table,
+    fit_generalized_perks,
+    oldest_ages,
+    split_periods,
+)
 from validation.check import Check, Real
 
 #: Table 2 splits the chi-square at age 95 only where it is significant.
@@ -30,6 +38,8 @@ _TABLE_3 = {
     "male": (6100, 105, (236, 255, 277, 301, 328, 358, 392, 429, 472, 521), "139", "202", "3.10"),
     "female": (16059, 106, (194, 214, 236, 260, 287, 318, 351, 389, 432, 481), "628", "1000", "3.69"),
 }
+#: The closure of open groups took its constants from the panel's other countries.
+_HELD_OUT = ("Bulgaria", "Denmark", "France", "Iceland", "Japan", "Portugal", "UK")
 
 
 def checks(real: Real) -> Iterator[Check]:
@@ -48,6 +58,8 @@ def checks(real: Real) -> Iterator[Check]:
     yield Check(case, "degrees of freedom", "16", example.df, 0)
     yield from _all_sets(fits)
     yield from _table_3(real)
+    if real is not None:
+        yield from _open_groups(real)
 
 
 def _all_sets(fits: dict[tuple[str, str, str], PerksFit]) -> Iterator[Check]:
@@ -138,3 +150,26 @@ def _table_3(real: Real) -> Iterator[Check]:
             0.06,
             remark=remark,
         )
+
+
+def _open_groups(real: Callable[[str], Data]) -> Iterator[Check]:
+    """Each year of each sex since 1950, collapsed into five-year groups and an open one."""
+    table = real("hmd_panel").table.query("year >= 1950 and sex != 'total' and country in @_HELD_OUT")
+    cells = table.pivot_table(["deaths", "exposure"], ["country", "sex", "year"], "age", observed=True)
+    deaths, exposure = (cells[name].fillna(0).to_numpy() for name in ("deaths", "exposure"))
+    usable = deaths[:, 98:].any(axis=1) & exposure[:, :99].all(axis=1)
+
+    def rates(ages: np.ndarray) -> np.ndarray:
+        return np.add.reduceat(deaths[usable], ages, axis=1) / np.add.reduceat(exposure[usable], ages, axis=1)
+
+    single = np.arange(65, 99)
+    truth = life_table(single, rates(single)).ex[:, 0]
+    case = f"Life expectancy at 65 with an open age group, {truth.size} life tables of seven countries"
+    for open_age, allowed in (85, 0.5), (75, 1.5), (65, None):
+        ages = np.arange(60, open_age + 1, 5)
+        errors = np.abs(closed_life_table(ages, rates(ages)).ex[:, 1] - truth)
+        held = np.abs(life_table(ages, rates(ages)).ex[:, 1] - truth).max()
+        usual = np.quantile(errors, 0.95)
+        remark = f"19 in 20 are within {usual:.2f}. Holding the group's rate is out by up to {held:.1f}."
+        figure = f"largest error in years, open from {open_age}"
+        yield Check(case, figure, "0.00", float(errors.max()), allowed, "recomputed", remark)

@@ -1,4 +1,4 @@
-"""Every way of closing a life table above the ages that have usable rates. None of it is public."""
+"""Every way of closing a life table above the ages that have usable rates."""
 
 from core.closure.by_law import ClosedTable, close_by_law
 from core.closure.rules import (
@@ -10,6 +10,7 @@ from core.closure.rules import (
     midpoints,
     unsuitable_closures,
 )
+from core.closure.table import closed_life_table
 from core.closure.tails import RISE, extrapolated, open_group_rate
 
 __all__ = [
@@ -20,6 +21,7 @@ __all__ = [
     "ClosedTable",
     "Closure",
     "close_by_law",
+    "closed_life_table",
     "closure_for",
     "extrapolated",
     "midpoints",

@@ -1,6 +1,7 @@
 """Closes each year of a forecast by a rule that reads the rates at its highest fitted ages.
 
 - `kannisto`: logit m is a straight line in age, fitted to each year's rates from 80 and continued to 120.
+- `open-group`: a Kannisto curve from the last closed ages that heeds the open group's own rate.
 - `coale-guo`: five-year groups to 105-109, from the rates at 75-79 and 80-84 (Coale and Guo 1989). The
   rise in ln m shrinks evenly with age, so that the last rate is that at 75-79 plus 0.66.
 - `published`: for Lee and Carter's own parameters. The rows from 85 of their Table 4 are not quite Coale
@@ -16,17 +17,21 @@ from dataclasses import dataclass
 import numpy as np
 
 from core.arrays import Array
+from core.closure.open_group import ANCHOR_YEARS, open_group_curve, open_group_note
 from core.errors import InputError
 from core.estimation import regress
 from core.laws import Kannisto
 from core.lifetable import first_expectancy
 
-CLOSURES = ("kannisto", "coale-guo", "last")
+OPEN_GROUP = "open-group"
+CLOSURES = ("kannisto", "coale-guo", "last", OPEN_GROUP)
 #: The open age of every table that is closed year by year.
 LAST_AGE = 120
 #: The first age of the open group in Lee and Carter's tables.
 PAPER_OPEN_AGE = 85
 _OLD_AGE = 80
+#: The open ages that can be spread. From the second on, holding the group's rate is as good.
+_OPEN_AGES = (50, 95)
 #: Those in an open group die by this age on average, however far a forecast drives their rate down.
 _LATEST_MEAN_DEATH = 125
 #: Coale and Guo (1989) set the rate at 105-109 this far above that at 75-79.
@@ -67,6 +72,9 @@ class Closure:
 
     def curve(self, rates: Array, weights: Array | None = None) -> Array:
         """The numbers that fix the tail, from the window's rates; both are on the last axis."""
+        if self.method == OPEN_GROUP:
+            before, middle = rates[..., :-1].mean(axis=-1), float(self.middles[:-1].mean())
+            return open_group_curve(before, rates[..., -1], middle, float(self.ages[self.kept]))
         if self.method != "kannisto":
             return rates
         bounded = np.clip(rates, 1e-9, 0.95)
@@ -82,6 +90,8 @@ class Closure:
         """The rates at `ages`, which broadcast against all but the last axis of `curve`."""
         if self.method == "kannisto":
             tail = Kannisto(curve[..., 0], curve[..., 1], self.middles.mean()).hazard(ages + 0.5)
+        elif self.method == OPEN_GROUP:
+            tail = Kannisto(curve[..., 0], curve[..., 1], self.ages[self.kept]).hazard(ages + 0.5)
         elif self.method == "coale-guo":
             tail = _coale_guo(curve[..., 0], curve[..., 1], ages)
         elif self.method == "published":
@@ -102,6 +112,7 @@ class Closure:
     def note(self) -> str:
         start = self.ages[self.kept]
         return {
+            OPEN_GROUP: open_group_note(start),
             "kannisto": f"Death rates from age {start:g} continue a Kannisto curve through each year's rates "
             f"from age {self.reads_from:g}.",
             "coale-guo": "Death rates from 85 to 109 follow from those at 75–84 by Coale and Guo's method.",
@@ -116,20 +127,22 @@ class Closure:
 def closure_for(ages: Array, widths: Array, sex: str, method: str | None = None) -> Closure:
     """The closure of these fitted ages.
 
-    By default five-year groups to 85+ are closed by Coale and Guo, and an open group from 95 to 100 keeps
-    its own rate. So does a younger one after groups too wide for a curve. All else is closed by Kannisto:
-    one falling rate for all from 85 would have them live to absurd ages.
+    By default an open group below 95 is spread over single ages, and one from 95 to 100 keeps its rate.
+    Lee and Carter's own age groups are closed by Coale and Guo, as in their paper.
+    All else is closed by Kannisto.
     """
     is_open = bool(np.isinf(widths[-1]))
     closed = ages.size - is_open
     end = ages[-1] if is_open else ages[-1] + widths[-1]
     reasons = unsuitable_closures(ages, widths)
     if method is None:
-        if is_open and end == PAPER_OPEN_AGE and not reasons["coale-guo"]:
+        if is_open and np.array_equal(ages, [0, 1, *range(5, PAPER_OPEN_AGE + 1, 5)]):
             method = "coale-guo"
+        elif not reasons[OPEN_GROUP]:
+            method = OPEN_GROUP
         elif end < _OLD_AGE and not is_open:
             method = "none"
-        elif reasons["kannisto"] or (is_open and end <= 100 and (end >= 95 or widths[-2] > 5)):
+        elif reasons["kannisto"] or (is_open and end <= 100):
             method = "last"
         else:
             method = "kannisto"
@@ -141,6 +154,9 @@ def closure_for(ages: Array, widths: Array, sex: str, method: str | None = None)
         top = min(closed, max(int(np.searchsorted(ages, 100, "right")), 2))
         first = min(int(np.searchsorted(ages, min(_OLD_AGE, ages[top - 1] - 9))), top - 2)
         kept, window, tail = closed, np.arange(first, top), np.arange(end, max(end, LAST_AGE) + 1)
+    elif method == OPEN_GROUP:
+        first = min(int(np.searchsorted(ages, end - ANCHOR_YEARS)), closed - 1)
+        kept, window, tail = closed, np.arange(first, ages.size), np.arange(end, LAST_AGE + 1)
     elif method == "coale-guo":
         kept = int(np.searchsorted(ages, PAPER_OPEN_AGE))
         window, tail = np.array([kept - 2, kept - 1]), np.arange(PAPER_OPEN_AGE, 110.0, 5)
@@ -155,7 +171,10 @@ def unsuitable_closures(ages: Array, widths: Array) -> dict[str, str | None]:
     closed = np.isfinite(widths)
     old = closed.sum() >= 2 and (ages + widths)[closed][-1] >= _OLD_AGE
     fives = np.count_nonzero(((ages == 75) | (ages == 80)) & (widths == 5)) == 2
+    young, late = _OPEN_AGES
+    spread = closed.any() and not closed[-1] and young <= ages[-1] < late
     return {
+        OPEN_GROUP: None if spread else f"needs an open age group that starts at {young} to {late - 1}",
         "kannisto": None if old else f"needs ages up to {_OLD_AGE}",
         "coale-guo": None if fives else "needs the age groups 75–79 and 80–84",
         "last": None if old or not closed[-1] else f"needs an open group or ages up to {_OLD_AGE}",

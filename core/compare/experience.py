@@ -51,6 +51,8 @@ class Experience:
     notes: tuple[str, ...] = ()
     #: Whether the data says which sex it holds.
     sex_known: bool = False
+    #: The first age and the central death rate of the open age group that `within` left out.
+    open_group: tuple[float, float] | None = None
 
     def __repr__(self) -> str:
         deaths = count(np.nansum(self.cells["deaths"]), "death")
@@ -115,7 +117,7 @@ class Experience:
 
         Notes name the deaths left out.
         """
-        cells, notes = self.cells, list(self.notes)
+        cells, notes, opened = self.cells, list(self.notes), self.open_group
         keep = np.ones(cells["age"].size, bool)
         if (years is not None or len(exclude)) and self.time is None:
             raise InputError("The data has no years. Leave the years out.")
@@ -133,6 +135,7 @@ class Experience:
                 "the deaths to expect depend on ages that the data does not give."
             )
             keep &= ~is_open
+            opened = self._open_group(is_open)
         if (missing := keep & np.isnan(cells["deaths"] + cells["exposure"])).any():
             notes.append(
                 f"Cells that lack deaths or exposure are left out: {missing.sum():,} of {keep.sum():,}."
@@ -142,7 +145,14 @@ class Experience:
             raise InputError(
                 "Nobody was at risk in a closed age group at these ages and years. Widen the range."
             )
-        return replace(self.keeping(keep), notes=tuple(notes))
+        return replace(self.keeping(keep), notes=tuple(notes), open_group=opened)
+
+    def _open_group(self, rows: Array) -> tuple[float, float] | None:
+        age, deaths, exposure = (self.cells[name][rows] for name in ("age", "deaths", "exposure"))
+        known = np.isfinite(deaths + exposure) & (age == age.min()) & (exposure > 0)
+        if self.model != "poisson" or not deaths[known].sum():
+            return None
+        return float(age.min()), float(deaths[known].sum() / exposure[known].sum())
 
     @property
     def age_band(self) -> int:

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from core.arrays import Array
-from core.closure import extrapolated
+from core.closure import closed_life_table, extrapolated
 from core.compare.expected import LAST_AGE
 from core.compare.graduation import Graduation, study_and_rates
 from core.compare.standard import over_groups
@@ -84,7 +84,8 @@ def full_table(study: Study | Counts | Lifespans, graduation: Graduation | None 
     """The life table of a graduation, or else of the standard as the study applied it.
 
     Between and above the study's ages the rates follow the standard's shape, scaled to meet them. Where
-    there is no standard, or it ends, they rise along a logistic curve towards a force of 1.
+    there is no standard, or it ends, they rise along a logistic curve towards a force of 1. A graduation that
+    ends at an open age group is closed with that group's own rate instead.
 
     >>> from core.compare import experience_study, graduate
     >>> from core.data import load
@@ -105,9 +106,13 @@ def full_table(study: Study | Counts | Lifespans, graduation: Graduation | None 
     notes = []
     if (seen.widths > 1).any() or last - first >= seen.widths.sum():
         notes.append("In the life table, single ages within groups and gaps of the data are interpolated.")
-    if graduation and study.curve is not None and last < study.last_age:
+    tail = _open_group_tail(study, force) if graduation else None
+    if tail is not None:
+        single = np.append(single[ages <= last], np.interp(ages[ages > last], tail.age, tail.mx))
+        notes += tail.notes
+    elif graduation and study.curve is not None and last < study.last_age:
         notes.append(f"Above age {last} the graduated table follows the standard, scaled to meet it there.")
-    if (end := max(last, study.last_age)) < ages[-1]:
+    if tail is None and (end := max(last, study.last_age)) < ages[-1]:
         notes.append(
             f"Above age {end} there are no rates to go on: they rise along a logistic curve towards 1."
         )
@@ -116,3 +121,12 @@ def full_table(study: Study | Counts | Lifespans, graduation: Graduation | None 
         single = np.minimum(single, _HIGHEST_FORCE)
     qx = m_to_q(ages, np.ones(ages.size), single, sex)
     return FullTable(life_table(ages, single, sex), qx, last, sex, study.experience.age_basis, tuple(notes))
+
+
+def _open_group_tail(study: Study, force: Array) -> LifeTable | None:
+    """The study's rates continued through the open age group that follows them, if that is worth doing."""
+    seen, group = study.observed, study.experience.open_group
+    if group is None or group[0] != seen.end or not force.all():
+        return None
+    table = closed_life_table(np.append(seen.ages, group[0]), np.append(force, group[1]))
+    return table if table.age[-1] > group[0] and group[0] < 100 else None

@@ -14,7 +14,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from core.arrays import Array, floats
-from core.closure import open_group_rate
+from core.closure import closed_life_table, open_group_rate
 from core.data import Counts, Lifespans, Rates
 from core.errors import InputError
 from core.frailty.cohorts import CohortTable, follow_cohorts
@@ -107,7 +107,10 @@ def _period_rates(table: CohortTable, year: int) -> tuple[Array, Array]:
     last = candidates[-1]
     counts = (cells[name][last:] for name in ("deaths", "exposure") if name in cells)
     beyond = open_group_rate(period.ages[last:], hazard[last:], *counts)
-    return period.ages[: last + 1], np.append(hazard[:last], beyond)
+    ages, rates = period.ages[: last + 1], np.append(hazard[:last], beyond)
+    if ages[-1] < 95:  # holding a younger group's rate for life would overstate life expectancy
+        rates[-1] = 1 / closed_life_table(ages, rates, open_group=np.inf in period.widths[last:]).ex[last]
+    return ages, rates
 
 
 def _past_selection(table: CohortTable, year: int, ages: Array) -> tuple[int, Array]:

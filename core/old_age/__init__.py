@@ -1,6 +1,6 @@
 """Mortality at the highest ages: the generalized Perks formula (Martinelle 1987) and its rivals."""
 
-from core.closure import LAST_AGE, ClosedTable
+from core.closure import LAST_AGE, ClosedTable, closed_life_table
 from core.old_age.closing import close_table
 from core.old_age.oldest import age_limits, default_ages, default_years, oldest_ages
 from core.old_age.periods import PeriodFits, PeriodSet, fit_periods, has_periods, split_periods
@@ -18,6 +18,7 @@ __all__ = [
     "Ridge",
     "age_limits",
     "close_table",
+    "closed_life_table",
     "default_ages",
     "default_years",
     "fit_generalized_perks",

@@ -206,5 +206,5 @@ def test_pooling_leaves_ages_with_many_deaths_alone_and_steadies_the_rest():
 
 def test_single_ages_that_end_in_a_young_open_group_are_continued_by_a_curve():
     law, ages = Kannisto(0.05, 0.11, 80), np.arange(60.0, 86)
-    closure = closure_for(ages, np.append(np.ones(25), np.inf), "total")
+    closure = closure_for(ages, np.append(np.ones(25), np.inf), "total", "kannisto")
     assert closure.closed(law.hazard(ages + 0.5)) == pytest.approx(law.hazard(np.arange(60.5, 121)))
