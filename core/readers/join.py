@@ -75,7 +75,7 @@ def _stacked(parts: list[Part], log: Log) -> list[Part]:
 
 def _alike(part: Part, other: Part) -> bool:
     def traits(item: Part) -> tuple[object, ...]:
-        return item.family, set(item.table), item.exposure_type, item.age_basis
+        return item.family, set(item.table), item.exposure_type, item.age_basis, item.part_years
 
     return traits(part) == traits(other)
 
@@ -101,6 +101,8 @@ def _obstacle(part: Part, exposure: Part) -> str | None:
     """Why the two cannot be joined, if they are of different populations or kinds of time."""
     if fold(part.place) != fold(exposure.place) and part.place and exposure.place:
         return f"one is for {part.place} and the other for {exposure.place}"
+    if part.part_years:
+        return "the deaths are for part of a year, and the exposures for the whole"
     for name, words in _TIMES.items():
         if (name in part.table) != (name in exposure.table):
             return f"only one of them is by {words}"

@@ -14,6 +14,9 @@ from core.readers.describe import listed
 from core.readers.limits import MAX_LISTED
 from core.readers.result import Option, Question, Refusal, SetAside, TotalCheck
 
+#: The answer “None of these”, which every question accepts.
+NONE = "none"
+
 
 class Unanswered(Exception):
     """Reading of a file stops here until the question just logged has an answer."""
@@ -33,6 +36,8 @@ class Log:
     totals: list[TotalCheck] = field(default_factory=list)
     faults: list[SetAside] = field(default_factory=list)
     routine: list[SetAside] = field(default_factory=list)
+    #: Every faulty line, where `faults` lists only the first.
+    faulty_lines: list[Array] = field(default_factory=list)
     #: `aside`: rows set aside; `rows`: rows read.
     counts: Counter[str] = field(default_factory=Counter)
     #: By file: the stage, reason and lines of all that was set aside, and the deaths and exposure by line.
@@ -61,8 +66,14 @@ class Log:
         examples: Sequence[str] = (),
         also: Callable[[str], object] | None = None,
     ) -> str:
-        """The answer, or the default. `also` accepts answers beyond the options, such as any date."""
-        answer = self.given(topic) or default
+        """The answer, or the default. `also` accepts answers beyond the options, such as any date.
+
+        “None of these” leaves the thing out if `ignore` is an option, and otherwise refuses the file.
+        A caller that offers `NONE` itself gets it back like any other answer.
+        """
+        answer, handled = self.given(topic) or default, NONE in options
+        if not handled and (default is None or answer == NONE):
+            options = {**options, NONE: "None of these"}
         if answer is not None and answer not in options:
             answer = next((value for value in options if value.casefold() == str(answer).casefold()), answer)
         if answer is not None and answer not in options:
@@ -75,7 +86,14 @@ class Log:
         self.questions[question.key] = question if earlier.answer is not None else earlier
         if answer is None:
             raise Unanswered
-        return answer
+        if answer != NONE or handled:
+            return answer
+        if "ignore" in options:
+            return "ignore"
+        raise self.error(
+            f"It is not read, because none of the answers fits this question: {text} Change the roles of "
+            "the columns, correct the file, or download deaths with exposures, or death rates, by age."
+        )
 
     def note(self, text: str) -> None:
         self.notes.append(self._placed(text))
@@ -95,6 +113,7 @@ class Log:
     def set_aside(self, lines: Array, reason: str, values: Callable[[int], str] | None = None) -> None:
         """Report faulty rows. `values` gives the offending text at a position in `lines`."""
         if len(lines):
+            self.faulty_lines.append(lines)
             rows = self._list(self.faults, lines, reason, values)
             self.warn(f"Set aside, {lines_in_words(lines)}: {rows}.")
 

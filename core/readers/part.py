@@ -24,6 +24,8 @@ class Part:
     place: str = ""
     exposure_type: str = "central"
     age_basis: str = "last"
+    #: Whether some year holds the deaths of only some of its weeks.
+    part_years: bool = False
 
     @property
     def measures(self) -> list[str]:

@@ -13,6 +13,8 @@ _HEAPING, _SIGNIFICANT = 0.1, 4.0
 #: An incomplete first age: a rate below this share of what the next ages lead one to expect.
 _INCOMPLETE = 0.75
 _ADULT = 30
+#: With fewer ages or cells than this, an odd pattern may be chance.
+_ENOUGH = 5
 
 
 def doubts(data: Counts | Rates | Lifespans) -> Iterator[str]:
@@ -23,6 +25,34 @@ def doubts(data: Counts | Rates | Lifespans) -> Iterator[str]:
     yield from _first_age(ages, deaths, exposure)
     if isinstance(data, Counts):
         yield from _impossible(data)
+
+
+def not_mortality(data: Counts | Rates | Lifespans) -> str | None:
+    """Why the figures cannot well be those of deaths, if they cannot."""
+    if isinstance(data, Lifespans):
+        return None
+    table = data.table
+    if isinstance(data, Counts):
+        table = table[(table["deaths"] >= 0) & (table["exposure"] > 0)]
+        younger = table[table["age"] < 85]
+        if len(younger) >= _ENOUGH and (younger["deaths"] > younger["exposure"]).mean() > 0.8:
+            return (
+                "The deaths exceed the exposure at most ages below 85. The two may be swapped, or the "
+                "exposure may be in thousands."
+            )
+        sums = table.groupby("age")[["deaths", "exposure"]].sum()
+        rates = (sums["deaths"] / sums["exposure"])[sums["deaths"] >= 20]
+    else:
+        rates = table.groupby("age")["mx" if "mx" in table else "qx"].median().dropna()
+    rates = rates[(rates.index >= 40) & (rates.index <= 95)]
+    if len(rates) < _ENOUGH or rates.index[-1] - rates.index[0] < 20:
+        return None
+    if (np.diff(rates) < 0).mean() > 0.8 and rates.iloc[-1] < 0.9 * rates.iloc[0]:
+        return (
+            f"The rates fall from age {rates.index[0]:g} to {rates.index[-1]:g}, where death rates rise. "
+            "They may be chances of surviving, or rates of something else."
+        )
+    return None
 
 
 def _of_counts(counts: Counts) -> tuple[Array, Array, Array]:

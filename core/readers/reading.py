@@ -14,7 +14,7 @@ from core.readers.finish import finish
 from core.readers.join import join
 from core.readers.log import Log, Unanswered
 from core.readers.part import Part
-from core.readers.plausibility import doubts
+from core.readers.plausibility import doubts, not_mortality
 from core.readers.result import Found, Question, Reading, Source, Waiting
 from core.readers.sheets import read_file
 
@@ -26,6 +26,7 @@ def read_sources(sources: Iterable[Source], answers: Mapping[str, str] | None = 
     parts = join([result for result in results if isinstance(result, Part)], log)
     finished = [finish(part, log.about(part.files[0])) for part in parts]
     datasets = [result for result in (*finished, *results) if isinstance(result, Found)]
+    datasets = [found for found in datasets if _believed(found, log.about(found.files[0]))]
     datasets = [_with_left_out(found, log) for found in datasets]
     for found in datasets:
         for doubt in doubts(found.data):
@@ -51,6 +52,16 @@ def _with_left_out(found: Found, log: Log) -> Found:
         if tallies
         else found
     )
+
+
+def _believed(found: Found, log: Log) -> bool:
+    """Whether the figures look like mortality, or the user has said that they are."""
+    if reason := not_mortality(found.data):
+        try:
+            log.ask("plausible", f"{reason} Are they right?", {"yes": "Yes: use them as they are"})
+        except Unanswered:
+            return False
+    return True
 
 
 def _read_members(members: list[Member], log: Log) -> Iterator[Part | Found]:

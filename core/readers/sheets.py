@@ -5,6 +5,7 @@ from itertools import pairwise
 
 from core.readers import soa
 from core.readers.cells.build import read_cells
+from core.readers.cells.headings import read_headings
 from core.readers.files.decode import to_utf8
 from core.readers.files.delimited import text_sheet
 from core.readers.files.sheet import Sheet
@@ -17,7 +18,7 @@ from core.readers.records.build import read_records
 from core.readers.records.roles import looks_like_records
 from core.readers.result import Found
 from core.readers.tables.layout import find_tables
-from core.readers.tables.table import Table
+from core.readers.tables.table import Field, Table
 from core.readers.tables.titles import Titles
 
 _EVERY_SHEET = "all"
@@ -71,15 +72,32 @@ def _are_records(table: Table, log: Log) -> bool:
     given = {log.given(f"column:{item.name}") for item in table.fields}
     by_role = {"exit_age", "exit_date", "death_age", "death_date", "birth_date", "time"} & given
     options = {"cells": "Counts or rates for an age", "records": "One person or policy"}
-    default = "records" if by_role or looks_like_records(table) else "cells"
+    default = "records" if by_role or (looks_like_records(table) and not _has_ages_across(table)) else "cells"
     return log.ask("rows", "What does a row hold?", options, default) == "records"
+
+
+def _has_ages_across(table: Table) -> bool:
+    aged = sum(heading.age is not None for heading in read_headings(table.fields).values())
+    return aged > max(len(table.fields) / 2, 3)
+
+
+def _is_index(item: Field) -> bool:
+    """Whether a column only counts up by one, as table numbers and years do."""
+    numbers = [int(text) for text in item.present if text.isdecimal() and len(text) < 5]
+    return len(numbers) == len(item.present) and all(later == n + 1 for n, later in pairwise(numbers))
 
 
 def _is_about_lives(table: Table) -> bool:
     named = any(role in ("age", "issue_age") for item in table.fields for role, _ in roles_of(item.heading))
     across = sum(any(map(parse_age, item.path)) for item in table.fields) > 2
     figures = sum(item.numeric and bool(item.present) for item in table.fields)
-    down = any(item.share(parse_age) > 0.8 and figures > item.numeric for item in table.fields)
+    # A list of contents has numbers like ages, but beside them only years or more such numbers.
+    counted = sum(item.numeric and bool(item.present) and not _is_index(item) for item in table.fields)
+    down = any(
+        item.share(parse_age) > 0.8 and counted > (item.numeric and not _is_index(item))
+        for item in table.fields
+    )
+    across = across or _has_ages_across(table)
     return (named and figures > 0) or across or (down and len(table.lines) > 4) or looks_like_records(table)
 
 

@@ -21,7 +21,7 @@ _OPTIONS = {
     "per": ("N", "the rates are per N, such as 1000 or 100000"),
     "dates": ("day-first|month-first", "the order in dates such as 03/04/2020"),
     "population": ("person-years|mid-year|start|end|initial", "what a population figure is"),
-    "holds": ("deaths|exposure|population|mx|qx", "what figures without a name are"),
+    "holds": ("deaths|exposure|population|mx|qx|lx", "what figures without a name are"),
     "sheet": ("NAME|all", "the sheet of a workbook"),
     "sex": ("female|male|total", "the sex of a table that does not say"),
     "decimal": ("point|comma", "the decimal mark in numbers such as 1.234"),

@@ -12,6 +12,8 @@ from core.readers.log import Log
 TOTAL, UNKNOWN, REST = -1.0, -2.0, -3.0
 _STAND_INS = {"total": TOTAL, "unknown": UNKNOWN, "rest": REST}
 _HMD_OPEN_AGE = 110
+#: Parts of the first year may miss each other by this many years, as 27 days and 1 month do.
+_SEAM = 4 / 365
 
 
 def age_groups(labels: list[str], log: Log, kind: str | None = None) -> tuple[Array, Array]:
@@ -34,10 +36,28 @@ def age_groups(labels: list[str], log: Log, kind: str | None = None) -> tuple[Ar
     start[beyond] += np.isin(start[beyond] + 1, end) & (
         start[beyond] + 1 == np.max(end, initial=0, where=np.isfinite(end))
     )
+    end[ranges] -= runs_into_next(start, end)[ranges]
     if kind and bare.any() and not ranges.any():
         _widen(start, end, bare, log, kind)
     width = np.where(start >= 0, end - start, 1.0)
     return np.where(width > 0, start, np.nan), width
+
+
+def runs_into_next(start: Array, end: Array) -> Array:
+    """The groups whose last age opens the next group, as 0–1 does in 0–1, 1–4, 5–9."""
+    pairs = pd.DataFrame({"start": start, "end": end}).drop_duplicates()
+    starts, groups = np.unique(pairs["start"][pairs["start"] >= 0], return_counts=True)
+    if not len(starts):
+        return np.zeros(len(start), bool)
+    place = np.searchsorted(starts, start).clip(max=len(starts) - 1)
+    return (groups[place] == 1) & (end - 1 == np.append(starts[1:], np.nan)[place])
+
+
+def _stride(starts: Array) -> float:
+    """The step of ages that go up evenly by more than a year, as 52, 57, 62 do; otherwise 0."""
+    steps = np.diff(starts)
+    even = len(steps) > 3 and steps.min() > 1 and (steps == np.median(steps)).mean() >= 0.8
+    return float(np.median(steps)) if even else 0.0
 
 
 def _widen(start: Array, end: Array, bare: Array, log: Log, kind: str) -> None:
@@ -51,8 +71,16 @@ def _widen(start: Array, end: Array, bare: Array, log: Log, kind: str) -> None:
     steps = np.diff(adult)
     abridged = starts[:3].tolist() == [0, 1, 5]
     grouped = len(steps) > 1 - abridged and np.isin(steps, (5, 10)).all() and (adult % 5 == 0).all()
-    if grouped:
-        options = {"groups": "Each is the first age of a group", "single": "Each is a single year of age"}
+    options = {"groups": "Each is the first age of a group", "single": "Each is a single year of age"}
+    if not grouped and (stride := _stride(starts)):
+        text = f"The ages go up in steps of {stride:g}. What does each stand for?"
+        answer = log.ask("ages", text, options | {"middle": "Each is the middle of a group"})
+        if answer == "middle":
+            firsts = np.maximum(starts - stride // 2, 0)
+            firsts[1:] = np.maximum(firsts[1:], firsts[:-1] + stride)
+            start[bare], starts = firsts[np.searchsorted(starts, start[bare])], firsts
+        grouped, steps = answer != "single", np.array([stride])
+    elif grouped:
         text = f"The ages go up in steps of {steps[0]:g}. What does each stand for?"
         grouped = (
             log.ask("ages", text, options, "groups" if abridged or kind != "probabilities" else None)
@@ -76,6 +104,35 @@ def _widen(start: Array, end: Array, bare: Array, log: Log, kind: str) -> None:
         if log.ask("last_age", text, options, "open" if likely else "closed") == "open":
             end[last] = np.inf
             log.assume("last_age", f"The last age is taken as the open group {starts[-1]:g}+.")
+
+
+def with_infants_together(cells: pd.DataFrame, keys: list[str], additive: bool, log: Log) -> pd.DataFrame:
+    """Counts for days, weeks or months of the first year are added up to age 0."""
+    ages = {label: parse_age(label) or Age("") for label in cells["age"].unique()} if "age" in cells else {}
+    spans = {label: age for label, age in ages.items() if age.kind == "infant"}
+    if not spans:
+        return cells
+    infant = cells["age"].isin(spans)
+    if any(age.start == 0 and not age.end > 1 for label, age in ages.items() if label not in spans):
+        log.pass_over(cells["line"][infant].to_numpy(), "a part of age 0, which is given whole")
+        return cells[~infant]
+    finest, reached = [], 0.0
+    for label in sorted(spans, key=spans.__getitem__):
+        if abs(spans[label].start - reached) < min(_SEAM, (spans[label].end - spans[label].start) / 2) or (
+            finest and 0 < spans[label].start - reached < _SEAM
+        ):
+            finest, reached = [*finest, label], spans[label].end
+    parts, cell = cells[cells["age"].isin(finest)], [key for key in keys if key != "age"]
+    if not additive or reached < 1 - _SEAM or parts.duplicated(keys).any():
+        log.set_aside(cells["line"][infant].to_numpy(), "parts of the first year that do not add up to age 0")
+        return cells[~infant]
+    log.pass_over(cells["line"][infant].drop(parts.index).to_numpy(), "an age group that repeats other rows")
+    log.note("The ages in days, weeks or months are added up to age 0.")
+    grouped = parts.assign(age="<1").groupby([*cell, "age"], observed=True, dropna=False, sort=False)
+    sums = grouped[[name for name in cells if name not in (*keys, "line")]].sum(min_count=len(finest))
+    return pd.concat(
+        [sums.assign(line=grouped["line"].min()).reset_index(), cells[~infant]], ignore_index=True
+    )
 
 
 def without_overlaps(cells: pd.DataFrame, series: list[str], measures: list[str], log: Log) -> pd.DataFrame:

@@ -1,22 +1,24 @@
 """Turns the text of ages and times into numbers."""
 
 import re
+from datetime import date
 from itertools import pairwise
 
 import numpy as np
 import pandas as pd
 
 from core.arrays import Array
-from core.readers.cells.ages import TOTAL, age_groups
+from core.readers.cells.ages import TOTAL, age_groups, runs_into_next
 from core.readers.cells.checks import ADDITIVE
 from core.readers.cells.headings import DURATION
-from core.readers.language.labels import Period, parse_period
+from core.readers.language.labels import Period, parse_period, parse_week
 from core.readers.language.words import is_total
 from core.readers.log import Log
 from core.readers.tables import groups
 from core.readers.tables.titles import Titles
 
 _QUARTERS = ("q1", "q2", "q3", "q4")
+_WEEKS = {str(week) for week in range(1, 53)}
 
 
 def _labels(column: pd.Series) -> tuple[Array, list[str]]:
@@ -28,6 +30,13 @@ def _labels(column: pd.Series) -> tuple[Array, list[str]]:
 
 def read_ages(cells: pd.DataFrame, kind: str, log: Log) -> pd.DataFrame:
     """With `age` and `age_width`. In a select table the age is the attained one."""
+    if (
+        "\0across" in cells
+        and "deaths" in cells
+        and set(cells["\0across"].unique()) - {"53", "Total"} == _WEEKS
+    ):
+        log.note("The columns numbered from 1 to 52 are taken as the weeks of the year.")
+        cells = cells.rename(columns={"\0across": "week"})
     if "\0across" in cells:
         codes, texts = _labels(cells.pop("\0across"))
         named = [DURATION.fullmatch(text) for text in texts]
@@ -36,10 +45,13 @@ def read_ages(cells: pd.DataFrame, kind: str, log: Log) -> pd.DataFrame:
         elif any(named):
             log.note("The age is taken as the attained age. If it is the age at issue, give it that role.")
         else:
-            raise log.error(
-                "Both the rows and the columns are labelled like ages. For a select table, name the first "
-                "column “issue age”; otherwise label the columns with years of four digits."
+            text = (
+                "Both the rows and the columns are labelled like ages. If this is a select table, with "
+                "policy years across, which age do the rows give?"
             )
+            options = {"attained": "The attained age", "issue": "The issue age, when the policy began"}
+            if log.ask("select_age", text, options) == "issue":
+                cells = cells.rename(columns={"age": "issue_age"})
         texts = [
             match[1] if match and not match[2] else text for match, text in zip(named, texts, strict=True)
         ]
@@ -56,11 +68,10 @@ def read_ages(cells: pd.DataFrame, kind: str, log: Log) -> pd.DataFrame:
     start, width = (values[codes] for values in age_groups(texts, log, None if stated else kind))
     if "age_end" in cells:
         end = cells.pop("age_end").to_numpy()
-        width = (
-            end
-            - start
-            + (np.isin(end + 1, start).sum() > np.isin(end[end > start], start).sum() or (end == start).any())
-        )
+        included = np.isin(end + 1, start).sum() > np.isin(end[end > start], start).sum()
+        if included or (end == start)[np.isfinite(width)].any():
+            end = end + 1 - runs_into_next(start, end + 1)
+        width = np.where(np.isinf(width), np.inf, end - start)
     elif stated:
         width = cells["age_width"].to_numpy()
     cells = cells.assign(age=start, age_width=np.where(start >= 0, width, 1.0))
@@ -99,16 +110,39 @@ def read_times(cells: pd.DataFrame, names: list[str], titles: Titles, exact: boo
             cells = cells.assign(year=label)
     if "year" in cells and "cohort" not in cells and not exact:
         options = {"period": "Calendar years", "cohort": "Years of birth"}
-        if (
-            log.ask("years", "What are the years?", options, "cohort" if titles.cohort else "period")
-            == "cohort"
-        ):
+        born = titles.cohort and not _counts_the_unborn(cells)
+        if log.ask("years", "What are the years?", options, "cohort" if born else "period") == "cohort":
             log.assume("years", "The years are taken as years of birth, from the title.")
             cells = cells.rename(columns={"year": "cohort"})
+        elif titles.cohort:
+            log.assume("years", "The years are taken as calendar years: nobody born in them is yet so old.")
     for time in ("cohort", "year"):
         if time in cells:
             cells = _read_time(cells, time, names, titles, log)
+    if "week" in cells:
+        codes, texts = _labels(cells.pop("week"))
+        weeks = ["" if is_total(text) else f"w{parse_week(text)}" for text in texts]
+        cells["when"] = groups.categories(codes, weeks)
     return cells
+
+
+def _counts_the_unborn(cells: pd.DataFrame) -> bool:
+    """Whether, if the years were those of birth, many people counted would not yet be of their age."""
+    codes, texts = _labels(cells["year"])
+    years = np.array([(parse_period(text) or Period(0)).start for text in texts])[codes]
+    counted = (cells.filter(items=ADDITIVE) > 0).any(axis=1)
+    return bool(counted.any() and (years + cells["age"] > date.today().year)[counted].mean() > 0.2)
+
+
+def _without_shared_ends(periods: list[Period], united_nations: bool) -> list[Period]:
+    """In 1950–1955, 1955–1960 each period lasts five years. The UN's do, even when one stands alone."""
+    spans = sorted({period[:2] for period in periods if period.start >= 0})
+    shared = len(spans) > 1 and all(
+        start + width - 1 == later for (start, width), (later, _) in pairwise(spans)
+    )
+    if (shared and min(width for _, width in spans) > 3) or (united_nations and {w for _, w in spans} == {6}):
+        return [period._replace(width=max(period.width - 1, 1)) for period in periods]
+    return periods
 
 
 def are_rolling(spans: list[tuple[int, int]]) -> bool:
@@ -119,6 +153,7 @@ def are_rolling(spans: list[tuple[int, int]]) -> bool:
 def _read_time(cells: pd.DataFrame, time: str, names: list[str], titles: Titles, log: Log) -> pd.DataFrame:
     codes, texts = _labels(cells[time])
     periods = [parse_period(text) or Period(int(TOTAL) if is_total(text) else int(text)) for text in texts]
+    periods = _without_shared_ends(periods, titles.united_nations)
     spans = sorted({(period.start, period.start + period.width) for period in periods if period.start >= 0})
     several = any(period.width > 1 for period in periods)
     follow = all(end == start for (_, end), (start, _) in pairwise(spans))

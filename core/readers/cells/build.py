@@ -6,13 +6,17 @@ import pandas as pd
 
 from core.data.tidy import ALL
 from core.readers.cells import checks, meaning
-from core.readers.cells.ages import TOTAL, UNKNOWN, without_overlaps
+from core.readers.cells.ages import TOTAL, UNKNOWN, with_infants_together, without_overlaps
+from core.readers.cells.audit import audit
 from core.readers.cells.axes import read_ages, read_times, without_quarters
 from core.readers.cells.headings import MEASURES
 from core.readers.cells.melt import melt
 from core.readers.cells.nesting import without_nesting
 from core.readers.cells.plan import Plan, make_plan
 from core.readers.cells.population import to_exposure
+from core.readers.cells.publishers import restated
+from core.readers.cells.triangles import without_triangles
+from core.readers.cells.weeks import without_weeks
 from core.readers.language.words import fold
 from core.readers.log import Log
 from core.readers.part import Part, in_order
@@ -22,8 +26,14 @@ from core.readers.tables.titles import Titles, first, moment_named
 
 
 def read_cells(table: Table, log: Log) -> Part:
+    table = restated(table, log)
     titles = Titles(table, log.file)
-    plan = make_plan(table, titles, log)
+    return read_planned(table, make_plan(table, titles, log), titles, log)
+
+
+def read_planned(table: Table, plan: Plan, titles: Titles, log: Log) -> Part:
+    """The table's figures, given the role of each column."""
+    earlier_faults = len(log.faulty_lines)
     cells, names = melt(table, plan, log)
     reshaped = len(cells) > len(table.lines)
     cells = meaning.name_values(cells, plan, titles, log)
@@ -33,17 +43,24 @@ def read_cells(table: Table, log: Log) -> Part:
     cells, kind = _stated_exposure(cells)
     as_read = cells
     probabilities = set(_measures(cells)) <= {"qx", "rate", "lx"}
-    cells = read_ages(cells, "probabilities" if probabilities else kind or "central", log)
+    cells = with_infants_together(cells, _keys(cells), set(_measures(cells)) <= set(checks.ADDITIVE), log)
+    cells = read_ages(_some(cells, log), "probabilities" if probabilities else kind or "central", log)
     cells = read_times(_some(cells, log), names, titles, plan.exact, log)
     sexless = "sex" not in cells and (not plan.exact or log.given("sex"))
     if sexless and (sex := groups.ask_sex(titles.sex, titles.sex_of_file, log)):
         cells["sex"] = pd.Series(sex, cells.index, dtype="category")
-    cells = without_quarters(_single_cells(cells, names, plan, log), _keys(cells), log)
+    cells = _single_cells(cells, names, plan, log)
+    moment = first(moment_named, meaning.hints(plan, titles, "population")) or titles.moment
+    if not plan.exact:
+        cells = without_triangles(cells, _keys(cells), moment, log)
+    headcount = "population" in cells
+    cells, part_years = without_weeks(cells, _keys(cells), log)
+    kind = "central" if headcount and "exposure" in cells else kind
+    cells = without_quarters(_some(cells, log), _keys(cells), log)
     if "lx" in cells:
         cells = meaning.from_survivors(cells, _series(cells), log)
     cells = _some(meaning.read_rates(cells, plan, titles, log), log)
     if "population" in cells:
-        moment = first(moment_named, meaning.hints(plan, titles, "population")) or titles.moment
         cells, kind = to_exposure(cells, _keys(cells), "person-years" if titles.wonder else moment, log)
     elif "exposure" in cells:
         kind = _exposure_type(cells, kind, plan, log)
@@ -51,6 +68,7 @@ def read_cells(table: Table, log: Log) -> Part:
     if cells[_measures(cells)].isna().all(axis=None):
         raise log.error("Every figure is missing. Check the download, and the roles of the columns.")
     log.weigh(checks.lost_figures(as_read, cells, names))
+    audit(table, plan, cells, log.faulty_lines[earlier_faults:], log)
     wholes = [name for name in names if name in cells and not plan.exact and (cells[name] == ALL).all()]
     cells = cells.drop(columns=["line", *wholes])
     return Part(
@@ -62,6 +80,7 @@ def read_cells(table: Table, log: Log) -> Part:
         titles.place,
         kind or "central",
         _age_basis(plan, titles, log),
+        part_years,
     )
 
 
@@ -113,12 +132,6 @@ def _single_cells(cells: pd.DataFrame, names: list[str], plan: Plan, log: Log) -
         cells = without_nesting(cells, keys, names, measures, log)
     checks.check_totals(cells, keys, [name for name in ("sex", *names) if name in cells], measures, log)
     cells = _some(checks.without_totals(cells, log), log)
-    if {"year", "cohort"} <= set(cells) and not plan.exact and set(measures) <= set(checks.ADDITIVE):
-        log.note("The figures are by year and by year of birth. They are added up over the years of birth.")
-        grouped = cells.groupby(
-            [key for key in keys if key != "cohort"], observed=True, dropna=False, sort=False
-        )
-        cells = grouped[measures].sum(min_count=1).assign(line=grouped["line"].first()).reset_index()
     return cells
 
 

@@ -9,7 +9,7 @@ from core.arrays import Array
 from core.readers.cells.headings import Heading
 from core.readers.cells.keys import crossed
 from core.readers.language import vocabulary
-from core.readers.language.labels import parse_age, parse_period, parse_sex
+from core.readers.language.labels import parse_age, parse_period, parse_sex, parse_week
 from core.readers.language.numbers import digits_of
 from core.readers.language.words import PART, WHOLE, fold, is_total, mentions, roles_of
 from core.readers.tables.groups import is_group_name, level_key
@@ -25,6 +25,7 @@ _ACCEPTS: dict[str, Callable[[str], object]] = {
     "issue_age": parse_age,
     "year": _is_time,
     "cohort": _is_time,
+    "week": lambda text: parse_week(text) is not None or is_total(text),
     "sex": lambda text: parse_sex(text) or re.fullmatch(r"[0129]([.,]0+)?", text),
     "age_width": lambda text: digits_of(text) or text.lower().startswith("inf"),
     "age_end": lambda text: digits_of(text) or text.lower().startswith("inf"),
@@ -66,7 +67,7 @@ def _merit(role: str, fit: int, item: Field) -> tuple[float, ...]:
 
 
 def _by_name(item: Field, heading: Heading) -> tuple[str, int] | None:
-    if heading.age and item.numeric:
+    if (heading.age or heading.week) and item.numeric:
         return None
     last = roles_of(item.path[-1])[:1] if item.path else ()
     if heading.labelled and item.numeric and not any(role in _ACCEPTS and fit == WHOLE for role, fit in last):
@@ -82,6 +83,8 @@ def _by_name(item: Field, heading: Heading) -> tuple[str, int] | None:
         if role not in _ACCEPTS or (
             fit == PART and item.numeric and heading.measure[0] and _is_measure(item, heading)
         ):
+            continue
+        if role == "week" and (fit == PART or item.share(_ACCEPTS[role]) < 0.9):
             continue
         plain = fit == WHOLE and fold(item.heading) == role.replace("_", " ")
         if item.share(_ACCEPTS[role]) >= (0.3 if plain or (role, fit) == ("age", WHOLE) else 0.7) or (

@@ -16,6 +16,15 @@ MEASURES = (
 )
 #: The heading of a select table's column, such as `Duration 0` or `Durations 2+`.
 DURATION = re.compile(r"(?:dur[a-z.]*|policy year)[ _]?(\d\d?)(\+| (?:and|&) \w+)?", re.IGNORECASE)
+#: An age within a longer name, with the word that announces it.
+_INNER_AGE = re.compile(
+    r"(?P<word>(?<![a-z])(?:age[ds]?|alter|edad)[ _:=.]*(?:group[ _:=]*)?)?"
+    r"(?P<age>(?:(?:under|less than|<)[ _]?)?(?<![\d,])\d{1,3}(?:[ _]?(?:[-–_.]|to)[ _]?\d{1,3})?(?![\d,])"
+    r"(?:[ _]?(?:years?|yrs))?(?:[ _]?(?:\+|plus|p(?![a-z])|(?:and|or)[ _](?:over|older|more)))?"
+    r"(?:[ _]years)?)",
+    re.IGNORECASE,
+)
+_WEEK = re.compile(r"(?:week|wk|kw|woche|semaine|semana) ?[0-5]?\d|w[0-5]\d", re.IGNORECASE)
 _SEX_WORDS = vocabulary.FEMALE | vocabulary.MALE | {"both", "sexes", "unisex"}
 
 
@@ -27,6 +36,7 @@ class Heading:
     sex: str | None = None
     period: Period | None = None
     age: str | None = None
+    week: str | None = None
     total: bool = False
     #: Header cells that mean nothing known, such as the name of a region.
     rest: tuple[str, ...] = ()
@@ -35,7 +45,7 @@ class Heading:
 
     @property
     def labelled(self) -> bool:
-        return bool(self.sex or self.period or self.age)
+        return bool(self.sex or self.period or self.age or self.week)
 
     @property
     def measure(self) -> tuple[str, int]:
@@ -60,7 +70,8 @@ def read_headings(fields: list[Field]) -> dict[Field, Heading]:
     if len(durations := {cell for cell in cells if DURATION.fullmatch(cell)}) > 1:
         ages |= durations | {cell for cell in cells if fold(cell).startswith("ult")}
     headings = {item: _heading(item, paths[item], letters, ages) for item in fields}
-    if {"qx", "qy"} <= set(by_name := {fold(item.name): item for item in fields}):  # x is a man, y a woman
+    if {"qx", "qy"} <= set(by_name := {fold(item.name).replace(" ", ""): item for item in fields}):
+        # In German notation x is a man's age and y a woman's.
         for name, sex in (("qx", "male"), ("qy", "female")):
             headings[by_name[name]] = Heading(roles_of("qx"), sex=sex)
     if not any(heading.sex in ("female", "male") for heading in headings.values()):  # “persons” was a unit
@@ -71,12 +82,38 @@ def read_headings(fields: list[Field]) -> dict[Field, Heading]:
 def _ages_apart(fields: list[Field]) -> dict[Field, tuple[str, ...]]:
     """Each column's header cells, with those such as `Males 5-9` or `0 Deaths` cut in two."""
     cut = {cell: parts for item in fields for cell in item.path if (parts := _name_and_age(cell))}
+    inner = _inner_ages({cell for item in fields for cell in item.path})
+    cut = inner if len(inner) > len(cut) else cut
     down = any(
         role.endswith("age") and fit == WHOLE for item in fields for role, fit in roles_of(item.heading)
     )
     if down or len({age for _, age in cut.values()}) < 4:
         cut = {}
     return {item: tuple(part for cell in item.path for part in cut.get(cell, (cell,))) for item in fields}
+
+
+def _inner_ages(cells: set[str]) -> dict[str, tuple[str, str]]:
+    """Names that differ only in an age, such as `Deaths - Age: 5-9 - estimates`, as the rest and the age."""
+    families: dict[str, dict[str, str]] = {}
+    announced = set()
+    for cell in sorted(cells):
+        for match in () if parse_age(cell) or parse_period(cell) else _INNER_AGE.finditer(cell[:300]):
+            label = re.sub(r"(?<=\d)[_.](?=\d)", "-", match["age"]).replace("_", " ")
+            if age := parse_age(label):
+                rest = " ".join(f"{cell[: match.start()]} {cell[match.end() :]}".replace("_", " ").split())
+                families.setdefault(rest, {})[cell] = label
+                if match["word"] or age.kind != "bare" or age.start == 0:  # not columns numbered from 1
+                    announced.add(rest)
+    return {
+        cell: (rest, label)
+        for rest, labels in families.items()
+        if rest in announced and len(labels) > 3 and not any(map(_is_time_since, labels))
+        for cell, label in labels.items()
+    }
+
+
+def _is_time_since(cell: str) -> bool:
+    return bool(DURATION.fullmatch(cell) or _WEEK.fullmatch(cell))
 
 
 def _name_and_age(cell: str) -> tuple[str, str] | None:
@@ -99,6 +136,9 @@ def _heading(item: Field, path: tuple[str, ...], letters: set[str], ages: set[st
     for cell in path:
         if period := parse_period(cell):
             found = replace(found, period=period)
+            continue
+        if _WEEK.fullmatch(cell):
+            found = replace(found, week=cell)
             continue
         if cell in ages:
             found = replace(found, age=cell)

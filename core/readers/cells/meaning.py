@@ -7,6 +7,7 @@ import pandas as pd
 
 from core.readers.cells.measures import EXPOSURES, RATES
 from core.readers.cells.plan import Plan
+from core.readers.language.labels import Age, parse_age
 from core.readers.language.numbers import DASHES
 from core.readers.language.words import IN_A_YEAR, UNITS, fold, per_of, unit_named
 from core.readers.log import Log
@@ -22,9 +23,11 @@ _HOLDS = {
     "population": "Population",
     "mx": "Central death rates (m)",
     "qx": "Probabilities of dying (q)",
+    "lx": "Survivors in a life table (l)",
 }
 _BASES = {"1": "Per person", "100": "Per 100 (per cent)"}
 _BASES |= {str(base): f"Per {base:,}" for base in (1000, 10_000, 100_000, 1_000_000)}
+_EXPECTANCY = r"life expectanc|expectation of life|lebenserwartung|e?speran[cz][ae] d[ei] vi|mlexpec"
 _MILLIONS = r"\b(millions|in million|millionen|millones|milioni)\b"
 #: The range of `_level` for human populations.
 _LOWEST, _HIGHEST = 0.0003, 1.3
@@ -47,12 +50,26 @@ def _constants(titles: Titles) -> list[str]:
 def name_values(cells: pd.DataFrame, plan: Plan, titles: Titles, log: Log) -> pd.DataFrame:
     """Gives the column `value` the name of its measure."""
     if "value" not in cells:
+        if log.given("holds") in cells:  # the header says so too
+            log.ask("holds", "What are the figures?", _HOLDS)
         return cells
     values = cells["value"].dropna()
     small = len(values) > 0 and values.quantile(0.95) <= 2 and (values % 1 > 0).mean() > 0.5
     by_name = measure_named(stem(log.file))
     role = titles.measure or first(measure_named, _constants(titles)) or by_name
     role = role or first(measure_named, (item.name for item in plan.dimensions.values()))  # “age at death”
+    words = fold(" ".join([*titles.lines, *_constants(titles), stem(log.file)]))
+    if not log.given("holds") and (
+        _like_life_expectancies(cells) or (role is None and not small and re.search(_EXPECTANCY, words))
+    ):
+        if role is None:
+            raise log.error(
+                "These look like life expectancies, from which death rates cannot be told. Download the "
+                "same life table's death rates (mx), probabilities of dying (qx) or survivors (lx)."
+            )
+        log.ask(
+            "holds", "The figures look like life expectancies, which are not read. What are they?", _HOLDS
+        )
     if (small and role not in RATES) or (role is None and (log.given("rate") or log.given("per"))):
         role = "rate"
     elif role is None and log.given("population"):
@@ -68,6 +85,18 @@ def name_values(cells: pd.DataFrame, plan: Plan, titles: Titles, log: Log) -> pd
     for item in plan.values.values():
         item.role = str(role) if item.role == "value" else item.role
     return cells.rename(columns={"value": role})
+
+
+def _like_life_expectancies(cells: pd.DataFrame) -> bool:
+    """Fractions that fall by up to a year with each year of age, and end at a usual age of death."""
+    if "age" not in cells or not (cells["value"].dropna() % 1 > 0).mean() > 0.5:
+        return False
+    by_label = cells.groupby("age", observed=True)["value"].median().dropna()
+    ages = np.array([(parse_age(str(label)) or Age("")).start for label in by_label.index])
+    left, ages = by_label.to_numpy()[ages >= 1], ages[ages >= 1]
+    if len(set(ages)) < 3 or not ((ages + left > 35) & (ages + left < np.maximum(100, ages + 10))).all():
+        return False
+    return bool(-1.05 < np.polyfit(ages, left, 1)[0] < -0.2 and np.corrcoef(ages, left)[0, 1] < -0.95)
 
 
 def read_dashes(cells: pd.DataFrame, measures: list[str], plan: Plan, log: Log) -> None:
@@ -202,7 +231,7 @@ def exposure_type(cells: pd.DataFrame, plan: Plan, log: Log) -> str:
         ]
         if len(whole) == 1:
             default, reason = whole[0], ", because only then do the rates give whole numbers of deaths"
-    elif (
+    elif "ext" in fold(log.file).split() or (  # StMoMo's Ext is central unless converted
         all({"exposure", "exposures"} & set(word.split()) and "risk" not in word for word in words) and words
     ):
         default = "central"

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from core.readers.cells.headings import MEASURES, Heading
 from core.readers.language.numbers import digits_of
 from core.readers.language.words import CHOSEN, fold
-from core.readers.log import Log
+from core.readers.log import NONE, Log
 
 LABELS = {
     "deaths": "Deaths",
@@ -42,7 +42,12 @@ class Candidate:
 
     @property
     def place(self) -> tuple[object, ...]:
-        return (self.heading.sex, self.heading.period, self.heading.age, self.heading.total)
+        return (
+            self.heading.sex,
+            self.heading.period,
+            self.heading.age or self.heading.week,
+            self.heading.total,
+        )
 
 
 def settle(candidates: list[Candidate], log: Log) -> None:
@@ -117,8 +122,8 @@ def _one_of(rivals: list[Candidate], log: Log) -> None:
             text = f"Which holds the figures for “{LABELS[best[0].role]}”?"
             words = [item.heading.name or item.word for item in best]
             names = words if len(set(words)) == len(best) else [item.name for item in best]
-            name = log.ask(f"use:{best[0].role}", text, dict(zip(names, names, strict=True)))
-            best = [best[names.index(name)]]
+            name = log.ask(f"use:{best[0].role}", text, {n: n for n in names} | {NONE: "None of these"})
+            best = [best[names.index(name)]] if name in names else []
         for item in same:
             if item not in best:
                 item.role = "ignore"

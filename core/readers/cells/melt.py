@@ -1,7 +1,9 @@
 """Turns a planned table into long form: a row per cell, with the line that it came from."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator
+from itertools import dropwhile
 
 import numpy as np
 import pandas as pd
@@ -13,8 +15,9 @@ from core.readers.cells.dimensions import carried_down
 from core.readers.cells.headings import MEASURES
 from core.readers.cells.measures import Candidate
 from core.readers.cells.plan import Plan
-from core.readers.language.labels import Period, age_from_date, parse_age, parse_period
-from core.readers.language.words import WHOLE, fold, is_total, roles_of
+from core.readers.language import vocabulary
+from core.readers.language.labels import Period, age_from_date, parse_age, parse_period, parse_week
+from core.readers.language.words import WHOLE, fold, is_total, roles_of, unit_named
 from core.readers.log import Log
 from core.readers.tables import groups
 from core.readers.tables.figures import UNREADABLE, Figures
@@ -61,7 +64,7 @@ def _row_labels(table: Table, plan: Plan, sieve: Sieve, log: Log) -> tuple[dict[
         return (np.where(blank, len(texts), codes), [*texts, "Total"]) if blank.any() else (codes, texts)
 
     rows: dict[str, object] = {"line": table.lines}
-    for role in ("age", "issue_age", "year", "cohort", "sex"):
+    for role in ("age", "issue_age", "year", "cohort", "week", "sex"):
         if not (item := plan.dimensions.get(role)):
             continue
         codes, texts = labels(item)
@@ -71,8 +74,10 @@ def _row_labels(table: Table, plan: Plan, sieve: Sieve, log: Log) -> tuple[dict[
         elif role == "cohort" and "year" in plan.dimensions and not plan.exact:  # to be added up over
             texts = [text if parse_period(text) or is_total(text) else "0" for text in texts]
             good = [True] * len(texts)
+        elif role == "week":
+            good = [parse_week(text) is not None or is_total(text) for text in texts]
         elif role.endswith("age"):
-            texts = [_age_label(text, log) for text in texts]
+            texts = [_age_label(text, log) for text in _without_unit(texts, log)]
             good = [bool(parse_age(text)) for text in texts]
         else:
             good = [
@@ -100,6 +105,16 @@ def _row_labels(table: Table, plan: Plan, sieve: Sieve, log: Log) -> tuple[dict[
     return rows, names
 
 
+def _without_unit(texts: list[str], log: Log) -> list[str]:
+    """Age labels without the word for “years” of a language that the vocabulary lacks."""
+    matches = [re.fullmatch(r"[\d +<–-]*\d\+? ?([^\W\d_]+)", text) for text in texts if not parse_age(text)]
+    for word, count in Counter(match[1] for match in matches if match).most_common(1):
+        if count > max(len(texts) / 2, 2) and not unit_named(word) and not parse_age(f"1 {word}"):
+            log.warn(f"The word “{word}” after the ages is taken to mean years.")
+            return [text.replace(word, "").strip() for text in texts]
+    return texts
+
+
 def _age_label(text: str, log: Log) -> str:
     if parse_age(text) or not (group := age_from_date(text)):
         return text
@@ -108,6 +123,7 @@ def _age_label(text: str, log: Log) -> str:
 
 
 _KINDS = {"age": "an age", "issue_age": "an age", "year": "a year", "cohort": "a year", "sex": "a sex"}
+_KINDS["week"] = "a week"
 
 
 def _total_rows(table: Table, plan: Plan) -> tuple[Array, Array]:
@@ -199,14 +215,27 @@ def _column_labels(candidate: Candidate, plan: Plan, rows: dict[str, object]) ->
         labels["sex"] = heading.sex or "total"
     if "year" not in rows and any(other.period for other in headings):
         labels["year"] = _spelt(heading.period) if heading.period else "Total"
+    if any(other.week for other in headings):
+        labels["week"] = heading.week or "Total"
     if any(other.age for other in headings):
         labels["age" if not {"age", "issue_age"} & set(rows) else "\0across"] = heading.age or "Total"
     same = [item for item in plan.values.values() if item.role == candidate.role]
     if len({item.place[:3] for item in same}) < len(same) and len({item.heading.rest for item in same}) > 1:
         shared = set.intersection(*(set(item.heading.rest) for item in same))
-        name = " ".join(cell for cell in heading.rest if cell not in shared)
-        labels["\0group"] = ALL if not name or is_total(name) else name
+        rests = {_joined([cell for cell in item.heading.rest if cell not in shared]) for item in same}
+        name = _joined([cell for cell in heading.rest if cell not in shared])
+        # Of “Total employees” and “Total pensioners”, neither is the whole.
+        whole = fold(name) in vocabulary.TOTAL or {rest for rest in rests if "total" in fold(rest)} <= {name}
+        labels["\0group"] = ALL if not name or (is_total(name) and whole) else name
     return labels
+
+
+def _joined(cells: list[str]) -> str:
+    """Header cells as one name, without the opening words that a cell repeats from the top one."""
+    words = cells[0].split() if cells else []
+    for cell in cells[1:]:
+        words += dropwhile(cells[0].split().__contains__, cell.split())
+    return " ".join(words)
 
 
 def _spelt(period: Period) -> str:

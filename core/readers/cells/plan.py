@@ -21,6 +21,7 @@ ROLES = {
     "age": "Age",
     "year": "Year or period",
     "cohort": "Year of birth",
+    "week": "Week of the year",
     "sex": "Sex",
     "group": "Group, to filter by",
     **measures.LABELS,
@@ -38,7 +39,12 @@ ROLES = {
 
 @dataclass
 class Plan:
+    """All that is decided about a table's columns. `melt` needs nothing else to read it."""
+
     exact: bool
+    #: The role of every column, one of `ROLES`, and the sex, period, age and group that its header gives.
+    roles: dict[Field, str] = field(default_factory=dict)
+    headings: dict[Field, Heading] = field(default_factory=dict)
     dimensions: dict[str, Field] = field(default_factory=dict)
     groups: list[Field] = field(default_factory=list)
     values: dict[Field, Candidate] = field(default_factory=dict)
@@ -56,7 +62,7 @@ def is_exact(table: Table) -> bool:
 def make_plan(table: Table, titles: Titles, log: Log) -> Plan:
     fields = [*table.fields, *section_fields(table)]
     headings = read_headings(fields)
-    plan = Plan(is_exact(table))
+    plan = Plan(is_exact(table), headings=headings)
     given = {item: role for item in fields if (role := log.given(f"column:{item.name}"))}
     roles = {item: _ask_role(item, role, log) for item, role in given.items()}
     if plan.exact:
@@ -100,7 +106,7 @@ def _record(
 ) -> None:
     unused = []
     for item in fields:
-        role = roles.get(item, "ignore")
+        role = plan.roles[item] = roles.get(item, "ignore")
         if role == "ignore" and item.present and item.path != HEADINGS:
             unused.append(item.name)
         if not (headings[item].period or headings[item].age) or role not in (*MEASURES, "value"):

@@ -17,6 +17,11 @@ _KINDS = {
 _JUMP = 0.1
 
 
+def ask_population(stated: str | None, log: Log) -> str:
+    text = "Is the population a count on one day, or person-years?"
+    return log.ask("population", text, _KINDS, "initial" if log.given("exposure") == "initial" else stated)
+
+
 def to_exposure(
     cells: pd.DataFrame, keys: list[str], stated: str | None, log: Log
 ) -> tuple[pd.DataFrame, str]:
@@ -29,8 +34,7 @@ def to_exposure(
         cells, moments = cells[~others], ends
     if moments and "deaths" not in cells:
         stated = min(moments) if moments <= {"start", "end"} or moments == {"mid-year"} else None
-    text = "Is the population a count on one day, or person-years?"
-    kind = log.ask("population", text, _KINDS, "initial" if log.given("exposure") == "initial" else stated)
+    kind = ask_population(stated, log)
     if kind in ("start", "end"):
         dated = (
             cells["when"].astype(str) if "when" in cells and kind == stated else pd.Series("", cells.index)

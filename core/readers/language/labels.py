@@ -20,6 +20,13 @@ _YEAR = r"(1[5-9]\d\d|2[0-2]\d\d)"
 _ONE_YEAR = re.compile(rf"(?:x|y|yr|year |jahr )?{_YEAR}(?:[.,]0+|jj00| ?[a-z]| \d\))?([-+]?)")
 _YEARS = re.compile(rf"{_YEAR} ?(?:[-/_]|to|bis|a) ?(\d{{4}}|\d\d)")
 _QUARTER = re.compile(rf"{_YEAR}[- ]?[qk]([1-4])")
+_WEEK = re.compile(rf"{_YEAR}[-_ ]*(?:w|wk|kw|week|woche|semaine|semana)[-_ ]?(\d\d?)(?: ?\(.*\))?\*?")
+_SHORT_AGE = re.compile(
+    r"(?P<below><|under |less than )? ?(?P<first>\d{1,3})(?: ?(?:-|to|a|bis) ?(?P<last>\d{1,3}))? ?"
+    r"(?:(?P<days>days?|tagen?|jours?|dias?)|(?P<weeks>weeks?|wochen?)|months?|monaten?|mois|mes(?:es)?)"
+)
+#: The stages of the first year of life, in days.
+_NEONATAL = {"earlyneonatal": (0, 7), "lateneonatal": (7, 28), "neonatal": (0, 28), "postneonatal": (28, 365)}
 _LETTERS = {"f": "female", "w": "female", "v": "female", "k": "female", "m": "male", "h": "male"}
 _LETTERS |= {"t": "total", "b": "total", "p": "total", "hm": "total", "mf": "total"}
 
@@ -29,7 +36,8 @@ class Age(NamedTuple):
 
     `bare`: a number alone, of a width yet unknown. `range`: `end` is the last age named, which publishers
     mean either inclusively or not. `exact`: `end` is excluded, or infinite. `beyond`: “over 85”, which may
-    start at 85 or 86. `rest`: whatever lies above the other ages. Also `total` and `unknown`.
+    start at 85 or 86. `rest`: whatever lies above the other ages. `infant`: a part of the first
+    year. Also `total` and `unknown`.
     """
 
     kind: str
@@ -40,7 +48,7 @@ class Age(NamedTuple):
 class Period(NamedTuple):
     start: int
     width: int = 1
-    #: Where in the year it lies: `start`, `mid-year`, `end` or `other` for a date, or `q1` to `q4`.
+    #: Where in the year it lies: `start`, `mid-year`, `end` or `other` for a date, `q1` to `q4`, or a week, `w7`.
     moment: str = ""
     #: `-` or `+`: before or after a change of territory.
     side: str = ""
@@ -66,6 +74,12 @@ def parse_age(text: str) -> Age | None:
         return Age("rest", end=math.inf)
     if _FIRST_YEAR.fullmatch(folded) and folded != "1 year":
         return Age("exact", 0.0, 1.0)
+    if days := _NEONATAL.get(folded.replace(" ", "")):
+        return Age("infant", days[0] / 365, days[1] / 365)
+    if match := _SHORT_AGE.fullmatch(label):
+        return _short_age(match)
+    if re.search(r"^w ?\d+$|x ?\+ ?\d", label):  # a week, or the words “x to x+1” in a header
+        return None
     label = re.sub(r"\b(one|un|uno|einem)(?= (year|an|jahr))", "1", label)
     numbers = [float(number) for number in re.findall(r"\d+", label)]
     if not numbers:
@@ -87,6 +101,16 @@ def parse_age(text: str) -> Age | None:
             numbers[0], numbers[1], excluded=below or (label.endswith(")") and label.startswith("["))
         )
     return _one_age(numbers[0], label, words, below)
+
+
+def _short_age(match: re.Match[str]) -> Age | None:
+    """An age in days, weeks or months: whole years, or a part of the first."""
+    in_a_year = 365 if match["days"] else 52 if match["weeks"] else 12
+    first, last = int(match["first"]), int(match["last"] or match["first"])
+    start, end = (0, first) if match["below"] else (first, last if last == in_a_year > first else last + 1)
+    if start % in_a_year == end % in_a_year == 0 and start < end:
+        return Age("exact", start / in_a_year, end / in_a_year)
+    return Age("infant", start / in_a_year, end / in_a_year) if start < end <= in_a_year else None
 
 
 def _age_range(start: float, end: float, excluded: bool) -> Age | None:
@@ -135,6 +159,8 @@ def parse_period(text: str) -> Period | None:
         return Period(int(match[1]), side=match[2])
     if match := _QUARTER.fullmatch(label):
         return Period(int(match[1]), moment=f"q{match[2]}")
+    if match := _WEEK.fullmatch(label):
+        return Period(int(match[1]), moment=f"w{int(match[2])}")
     if match := _YEARS.fullmatch(label):
         start = int(match[1])
         end = int(match[2]) if len(match[2]) == 4 else start + (int(match[2]) - start) % 100
@@ -147,6 +173,16 @@ def parse_period(text: str) -> Period | None:
         moments = {(1, 1): "start", (12, 31): "end", (6, 30): "mid-year", (1, 7): "mid-year"}
         return Period(date.year, moment=moments.get((min(date[1:3]), max(date[1:3])), "other"))
     return None
+
+
+def parse_week(text: str) -> int | None:
+    """The number of a week. Eurostat's 99 is an unknown one.
+
+    >>> parse_week("W07"), parse_week("week 53"), parse_week("60")
+    (7, 53, None)
+    """
+    match = re.fullmatch(r"(?:[a-z]+\.? ?)?(\d\d?)", lowered(plain_label(text)))
+    return int(match[1]) if match and (int(match[1]) <= 53 or match[1] == "99") else None
 
 
 def sex_named(text: str) -> str | None:

@@ -16,7 +16,7 @@ ROLES = {
         birthday, age nearest birthday, age at death, exact age, age start, age from, start age, age grp
         start, age interval, alter, altersjahre, altersjahr, altersgruppe, altersgruppen, vollendetes alter,
         age revolu, groupe d age, edad, edades, idade, idades, grupo etario, eta, leeftijd, alder, aldur,
-        ika, wiek, vek, 年齢, 年龄, возраст
+        ika, wiek, vek, 年齢, 年龄, возраст, 연령, 연령별, 각세별, 나이
     """),
     "age_width": _phrases("age width, width, age grp span, age span, interval width"),
     "age_end": _phrases("age end, age to, end age, to age, alter bis"),
@@ -28,6 +28,9 @@ ROLES = {
         periode, ano, anio, periodo, anno, jaar, perioden, ar, aar, tid, vuosi, rok, 年, год
     """),
     "year_width": _phrases("year width"),
+    "week": _phrases("""
+        week, week number, iso week, woche, kalenderwoche, kw, semaine, semana, settimana, vecka, uge, uke
+    """),
     "cohort": _phrases("""
         cohort, birth cohort, birth year, year of birth, yob, generation, geburtsjahr, jahrgang,
         geburtsjahrgang, kohorte, annee de naissance, cohorte, ano de nacimiento, coorte, anno di nascita,
@@ -36,14 +39,15 @@ ROLES = {
     "duration": _phrases("duration, dur, policy year, policy duration, versicherungsjahr, anciennete"),
     "sex": _phrases("""
         sex, sexes, gender, geschlecht, sexe, sexo, genero, sesso, genere, geslacht, kon, kjonn, koen, kyn,
-        sukupuoli, plec, pohlavi, 性別, 性别, пол
+        sukupuoli, plec, pohlavi, 性別, 性别, пол, 성별
     """),
     "deaths": _phrases("""
         deaths, death, died, dead, d, dth, dths, actual, actual deaths, observed deaths, death count, death
-        counts, claims, claim count, events, magec, gestorbene, sterbefalle, sterbefaelle, todesfalle, tote,
+        counts, claims, claim count, events, magec, r mwk, mweek,
+        gestorbene, sterbefalle, sterbefaelle, todesfalle, tote,
         verstorbene, deces, decedes, defunciones, muertes, fallecidos, fallecimientos, obitos, mortes,
         decessi, morti, overledenen, overleden, sterfgevallen, sterfte, doda, dode, dodsfall, dodsfald,
-        danir, latnir, kuolleet, zgony, zemreli, 死亡数, умершие
+        danir, latnir, kuolleet, zgony, zemreli, 死亡数, умершие, 사망자수
     """),
     "exposure": _phrases("""
         exposure, exposures, expo, expos, exposed, exposed to risk, exposure to risk, etr, at risk, lives,
@@ -81,7 +85,8 @@ ROLES = {
         quotient de mortalite, quotients de mortalite, probabilite de deces, riesgo de muerte, probabilidad
         de muerte, probabilidade de morte, probabilidades de morte, quociente de mortalidade, probabilita di
         morte, sterftekans, sterftekansen, dodsrisk, dodsrisker, dodssannsynlighet, dodshyppighed,
-        danarlikur, kuolemanvaara, prawdopodobienstwo zgonu, 死亡率
+        danarlikur, kuolemanvaara, prawdopodobienstwo zgonu, 死亡率, 사망확률, qy, death prob,
+        prob of death, prob of dying, prob dying
     """),
     "rate": _phrases("""
         rate, rates, death rate, death rates, mortality rate, mortality rates, crude rate, raw, crude, raw
@@ -91,7 +96,7 @@ ROLES = {
     """),
     "lx": _phrases("""
         lx, survivors, number surviving, number alive, number of lives, uberlebende, survivants,
-        supervivientes, sobreviventes, sopravviventi, levenden, kvarlevande, overlevende
+        supervivientes, sobreviventes, sopravviventi, levenden, kvarlevande, overlevende, 생존자
     """),
     "dx": _phrases("dx, ndx, dxt, number dying"),
     "ex": _phrases("ex, e, ext"),
@@ -126,7 +131,7 @@ DERIVED = _phrases("""
 #: Words that add nothing to a column's name.
 FILLERS = _phrases("""
     number, no, nr, num, n, of, the, in, total, all, anzahl, der, nombre, de, numero, di, aantal, antal,
-    code, label
+    code, label, 명
 """)
 CODES = _phrases("code, codes, id, cd, iso, kod, kode, codigo, codice")
 GROUPS = _phrases("""
@@ -139,12 +144,13 @@ GROUPS = _phrases("""
 FEMALE = _phrases("""
     female, females, woman, women, girls, fem, weiblich, frauen, frau, femme, femmes, feminin, mujer,
     mujeres, femenino, mulher, mulheres, feminino, femmina, femmine, donne, donna, vrouw, vrouwen, kvinnor,
-    kvinna, kvinder, kvinde, kvinner, kvinne, konur, naiset, nainen, kobiety, zeny, fmle, 女, 女性, женщины
+    kvinna, kvinder, kvinde, kvinner, kvinne, konur, naiset, nainen, kobiety, zeny, fmle, 女, 女性, женщины,
+    weibliches, weibliche, 여자
 """)
 MALE = _phrases("""
     male, males, man, men, boys, mannlich, maennlich, manner, maenner, mann, homme, hommes, masculin,
     hombre, hombres, varones, varon, masculino, homem, homens, maschio, maschi, uomini, uomo, mannen, maend,
-    mand, menn, karlar, miehet, mies, mezczyzni, muzi, mle, 男, 男性, мужчины
+    mand, menn, karlar, miehet, mies, mezczyzni, muzi, mle, 男, 男性, мужчины, mannliches, mannliche, 남자
 """)
 BOTH_SEXES = _phrases("""
     both sexes, both, persons, people, unisex, btsx, all persons, beide geschlechter, les deux sexes, deux
@@ -154,7 +160,7 @@ TOTAL = _phrases("""
     total, totals, all, tot, sum, subtotal, grand total, overall, combined, all ages, all years, all causes,
     whole country, insgesamt, gesamt, zusammen, summe, alle, ensemble, tous, tous ages, tous les ages,
     todos, todas, todas las edades, totale, totaal, totalt, samtliga, i alt, ialt, alls, samtals, yhteensa,
-    ogolem, razem, celkem, 総数, 合计, всего
+    ogolem, razem, celkem, 総数, 合计, всего, 전체, 계
 """)
 UNKNOWN = _phrases("""
     unknown, unk, not stated, ns, not specified, unspecified, not known, unbekannt, ohne angabe, inconnu,
@@ -171,15 +177,16 @@ AGE_WORDS = _phrases("""
     age, ages, aged, year, years, yr, yrs, y, old, of, at, time, death, group, completed, and, or, to, than,
     from, t, x, alter, jahr, jahre, jahren, jahrige, jahriger, jaehrige, j, bis, und, oder, u, von, als, an,
     ans, a, et, ou, de, ano, anos, e, o, anni, anno, ed, di, fino, jaar, tot, en, met, of, dan, ar, aar,
-    och, og, eller, ara, eda, vuotta, v, lat, lata, rok, i, let, 歳, 岁, лет, год, года, и
+    och, og, eller, ara, eda, vuotta, v, lat, lata, rok, i, let, 歳, 岁, лет, год, года, и, 세
 """)
 BELOW = _phrases("""
     under, less, below, lt, younger, unter, moins, menos, menor, menores, meno, jonger, yngre, alle,
-    ponizej, 未満, до
+    ponizej, 未満, до, 미만, 세미만
 """)
 ABOVE = _phrases("""
     over, more, older, above, plus, up, ge, gt, p, w, mehr, alter, aelter, uber, daruber, mas, mais, piu,
-    oltre, ouder, meer, derover, darover, aldre, eldre, eldri, mer, yli, wiecej, vice, 歳以上, старше
+    oltre, ouder, meer, derover, darover, aldre, eldre, eldri, mer, yli, wiecej, vice, 歳以上, старше,
+    이상, 세이상
 """)
 
 #: How a record ended.

@@ -13,6 +13,8 @@ CHOSEN, WHOLE, PART = 3, 2, 1
 IN_A_YEAR = {"years": 1.0, "months": 12.0, "weeks": 365.25 / 7, "days": 365.25}
 UNITS = {unit: unit.capitalize() for unit in IN_A_YEAR}
 
+#: Text is cut here to bound the work. A title is far shorter.
+_LONGEST = 4_000
 _LETTERS = str.maketrans(
     {"ø": "o", "æ": "ae", "ß": "ss", "ð": "d", "þ": "th", "ł": "l", "–": "-", "—": "-", "−": "-"}
 )
@@ -50,12 +52,13 @@ _PER_WORDS |= {"por mil": 1000, "pour mille": 1000, "per 100k": 100_000, "1000 q
 @lru_cache(maxsize=20_000)
 def lowered(text: str) -> str:
     """In small letters without accents. A letter lost in a wrong encoding is restored where it can be."""
-    text = text[:400].casefold()
+    text = text[:_LONGEST].casefold()
     if text.isascii():
         return text
     text = re.sub(r"[^\W\d]*\ufffd[\w\ufffd]*", _restored, text.translate(_LETTERS))
     letters = unicodedata.normalize("NFKD", text)
-    return "".join(letter for letter in letters if not unicodedata.combining(letter))
+    plain = "".join(letter for letter in letters if not unicodedata.combining(letter))
+    return unicodedata.normalize("NFC", plain)  # puts Korean syllables together again
 
 
 def _restored(damaged: re.Match[str]) -> str:
@@ -70,7 +73,7 @@ def fold(text: str) -> str:
     >>> fold("DateOfBirth"), fold("Sterbefälle_2020")
     ('date of birth', 'sterbefalle 2020')
     """
-    spaced = re.sub(r"(?<=[A-Za-z][a-z])(?=[A-Z][a-z])", " ", text[:400])
+    spaced = re.sub(r"(?<=[A-Za-z][a-z])(?=[A-Z][a-z])", " ", text[:_LONGEST])
     return " ".join(re.findall(r"[^\W\d_]+|\d+", lowered(spaced)))
 
 

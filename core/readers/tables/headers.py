@@ -4,10 +4,12 @@ from dataclasses import dataclass
 
 from core.readers.language.labels import parse_period, sex_named
 from core.readers.language.words import WHOLE, roles_of
-from core.readers.tables.rows import is_figure, known_names
+from core.readers.tables.rows import axis_of, is_figure, known_names
+from core.readers.tables.titles import is_about_the_file, measure_named
 
 _MOST_ROWS = 6
-_NOT_SPANNING = {(role, WHOLE) for role in ("age", "year", "sex", "cohort")}
+_PLACING = ("age", "year", "sex", "cohort")
+_NOT_SPANNING = {(role, WHOLE) for role in _PLACING}
 
 
 @dataclass(frozen=True)
@@ -42,9 +44,13 @@ def read_header(rows: list[tuple[int, list[str]]]) -> Header:
     top = bottom = wide[-1]
     while top and bottom - top < _MOST_ROWS and _belongs(rows[top - 1], rows[top : bottom + 1]):
         top -= 1
+    above, own = ([cells for _, cells in part] for part in (rows[:top], rows[top : bottom + 1]))
+    if not any(map(axis_of, own)):  # a title may stand between a row of ages and a row of codes
+        axes = [cells for cells in above if axis_of(cells) and _count(cells) > max(_count(own[-1]) - 4, 3)]
+        above, own = [cells for cells in above if cells not in axes[-1:]], axes[-1:] + own
     return Header(
-        tuple(in_words(cells) for _, cells in rows[:top]),
-        tuple(tuple(cells) for _, cells in rows[top : bottom + 1]),
+        tuple(map(in_words, above)),
+        tuple(map(tuple, own)),
         tuple(in_words(cells) for _, cells in rows[bottom + 1 :]),
     )
 
@@ -58,19 +64,31 @@ def _is_setting(cells: list[str]) -> bool:
 
 
 def _belongs(row: tuple[int, list[str]], below: list[tuple[int, list[str]]]) -> bool:
-    """Whether a row is the header's next one up, and not a title."""
+    """Whether a row is the header's next one up, and not a title. How long its cells are does not count."""
     line, cells = row
-    complete = any(known_names(names) >= 2 or any(map(is_figure, names)) for _, names in below)
-    if not any(cells[1:]) or _is_setting(cells) or (complete and line < below[0][0] - 1 and cells[0]):
+    if not any(cells[1:]) or _is_setting(cells):
         return False
-    if not cells[0] or not complete:
+    if not any(known_names(names) >= 2 or any(map(is_figure, names)) for _, names in below):
         return True
-    # A title cut at its commas fills the first cells only, with words that name no column.
-    if len(cells[0].split()) > 5 or cells[0].startswith("#"):
+    filled, names = list(filter(None, cells)), list(filter(None, below[-1][1]))
+    repeats = len(set(names)) < len(names)  # then only a row above can tell the columns apart
+    labels = max(sum(map(bool, map(read, filled))) for read in (sex_named, parse_period))
+    apart = line < below[0][0] - 1
+    if cells[0].startswith("#") or (apart and cells[0]):
         return False
-    labels = [cell for cell in cells if cell and (sex_named(cell) or parse_period(cell))]
-    gaps = "" in cells[: max(i for i, cell in enumerate(cells) if cell)]
-    return gaps or len(labels) > 1 or known_names(cells) >= 2 or _count(cells) == _count(below[0][1]) > 2
+    if labels > 1:
+        return True
+    if not repeats and any(is_about_the_file(cell) for cell in filled[1:]):
+        return False
+    if not cells[0]:
+        names_only = all(fit == WHOLE for cell in filled for _, fit in roles_of(cell)[:1] or [("", 0)])
+        return repeats or not apart or len(filled) > 2 or names_only
+    over_labels = any(role in _PLACING for role, _ in roles_of(cells[0])[:1]) and not measure_named(cells[0])
+    if "" in cells[: max(i for i, cell in enumerate(cells) if cell)]:
+        return repeats or over_labels or known_names(filled[1:]) > 0 or any(map(sex_named, filled[1:]))
+    # A title cut at its commas fills the first cells, without gaps.
+    full = len(filled) == _count(below[0][1]) > 2
+    return (over_labels and known_names(cells) >= 2) or (full and (repeats or over_labels))
 
 
 def _spread(row: tuple[str, ...], last: tuple[str, ...]) -> tuple[str, ...]:

@@ -34,7 +34,7 @@ def known_names(cells: list[str]) -> int:
     return sum(
         bool(record_word(cell)) or any(role != "ignore" or fit == WHOLE for role, fit in roles_of(cell))
         for cell in cells
-        if cell and len(cell) < 120 and not is_figure(cell)
+        if cell and not is_figure(cell)
     )
 
 
@@ -65,8 +65,8 @@ def _unmark_headers(sheet: Sheet, data: Array, filled: Array) -> None:
         seen = set()
         for row in range(start, min(start + 3, len(data) - 1)):
             cells = sheet.row(row)
-            axis = _axis(cells) or ("names" if _is_names(cells) else None)
-            if axis is None or axis in seen or not data[row] or axis == _axis(sheet.row(row + 1)):
+            axis = axis_of(cells) or ("names" if _is_names(cells) else None)
+            if axis is None or axis in seen or not data[row] or axis == axis_of(sheet.row(row + 1)):
                 break
             if axis == "numbering" and not above:
                 break
@@ -86,7 +86,8 @@ def _is_names(cells: list[str]) -> bool:
     return names >= 3 and names > 1.5 * sum(map(is_figure, cells))
 
 
-def _axis(cells: list[str]) -> str | None:
+def axis_of(cells: list[str]) -> str | None:
+    """`years`, `ages` or `numbering`, if the row labels the columns with them."""
     figures = [cell for cell in cells if cell and is_figure(cell) and not is_missing(cell)]
     if len(cells) > 4 and cells == [str(number + 1) for number in range(len(cells))]:
         return "numbering"
@@ -113,4 +114,4 @@ def _axis(cells: list[str]) -> str | None:
 
 def is_header(cells: list[str]) -> bool:
     """Whether a row of words among the data starts another table."""
-    return known_names(cells) >= 2 or _axis(cells) in ("years", "ages")
+    return known_names(cells) >= 2 or axis_of(cells) in ("years", "ages")

@@ -35,6 +35,9 @@ _TITLE_WORDS = {
     - {"actual", "events", "lives", "crude", "bestand"}
     for role in _TITLE_ROLES
 }
+#: The names that StMoMo and its kin give to matrices by age and year.
+_STMOMO = re.compile(r"(?<![A-Za-z])([DdMmQqE]xt|^ext$|DXT|EXT$)(?![a-z])")
+_SYMBOLS = {"d": "deaths", "e": "exposure", "m": "mx", "q": "qx"}
 _MOMENTS = {
     "mid-year": r"\b(average|mean|mid ?year|mid \d{4}|\w*durchschnitt\w*|mittlere|moyenne|media"
     r"|gemiddelde|medel\w+"
@@ -56,10 +59,17 @@ def stem(file: str) -> str:
     return _SUFFIXES.sub("", PurePosixPath(file).name) or file
 
 
+def is_about_the_file(text: str) -> bool:
+    """Whether the text tells when or how the file was made."""
+    return bool(re.search(_ABOUT_THE_FILE, fold(text)))
+
+
 def measure_named(text: str) -> str | None:
     """The one measure that a line of text says the figures are."""
     folded = re.sub(r"\b(total|civilian|national|general) population\b(?=.)", "", fold(text))
     found = [role for role, phrases in _TITLE_WORDS.items() if mentions(folded, phrases)]
+    if not found and (symbol := _STMOMO.search(text)):
+        return _SYMBOLS[symbol[0][0].lower()]
     if found and found[0] in ("qx", "mx", "rate"):
         return found[0]
     if "deaths" in found and per_of(text):
@@ -115,6 +125,12 @@ class Titles:
         return {"notes", "crude rate"} <= names or any("cdc wonder" in fold(t) for t in self.table.footnotes)
 
     @property
+    def united_nations(self) -> bool:
+        """Whether this is from the UN's World Population Prospects or its data portal."""
+        names = {fold(item.heading).replace(" ", "") for item in self.table.fields}
+        return "variant" in names and bool(names & {"locid", "locationid", "locationcode", "countrycode"})
+
+    @property
     def place(self) -> str:
         return " ".join(self.hmd["place"].split()) if self.hmd else ""
 
@@ -159,7 +175,7 @@ class Titles:
             for t in self.table.titles[::-1]
             if measure_named(t) or re.search(about, fold(t)) or parse_period(t)
         ]
-        lines = [line for line in lines if not re.search(_ABOUT_THE_FILE, fold(line))]
+        lines = [line for line in lines if not is_about_the_file(line)]
         return first(period_named, [self.table.sheet, *lines])
 
     @property
@@ -170,7 +186,10 @@ class Titles:
     def moment(self) -> str | None:
         if self.hmd:
             return "start"
-        return first(moment_named, (*self.lines, stem(self.file)))
+        stated = first(moment_named, (*self.lines, stem(self.file)))
+        if self.united_nations and not stated:  # its populations are on 1 July unless they say otherwise
+            return "person-years" if "exposure" in fold(self.file) else "mid-year"
+        return stated
 
     @property
     def name(self) -> str:

@@ -1,0 +1,108 @@
+"""Sets a finished reading beside its table, whatever the layout, and asks where the reading is suspect."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from core.arrays import Array
+from core.readers.cells.plan import ROLES, Plan
+from core.readers.describe import listed
+from core.readers.language.labels import parse_age, parse_period, parse_sex
+from core.readers.language.numbers import digits_of
+from core.readers.language.words import WHOLE
+from core.readers.log import Log, lines_in_words
+from core.readers.tables.figures import Figures
+from core.readers.tables.table import Field, Table
+
+_SEXES = {"female", "male"}
+#: Faulty rows are only reported, unless they are at least this many and hold this share of the deaths.
+_FEW_ROWS, _MUCH = 5, 0.2
+
+
+def audit(table: Table, plan: Plan, cells: pd.DataFrame, faulty: list[Array], log: Log) -> None:
+    """`cells` is the reading of `table` by `plan`, and `faulty` the lines that were set aside on the way."""
+    for item, role in plan.roles.items():
+        unused = role == "ignore" and item.present and not log.given(f"column:{item.name}")
+        if unused and (looks := _looks_like(item, plan, cells)):
+            text = f"The column “{item.name}” is not used, but looks like {looks}. What does it hold?"
+            log.ask(f"column:{item.name}", text, ROLES, None, item.cells.examples)
+    rows = np.flatnonzero(np.isin(table.lines, np.concatenate(faulty))) if faulty else np.empty(0, int)
+    if len(rows) and (loss := _loss(table, plan, cells, rows)):
+        text = f"{loss} would be lost: {lines_in_words(table.lines[rows])} cannot be used. Read the rest?"
+        log.ask("lost", text, {"aside": "Yes: leave those rows out"})
+    _gaps(cells, log)
+
+
+def _looks_like(item: Field, plan: Plan, cells: pd.DataFrame) -> str | None:
+    """What an unused column seems to hold that the reading lacks."""
+    heading, varies = plan.headings[item], len(set(item.present)) > 1
+    named = {role for role, fit in heading.roles if fit == WHOLE}
+    sexes = set(cells["sex"].unique()) if "sex" in cells else set()
+    if item.numeric and heading.sex in _SEXES - sexes and heading.measure[0] != "ignore":
+        return f"figures for {heading.sex}s"
+    if not varies:
+        return None
+    if not sexes & _SEXES and ("sex" in named or {parse_sex(text) for text in item.present} >= _SEXES):
+        return "the sex"
+    timeless = not {"year", "cohort", "period", "cohorts"} & set(cells)
+    if timeless and named & {"year", "cohort"} and item.share(parse_period) > 0.5:
+        return "the year"
+    ages = plan.dimensions.get("age")
+    if ages and "age" in named and item.share(parse_age) > 0.5 and not plan.headings[ages].roles:
+        return "the age" if _number_of_levels(item) != _number_of_levels(ages) else None
+    derived = "lx" in plan.roles.values()
+    if derived and item.numeric and not heading.roles and _like_probabilities(item, cells):
+        return "the probabilities of dying, which are now worked out from the survivors"
+    return None
+
+
+def _number_of_levels(item: Field) -> int:
+    return len(item.cells.labels[1])
+
+
+def _like_probabilities(item: Field, cells: pd.DataFrame) -> bool:
+    numbers = pd.to_numeric(pd.Series(item.present).str.replace(",", "."), errors="coerce")
+    return bool(numbers.between(0, 1).all() and 0.5 < numbers.median() / max(cells["qx"].median(), 1e-9) < 2)
+
+
+def _loss(table: Table, plan: Plan, cells: pd.DataFrame, rows: Array) -> str | None:
+    """What the faulty rows take with them, if it is more than a stray row or two."""
+    held = np.any([item.cells.take(rows).filled for item in plan.values], axis=0)
+    rows = rows[held][:1000]
+    if item := plan.dimensions.get("age"):
+        labels = list(dict.fromkeys(item.cells[row] for row in rows))
+        odd = [t for t in labels if re.search(r"\d", t) and not digits_of(t) and not parse_age(t)]
+        if odd and any(item.cells[row] in odd and _has_figures(plan, row) for row in rows):
+            return f"The figures for the ages {listed([f'“{text[:30]}”' for text in odd], 3)}"
+        infants = [age for age in map(parse_age, labels) if age and age.start == 0 and age.kind != "bare"]
+        if infants and cells["age"].min() > 0:
+            return "Age 0"
+    if item := plan.dimensions.get("sex"):
+        labels = [item.cells[row] for row in rows]
+        gone = _SEXES - set(cells["sex"].unique())
+        if gone and len(labels) > 1 and any(parse_sex(text) in (*gone, None) for text in labels):
+            return f"The rows of one sex (“{labels[0][:30]}”)"
+    deaths = [item for item, value in plan.values.items() if value.role == "deaths"]
+    if len(rows) >= _FEW_ROWS and len(deaths) == 1:
+        counts = np.nan_to_num(Figures(table, Log({"decimal": "point"}), exact=True).of(deaths[0])).clip(0)
+        if counts[rows].sum() > _MUCH * counts.sum():
+            return f"{counts[rows].sum() / counts.sum():.0%} of the deaths"
+    return None
+
+
+def _has_figures(plan: Plan, row: int) -> bool:
+    return any(digits_of(item.cells[row]) for item in plan.values)
+
+
+def _gaps(cells: pd.DataFrame, log: Log) -> None:
+    """Uneven gaps are usual in a small study, so they are only noted. `age_groups` asks about even ones."""
+    ends = (cells["age"] + cells["age_width"]).groupby(cells["age"]).max().cummax()
+    starts, reached = ends.index.to_numpy()[1:], ends.to_numpy()[:-1]
+    gaps = [
+        f"{first:g}" if start - first <= 1 else f"{first:g}–{start - 1:g}"
+        for first, start in zip(reached, starts, strict=True)
+        if start > first + 1e-6
+    ]
+    if gaps and not log.given("ages"):
+        log.note(f"The ages have gaps: there are no figures for {listed(gaps)}.")
