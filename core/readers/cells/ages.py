@@ -116,7 +116,8 @@ def with_infants_together(cells: pd.DataFrame, keys: list[str], additive: bool, 
     if any(age.start == 0 and not age.end > 1 for label, age in ages.items() if label not in spans):
         log.pass_over(cells["line"][infant].to_numpy(), "a part of age 0, which is given whole")
         return cells[~infant]
-    finest, reached = [], 0.0
+    finest: list[str] = []
+    reached = 0.0
     for label in sorted(spans, key=spans.__getitem__):
         if abs(spans[label].start - reached) < min(_SEAM, (spans[label].end - spans[label].start) / 2) or (
             finest and 0 < spans[label].start - reached < _SEAM

@@ -17,7 +17,7 @@ from core.readers.tables.table import Field, Table
 
 _SEXES = {"female", "male"}
 #: Faulty rows are only reported, unless they are at least this many and hold this share of the deaths.
-_FEW_ROWS, _MUCH = 5, 0.2
+_FEW_ROWS, _MUCH = 10, 0.2
 
 
 def audit(table: Table, plan: Plan, cells: pd.DataFrame, faulty: list[Array], log: Log) -> None:
@@ -28,7 +28,7 @@ def audit(table: Table, plan: Plan, cells: pd.DataFrame, faulty: list[Array], lo
             text = f"The column “{item.name}” is not used, but looks like {looks}. What does it hold?"
             log.ask(f"column:{item.name}", text, ROLES, None, item.cells.examples)
     rows = np.flatnonzero(np.isin(table.lines, np.concatenate(faulty))) if faulty else np.empty(0, int)
-    if len(rows) and (loss := _loss(table, plan, cells, rows)):
+    if len(rows) and not log.given("duplicates") and (loss := _loss(table, plan, cells, rows)):
         text = f"{loss} would be lost: {lines_in_words(table.lines[rows])} cannot be used. Read the rest?"
         log.ask("lost", text, {"aside": "Yes: leave those rows out"})
     _gaps(cells, log)

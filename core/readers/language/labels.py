@@ -48,7 +48,7 @@ class Age(NamedTuple):
 class Period(NamedTuple):
     start: int
     width: int = 1
-    #: Where in the year it lies: `start`, `mid-year`, `end` or `other` for a date, `q1` to `q4`, or a week, `w7`.
+    #: Where in the year: `start`, `mid-year`, `end` or `other` for a date, `q1` to `q4`, or `w1` to `w53`.
     moment: str = ""
     #: `-` or `+`: before or after a change of territory.
     side: str = ""

@@ -36,7 +36,7 @@ def test_a_suspect_reading_is_asked_about_and_none_of_these_is_an_answer(topic, 
         ("age,mx\n0-6 days,0.5\n7-364 days,0.01\n1-4,0.001\n5-9,0.0002\n10-14,0.0002\n", "Age 0"),
         ("age,sex,qx\n60,M,0.01\n61,M,0.02\n62,M,0.03\n60,N,0.01\n61,N,0.02\n", "one sex"),
         (
-            "age,deaths,exposure\n" + "".join(f"{a},9,{900 if a < 70 else '9o0'}\n" for a in range(60, 75)),
+            "age,deaths,exposure\n" + "".join(f"{a},9,{900 if a < 70 else '9o0'}\n" for a in range(50, 80)),
             "33%",
         ),
     ],
