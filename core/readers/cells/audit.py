@@ -10,7 +10,7 @@ from core.readers.cells.plan import ROLES, Plan
 from core.readers.describe import listed
 from core.readers.language.labels import parse_age, parse_period, parse_sex
 from core.readers.language.numbers import digits_of
-from core.readers.language.words import WHOLE
+from core.readers.language.words import WHOLE, fold
 from core.readers.log import Log, lines_in_words
 from core.readers.tables.figures import Figures
 from core.readers.tables.table import Field, Table
@@ -41,6 +41,9 @@ def _looks_like(item: Field, plan: Plan, cells: pd.DataFrame) -> str | None:
     sexes = set(cells["sex"].unique()) if "sex" in cells else set()
     if item.numeric and heading.sex in _SEXES - sexes and heading.measure[0] != "ignore":
         return f"figures for {heading.sex}s"
+    lettered = {"f", "m", "w"} & set(fold(item.name).split()[1:])
+    if item.numeric and lettered and not sexes and heading.measure[0] in plan.roles.values():
+        return "the figures of one sex" if heading.measure[0] != "ignore" else None
     if not varies:
         return None
     if not sexes & _SEXES and ("sex" in named or {parse_sex(text) for text in item.present} >= _SEXES):
@@ -52,7 +55,7 @@ def _looks_like(item: Field, plan: Plan, cells: pd.DataFrame) -> str | None:
     if ages and "age" in named and item.share(parse_age) > 0.5 and not plan.headings[ages].roles:
         return "the age" if _number_of_levels(item) != _number_of_levels(ages) else None
     derived = "lx" in plan.roles.values()
-    if derived and item.numeric and not heading.roles and _like_probabilities(item, cells):
+    if derived and item.numeric and not heading.measure[0] and _like_probabilities(item, cells):
         return "the probabilities of dying, which are now worked out from the survivors"
     return None
 

@@ -52,7 +52,7 @@ def read_planned(table: Table, plan: Plan, titles: Titles, log: Log) -> Part:
     cells = _single_cells(cells, names, plan, log)
     moment = first(moment_named, meaning.hints(plan, titles, "population")) or titles.moment
     if not plan.exact:
-        cells = without_triangles(cells, _keys(cells), moment, log)
+        cells = without_triangles(cells, _keys(cells), moment, kind, log)
     headcount = "population" in cells
     cells, part_years = without_weeks(cells, _keys(cells), log)
     kind = "central" if headcount and "exposure" in cells else kind

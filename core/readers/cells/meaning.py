@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 
-from core.readers.cells.measures import EXPOSURES, RATES
+from core.readers.cells.measures import EXPECTANCY, EXPOSURES, NO_EXPECTANCIES, RATES
 from core.readers.cells.plan import Plan
 from core.readers.language.labels import Age, parse_age
 from core.readers.language.numbers import DASHES
@@ -27,7 +27,6 @@ _HOLDS = {
 }
 _BASES = {"1": "Per person", "100": "Per 100 (per cent)"}
 _BASES |= {str(base): f"Per {base:,}" for base in (1000, 10_000, 100_000, 1_000_000)}
-_EXPECTANCY = r"life expectanc|expectation of life|lebenserwartung|e?speran[cz][ae] d[ei] vi|mlexpec"
 _MILLIONS = r"\b(millions|in million|millionen|millones|milioni)\b"
 #: The range of `_level` for human populations.
 _LOWEST, _HIGHEST = 0.0003, 1.3
@@ -60,13 +59,10 @@ def name_values(cells: pd.DataFrame, plan: Plan, titles: Titles, log: Log) -> pd
     role = role or first(measure_named, (item.name for item in plan.dimensions.values()))  # “age at death”
     words = fold(" ".join([*titles.lines, *_constants(titles), stem(log.file)]))
     if not log.given("holds") and (
-        _like_life_expectancies(cells) or (role is None and not small and re.search(_EXPECTANCY, words))
+        _like_life_expectancies(cells) or (role is None and not small and re.search(EXPECTANCY, words))
     ):
         if role is None:
-            raise log.error(
-                "These look like life expectancies, from which death rates cannot be told. Download the "
-                "same life table's death rates (mx), probabilities of dying (qx) or survivors (lx)."
-            )
+            raise log.error(NO_EXPECTANCIES)
         log.ask(
             "holds", "The figures look like life expectancies, which are not read. What are they?", _HOLDS
         )

@@ -26,6 +26,11 @@ LABELS = {
 }
 EXPOSURES = ("central_exposure", "initial_exposure", "exposure", "population")
 RATES = ("mx", "qx", "rate")
+EXPECTANCY = r"life expectanc|expectation of life|lebenserwartung|e?speran[cz][ae] d[ei] vi|mlexpec"
+NO_EXPECTANCIES = (
+    "These look like life expectancies, from which death rates cannot be told. Download the same life "
+    "table's death rates (mx), probabilities of dying (qx) or survivors (lx)."
+)
 _RADICES = {"1", "100", "1000", "10000", "100000", "1000000", "10000000"}
 
 

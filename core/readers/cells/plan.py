@@ -1,18 +1,19 @@
 """The role of each column in a table of counts or rates."""
 
+import re
 from dataclasses import dataclass, field
 
 from core.data import Counts, Rates
 from core.readers.cells import measures
 from core.readers.cells.dimensions import DIMENSIONS, find_dimensions, find_groups
 from core.readers.cells.headings import MEASURES, Heading, read_headings
-from core.readers.cells.measures import Candidate
+from core.readers.cells.measures import EXPECTANCY, NO_EXPECTANCIES, Candidate
 from core.readers.cells.sections import HEADINGS, section_fields
 from core.readers.cells.unnamed import MOST_MEASURES, mark_values, measure_column, measure_levels
 from core.readers.describe import listed
 from core.readers.language.labels import parse_age
 from core.readers.language.numbers import digits_of
-from core.readers.language.words import CHOSEN, WHOLE
+from core.readers.language.words import CHOSEN, WHOLE, fold
 from core.readers.log import Log
 from core.readers.tables.table import Field, Table
 from core.readers.tables.titles import Titles
@@ -123,6 +124,10 @@ def _record(
         log.warn(f"Figures without a heading are not used: {listed(strays)}.")
     if unused:
         log.note(f"Columns not used: {listed(unused, 12)}.")
+    if not plan.values and any(
+        headings[item].measure[0] == "ex" or re.search(EXPECTANCY, fold(item.name)) for item in fields
+    ):
+        raise log.error(NO_EXPECTANCIES)
     if not plan.values:
         raise log.error(
             "No column holds deaths, exposures or death rates. Name such a column, or give it that role."

@@ -15,10 +15,13 @@ _UPPER = {"u", "tu", "upper", "upper triangle", "2"}
 _SQUARE, _PARALLELOGRAMS = "rr", {"vv", "vh", "rv"}
 
 
-def without_triangles(cells: pd.DataFrame, keys: list[str], moment: str | None, log: Log) -> pd.DataFrame:
+def without_triangles(
+    cells: pd.DataFrame, keys: list[str], moment: str | None, exposure_type: str | None, log: Log
+) -> pd.DataFrame:
     """Deaths and person-years are added. A head count is taken from the triangle whose edge it lies on.
 
-    `moment` is when the file says that its population was counted.
+    `moment` is when the file says that its population was counted, and `exposure_type` what it calls its
+    exposure. An initial exposure in whole numbers is a head count; one in fractions is added.
     """
     measures = [name for name in cells if name not in (*keys, "line")]
     named = [key for key in keys if {"triangle", "lexis"} & set(fold(key).split())]
@@ -45,5 +48,9 @@ def without_triangles(cells: pd.DataFrame, keys: list[str], moment: str | None, 
             other = split & (~upper if kind == "start" else upper)
             cells = cells.assign(population=np.where(other, np.nan, cells["population"]))
             log.note(f"The population is that of the {'upper' if kind == 'start' else 'lower'} triangle.")
+    initial = "exposure" in measures and (log.given("exposure") or exposure_type) == "initial"
+    if initial and split.any() and not (cells["exposure"] % 1 > 0).any():
+        cells = cells.assign(exposure=cells["exposure"].mask(split & upper))
+        log.note("The lives at the start of each age are those of the lower triangle.")
     grouped = cells.groupby(keys, observed=True, dropna=False, sort=False)
     return grouped[measures].sum(min_count=1).assign(line=grouped["line"].first()).reset_index()

@@ -43,7 +43,9 @@ def without_weeks(cells: pd.DataFrame, keys: list[str], log: Log) -> tuple[pd.Da
         years, lacking = years[~repeated], lacking[~repeated]
         log.note("Where the file gives the whole year as well as its weeks, the year's figure is used.")
     kept = bool(lacking.any()) and _keeps_part_years(years[lacking], lacking.all() and stated.empty, log)
-    if not kept:
+    if lacking.any() and not kept:
+        left = pd.MultiIndex.from_frame(weeks[keys]).isin(pd.MultiIndex.from_frame(years[lacking][keys]))
+        log.pass_over(np.setdiff1d(weeks["line"][left], weeks["line"][~left]), "weeks of an incomplete year")
         years = years[~lacking]
     years = pd.concat([stated, years], ignore_index=True) if len(stated) else years
     return years.rename(columns={"population": "exposure"}), kept

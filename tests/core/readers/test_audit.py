@@ -9,6 +9,7 @@ from core.errors import InputError
 SURVIVORS = "Age,Chance,lx\n60,0.0101,1000\n61,0.0112,990\n62,0.0123,979\n63,0.0134,967\n"
 SUSPECT = {
     "column:Chance": SURVIVORS,
+    "column:Deaths F": "Age,Deaths,Exposure,Deaths F\n60,5,900,4\n61,6,800,5\n",
     "lost": "Age,Deaths,Exposure\n60,5,900\n61,6,800\n62,7,700\n63 e além,80,600\n",
     "ages": "age,deaths,exposure\n" + "".join(f"{age},9,900\n" for age in range(52, 80, 5)),
     "plausible": "age,qx\n" + "".join(f"{age},{0.3 / age:.5f}\n" for age in range(40, 70)),

@@ -1,6 +1,7 @@
 """Invented figures in publishers' layouts, each with the value that a person reads off the file."""
 
 import math
+from datetime import date, timedelta
 from pathlib import Path
 
 import pytest
@@ -176,6 +177,7 @@ def test_stmf_gives_whole_years_only(reading):
     assert set(counts.year) == {2019}
     assert counts.deaths.tolist() == [26, 208, 520, 1040, 2080]
     assert counts.exposure.tolist() == pytest.approx([10_400] * 5)
+    assert sum(tally.deaths for tally in result.datasets[0].data.left_out) == 745
     assert any("2020" in warning and "745 deaths" in warning for warning in result.warnings)
 
 
@@ -235,3 +237,19 @@ def test_the_un_data_portal(table):
     assert table(file("Age-specific mortality rates by age groups and by sex", rates)).mx.tolist() == rates
     with pytest.raises(InputError, match="life expectancies"):
         table(file("Life expectancy E(x) - abridged", (20.5, 16.6, 13.1)))
+
+
+def test_dates_a_week_apart_are_weeks(table):
+    days = [date(2019, 1, 4) + timedelta(weeks=week) for week in range(60)]
+    rows = "".join(f"{day},{age},3\n" for day in days for age in (60, 61, 62))
+    assert table(f"date,age,deaths\n{rows}")[["year", "deaths"]].to_numpy().tolist() == [[2019, 156]] * 3
+
+
+def test_lives_by_triangle_are_not_added(table):
+    rows = "".join(f"2000,{a},{2000 - a - up},50,{1000 - 50 * up}\n" for a in (80, 81) for up in (0, 1))
+    assert table(f"Year,Age,Cohort,Deaths,Lives\n{rows}", exposure="initial").exposure.tolist() == [1000] * 2
+
+
+def test_a_column_of_life_expectancies_alone(table):
+    with pytest.raises(InputError, match="life expectancies"):
+        table("age,ex\n60,22.5\n61,21.7\n62,20.9\n")
