@@ -20,7 +20,7 @@ def missing_page(ctx: PageContext) -> Region:
         bar = story_bar(ctx)
         parts = [
             bar or html.H1(ctx.page.question),
-            html.P("The data for this view is missing.", id="answer", className="answer refused"),
+            html.P(ctx.absence, id="answer", className="answer refused"),
             message(reason),
             html.Div(
                 html.A("Choose other data", href=url(str(other)), className="button"), className="links"

@@ -55,9 +55,7 @@ class View:
 def view_of(ctx: PageContext) -> View:
     ctx.check_link()
     if ctx.missing:
-        return View(
-            ctx, None, Panel([]), f"The data for this view is missing. {next(iter(ctx.missing.values()))}"
-        )
+        return View(ctx, None, Panel([]), f"{ctx.absence} {next(iter(ctx.missing.values()))}")
     try:
         overview, refusal = ctx.given(ctx.page.overview), ""
     except InputError as error:

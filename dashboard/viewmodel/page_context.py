@@ -85,6 +85,12 @@ class PageContext(Context):
                 missing[name] = f"The data has no column “{excerpt(name)}”, and the page no such setting."
         return missing
 
+    @property
+    def absence(self) -> str:
+        """The sentence that stands in place of the answer while something is `missing`."""
+        there = "data" in self.missing and any(entry.id == self.link.query["data"] for entry in self.entries)
+        return "This data does not suit the page." if there else "The data for this view is missing."
+
     def check_link(self) -> None:
         """Read every value in the link, so that `problems` is complete."""
         known = set(DISPLAY)
