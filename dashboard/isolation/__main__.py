@@ -18,7 +18,6 @@ def serve(memory: int, seconds: float) -> None:
     if sys.platform != "win32":
         import resource
 
-        os.nice(5)
         resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
         with suppress(ValueError, OSError):  # the system has a lower limit, or none of this kind
             resource.setrlimit(resource.RLIMIT_DATA, (memory, memory))

@@ -23,11 +23,13 @@ from core.readers.tables.table import Table
 from core.readers.tables.titles import Titles
 
 _AGES = ("entry_age", "exit_age", "death_age", "issue_age", "right_trunc_age")
-#: Nobody is known to have reached 123. Outside studies of centenarians, an age over 115 is far more often a
+#: Nobody is known to have reached 123. Outside studies of the very old, an age over 115 is far more often a
 #: wrong date of birth, and one over 110 without a death is a death that was never reported.
 _RECORD_AGE, _DOUBTFUL_AGE, _DOUBTFUL_ALIVE = 123, 115, 110
 #: If more than this share of the lives is so old, they are what the file is about.
 _FEW = 0.05
+#: In a study of the very old, most lives pass this age.
+_VERY_OLD = 90
 _BANDS = 5
 
 
@@ -187,7 +189,7 @@ class _Reader(Records):
         doubtful = keep & (end > _DOUBTFUL_ALIVE)
         if not doubtful.any() or (self.exact and not self.log.given("oldest")):
             return
-        if np.median(end[keep]) > 100:
+        if np.median(end[keep]) > _VERY_OLD:
             doubtful &= end > _RECORD_AGE
         else:
             oldest_death = end[keep & (event == 1) & (end <= _DOUBTFUL_AGE)].max(initial=0)

@@ -13,6 +13,7 @@ from core.readers.records.outcome import read_outcome
 from core.readers.records.period import deaths_by_year, last_date, late_start, likely_end
 from core.readers.tables.sieve import Sieve
 from core.readers.tables.table import Field, Table
+from core.wording import count
 
 _MISSED_DEATHS = 20
 
@@ -109,7 +110,7 @@ def _study_end(records: Records, event: Array) -> Array:
     if last_death:
         text += " Many records run on long after the last death, as planned ends of policies do."
     if living.any():
-        text += f" There is no date of exit on {lines_in_words(records.table.lines[living])}."
+        text += f" Those without a date of exit, {count(living.sum(), 'record')}, are observed until then."
     closing = _ask_date(records, event, "study_end", text, options)
     limit = np.round(closing - birth, 10)
     records.values["exit_age"] = np.where(living, limit, np.minimum(end, limit))

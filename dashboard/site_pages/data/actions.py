@@ -107,7 +107,7 @@ def answer() -> Response:
         value = checked(value, "answer", LONGEST_NAME)
         if not value or read_draft(replace(draft, answers={**draft.answers, key: value})).problem:
             raise InputError(
-                f"“{value}” is not understood, or leaves nothing to read. Type: {TYPED[question.topic]}."
+                f"“{value}” is not understood, or leaves nothing to read. {_how_to_type(question.topic)}"
             )
     drafts.answer(owner, key, value)
     return reply({})
@@ -158,6 +158,10 @@ def delete() -> Response:
 def open_item() -> Response:
     library.examine(library.item_named(field("id", str)))
     return reply({})
+
+
+def _how_to_type(topic: str) -> str:
+    return "Type a date as the file does, or as YYYY-MM-DD." if "study" in topic else f"Type: {TYPED[topic]}."
 
 
 def _description() -> tuple[str, str, str]:

@@ -14,7 +14,7 @@ from dashboard.site_pages.data.widgets import action, attributes, folded
 
 #: A question with more options than this is a list to choose from, not a row of buttons.
 _BUTTONS = 6
-_DATE = "A date as in the file, or YYYY-MM-DD"
+_DATE = "Another date"
 #: The topics whose answer may also be typed, with what to type.
 TYPED = {
     "study_start": _DATE,

@@ -39,14 +39,21 @@ def review(understood: DraftReading, taken: Collection[str]) -> Any:
         _heading(understood),
         _files(understood),
         *(sheet_choice(choice) for choice in reading.choices if choice.topic == "sheet"),
-        *(message(_plain(text, understood), warning=True) for text in (*problems, *reading.warnings) if text),
+        *(message(_plain(text, understood), warning=True) for text in problems if text),
         *map(open_question, reading.questions[:_AT_ONCE]),
+        *_warnings(understood),
         *map(_waiting, () if reading.questions else reading.waiting),  # the answer may bring the partner
         *(_found(key, found, taken) for key, found in unsaved[:_AT_ONCE]),
         *([message(f"{count(later)} more will follow when these are dealt with.")] if later else []),
         *_evidence(understood),
     ]
     return html.Section(parts, id="review", className="review", **attributes(aria_labelledby="review-title"))
+
+
+def _warnings(understood: DraftReading) -> list[Any]:
+    """In one box, so that a few bad rows do not push the data off the screen."""
+    lines = [html.P(_plain(text, understood)) for text in understood.reading.warnings]
+    return [html.Div(lines, className="message warning")] if lines else []
 
 
 def _heading(understood: DraftReading) -> Any:

@@ -109,9 +109,9 @@ def test_people_who_share_an_identifier_are_not_merged(data):
     assert len(data(HEADER.replace("Member ID", "id") + twins).table) == 20
 
 
-def test_great_ages_stand_in_a_study_of_centenarians(data):
+def test_great_ages_stand_in_a_study_of_the_very_old(data):
     assert (
-        len(data("age_at_entry,age_at_exit,died\n105,106,1\n105,107,1\n110,122.4,1\n110,117,0\n").table) == 4
+        len(data("age_at_entry,age_at_exit,died\n92,93,1\n92,94,1\n92,95,1\n92,115.2,1\n").table) == 4
     )
 
 
