@@ -16,8 +16,7 @@ _SILENCE = 5
 
 
 class Cancelled(InputError):
-    #: It says nothing of the files, and so is not cached.
-    transient = True
+    """The user has ended the reading, which says nothing of the files."""
 
 
 @contextmanager

@@ -1,12 +1,16 @@
 """What the readers make of a draft, and saving a part of it."""
 
 import hashlib
-from collections.abc import Iterable, Mapping
+import threading
+from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
+
+from cachetools import LRUCache
 
 from core.errors import InputError
 from core.readers import Found, Question, Reading, Source
 from core.readers.result import Refusal
+from dashboard.cache import size_of
 from dashboard.catalog import stored
 from dashboard.catalog.reading import with_warnings
 from dashboard.isolation import read_apart
@@ -15,7 +19,14 @@ from dashboard.site_pages.data import draft_cookie
 from dashboard.storage import StorageError, drafts
 from dashboard.storage.drafts import Draft, comes_from
 from dashboard.storage.files import File, content_of
-from dashboard.viewmodel import cached
+
+#: Bytes of readings that a worker keeps. A large one takes all the room, so that those of earlier answers
+#: do not pile up, as they would in the general cache.
+_ROOM = 16 * 2**20
+_readings: LRUCache[Hashable, Reading | InputError] = LRUCache(
+    _ROOM, lambda kept: min(size_of(kept) + 4096, _ROOM)
+)
+_lock = threading.Lock()
 
 
 @dataclass(frozen=True)
@@ -91,7 +102,9 @@ def save(owner: str, key: str, name: str, source: str, licence: str) -> str:
     )
     data = with_warnings(found, understood.reading)
     new = replace(stored.prepared(name, data, source, licence), originals=originals, answers=answers)
-    return drafts.save(owner, key, new, [file for file in originals if file not in needed])
+    dataset_id = drafts.save(owner, key, new, [file for file in originals if file not in needed])
+    _make_room()
+    return dataset_id
 
 
 def _key(found: Found) -> str:
@@ -99,15 +112,28 @@ def _key(found: Found) -> str:
 
 
 def _attempt(files: tuple[File, ...], answers: Mapping[str, str]) -> Reading | InputError:
+    key = (files, *answers.items())
+    with _lock:
+        outcome = _readings.get(key)
+    if outcome is None:
+        _make_room()
+        outcome = _read(files, answers)
+        with _lock:
+            _readings[key] = outcome
+    return outcome
+
+
+def _make_room() -> None:
+    with _lock:
+        if _readings.currsize == _ROOM:
+            _readings.clear()
+
+
+def _read(files: tuple[File, ...], answers: Mapping[str, str]) -> Reading | InputError:
     try:
-        return _read(files, answers)
+        with watched(draft_cookie.owner() or "") as watch:
+            return read_apart(lambda: [Source(f.name, content_of(f)) for f in files], answers, files, watch)
     except (StorageError, Cancelled):
         raise
     except InputError as error:
-        return error
-
-
-@cached
-def _read(files: tuple[File, ...], answers: Mapping[str, str]) -> Reading:
-    with watched(draft_cookie.owner() or "") as watch:
-        return read_apart(lambda: [Source(f.name, content_of(f)) for f in files], answers, files, watch)
+        return type(error)(*error.args)  # without the traceback, which holds the files

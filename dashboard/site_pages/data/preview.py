@@ -21,7 +21,7 @@ _SEXES = {
 }
 _FIRST_ROWS = 8
 #: Records enough to draw the curve. More would only slow each answer.
-_CHARTED = 200_000
+_CHARTED = 100_000
 
 
 @dataclass(frozen=True)

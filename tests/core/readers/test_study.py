@@ -110,9 +110,7 @@ def test_people_who_share_an_identifier_are_not_merged(data):
 
 
 def test_great_ages_stand_in_a_study_of_the_very_old(data):
-    assert (
-        len(data("age_at_entry,age_at_exit,died\n92,93,1\n92,94,1\n92,95,1\n92,115.2,1\n").table) == 4
-    )
+    assert len(data("age_at_entry,age_at_exit,died\n92,93,1\n92,94,1\n92,95,1\n92,115.2,1\n").table) == 4
 
 
 def test_a_number_can_be_kept_in_bands(data):
