@@ -112,7 +112,7 @@ def _key(found: Found) -> str:
 
 
 def _attempt(files: tuple[File, ...], answers: Mapping[str, str]) -> Reading | InputError:
-    key = (files, *answers.items())
+    key = (files, frozenset(answers.items()))
     with _lock:
         outcome = _readings.get(key)
     if outcome is None:
