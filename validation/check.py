@@ -21,8 +21,8 @@ class Check:
     ours: float
     #: The greatest difference allowed. None for a figure that we do not reproduce; `remark` then says why.
     tolerance: float | None
-    #: From the paper, from an independent recomputation, or from StMoMo 0.4.1.
-    source: Literal["printed", "recomputed", "StMoMo"] = "printed"
+    #: From the paper, from an independent recomputation, or from the R package of that name.
+    source: Literal["printed", "recomputed", "StMoMo", "MultiMoMo", "WH"] = "printed"
     remark: str = ""
 
     @property

@@ -1,10 +1,13 @@
-"""Lee and Carter's (1992) tables, and StMoMo 0.4.1's fits, beside ours."""
+"""Lee and Carter's (1992) tables, Scale MP-2020, and the fits of three R packages, beside ours."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from typing import Literal
 
 import numpy as np
+import pandas as pd
 
-from core.data import Counts, PublishedForecast, load
+from core.compare import improvement_scale
+from core.data import Counts, Lifespans, PublishedForecast, load
 from core.forecast import (
     MODELS,
     Surface,
@@ -14,9 +17,12 @@ from core.forecast import (
     fit,
     fit_errors,
     forecast,
+    li_lee,
     life_expectancy,
+    smooth,
     variance_explained,
 )
+from core.forecast.convergence import converging
 from validation.check import Check, Real
 
 # Table 4, deaths per 100,000 in the groups 0, 1-4, 5-9 ... 105-109.
@@ -43,6 +49,13 @@ _STMOMO = (
     ("m7", 2459.08, 229),
     ("rh", 3010.64, 197),
 )
+# Belgium among 14 countries: A(65), B(65), K(2018), then θ, φ and the cohort life expectancy at 65 in 2020.
+_BELGIUM = {
+    "male": ("-4.043468", "0.094521", "-3.40636", "-0.22828", "0.86990", "20.225"),
+    "female": ("-4.723622", "0.084169", "-2.75079", "-0.18875", "0.94580", "23.111"),
+}
+# The United Kingdom with Sweden and the United States: the group's deviance, its own, and φ.
+_BRITAIN = {"male": ("151842.7", "28618.31", "1.019"), "female": ("72409.9", "19821.58", "0.998")}
 _OTHER_DATA = "The paper used the official rates of its day; ours are the Human Mortality Database's."
 
 
@@ -50,11 +63,14 @@ def checks(real: Real) -> Iterator[Check]:
     paper = load("lee-carter-1992").data
     assert isinstance(paper, PublishedForecast)
     yield from _published(paper)
+    yield from _scale_mp_2020()
     if real:
         usa, uk = real("hmd_usa"), real("hmd_uk")
         assert isinstance(usa, Counts) and isinstance(uk, Counts)
         yield from _refitted(Surface.of(usa.select()).grouped(85), paper)
         yield from _stmomo(Surface.of(uk.select("male", years=(1961, 2011))))
+        yield from _smoothed(uk)
+        yield from _li_lee(real)
 
 
 def _published(paper: PublishedForecast) -> Iterator[Check]:
@@ -189,3 +205,60 @@ def _stmomo(men: Surface) -> Iterator[Check]:
         fitted, name = fit(men, model, ages=(55, 89), clip_cohorts=3), f"{MODELS[model].name}, ages 55–89"
         yield Check(case, f"{name}: deviance", f"{deviance:.2f}", fitted.deviance or np.nan, 0.01, "StMoMo")
         yield Check(case, f"{name}: parameters", str(parameters), fitted.parameters, 0, "StMoMo")
+
+
+def _scale_mp_2020() -> Iterator[Check]:
+    for sex, table in (("men", "soa-3610"), ("women", "soa-3609")):
+        scale = improvement_scale(table, 2016)
+        ages, last = scale.first_age + np.arange(len(scale.rates)), 2016 - scale.first_year
+        gaps = converging(ages, scale.rates[:, last]) - scale.rates[:, last + 1 : last + 21]
+        gap = np.abs(gaps[(ages >= 45) & (ages <= 100)]).max()
+        yield Check(
+            "Scale MP-2020, from its rates of 2016", f"Ages 45–100, {sex}: largest gap", "0.0000", gap, 1e-4
+        )
+
+
+def _last_digit(expected: str) -> float:
+    return 10.0 ** -len(expected.partition(".")[2])
+
+
+def _smoothed(uk: Counts) -> Iterator[Check]:
+    past = smooth(uk.select("male"), ages=(60, 89), years=(2000, 2019), smoothness=1000)
+    for figure, expected, ours in (
+        ("Degrees of freedom", "287.442", past.degrees_of_freedom),
+        ("Deviance", "547.5503", past.deviance or np.nan),
+        ("ln m at 65 in 2000", "-4.002283", np.log(past.rates[5, 0])),
+        ("Improvement at 75 in 2005", "0.05064", past.improvement[15, 4]),
+    ):
+        yield Check(
+            "Smoothing by age and year, United Kingdom men",
+            figure,
+            expected,
+            ours,
+            _last_digit(expected),
+            "WH",
+        )
+
+
+def _li_lee(real: Callable[[str], Counts | Lifespans]) -> Iterator[Check]:
+    europe = real("europe14_belgium_netherlands")
+    three = Counts(
+        pd.concat([real(f"hmd_{name}").table.assign(country=name) for name in ("sweden", "uk", "usa")])
+    )
+    for sex in _BELGIUM:
+        be = li_lee(europe, sex, {"population": "BE"}, among="population", pool="EU14", years=(1988, 2018))
+        uk = li_lee(three, sex, {"country": "uk"}, among="country", ages=(0, 90), years=(1970, 2019))
+        cohort = life_expectancy(be, 65, cohort=True, years=[2020], paths=2)
+        figures: tuple[tuple[str, float, Literal["MultiMoMo", "recomputed"]], ...] = (
+            ("Belgium, A(65)", be.common.a[65], "MultiMoMo"),
+            ("Belgium, B(65)", be.common.b[65, 0], "MultiMoMo"),
+            ("Belgium, K(2018)", be.common.k[-1, 0], "MultiMoMo"),
+            ("Belgium, θ", be.summary["drift"], "recomputed"),
+            ("Belgium, φ", be.phi, "recomputed"),
+            ("Belgium, cohort life expectancy at 65 in 2020", cohort.centre[0], "recomputed"),
+            ("Sweden, United Kingdom and United States, deviance", uk.summary["group_deviance"], "MultiMoMo"),
+            ("United Kingdom, deviance", uk.summary["deviance"], "MultiMoMo"),
+            ("United Kingdom, φ before the guard", uk.estimated_phi, "recomputed"),
+        )
+        for (figure, ours, source), expected in zip(figures, _BELGIUM[sex] + _BRITAIN[sex], strict=True):
+            yield Check("Li-Lee", f"{figure}, {sex}", expected, ours, _last_digit(expected), source)

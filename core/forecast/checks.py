@@ -1,19 +1,15 @@
 """What a reader must know before trusting a forecast."""
 
 from collections.abc import Iterator, Sequence
-from functools import lru_cache
 
-from core.arrays import Array
 from core.forecast.fans import Fan, life_expectancy
+from core.forecast.faults import MARKED, with_remedies
 from core.forecast.fitting import Fit
-from core.forecast.history import observed_expectancy, shock_years
+from core.forecast.history import shock_years
 from core.forecast.notes import Caution, runs
-from core.forecast.outlook import require_forecast
+from core.forecast.outlook import Outlook, require_forecast
 from core.forecast.projection import Forecast
-from core.forecast.surface import Surface
 
-#: In years of life expectancy: a gap at the jump-off, or a fall over the forecast, worth a warning.
-_MARKED = 0.75
 #: The longest forecast, as a multiple of the base period, and the shortest base, that pass without a warning.
 _STRETCH, _SHORT_BASE = 3, 10
 #: A mean age at death beyond belief, for people no older than the second figure.
@@ -22,9 +18,11 @@ _INCREDIBLE, _NOT_YET_OLD = 105, 70
 _MOST_NAMED = 8
 
 
-def cautions(future: Forecast, age: float | None = None, *, fan: Fan | None = None) -> Sequence[str]:
-    """Shock years left in, a doubtful life expectancy at `age`, and the cautions among `future.notes`.
+def cautions(future: Outlook, age: float | None = None, *, fan: Fan | None = None) -> Sequence[str]:
+    """What is absurd or doubtful in any forecast and its life expectancy at `age`, and its notes' cautions.
 
+    Absurd are a start far from the last observation, a reversed trend, a range that narrows with time and
+    rates that fall with age. Their remedy has been tried on this forecast, and leaves none of the four.
     Each is a text with a `remedy`, perhaps empty, and the `change` of arguments that carries it out.
     `fan` is that period life expectancy from the first year to the last, if it is already at hand.
 
@@ -34,14 +32,15 @@ def cautions(future: Forecast, age: float | None = None, *, fan: Fan | None = No
     'Exclude 1918'
     """
     noted = [note for note in require_forecast(future).notes if isinstance(note, Caution)]
-    fitted = future.fitted
-    if fitted is None:
+    if isinstance(future, Forecast) and future.fitted is None:
         return noted
+    absurd = list(with_remedies(future, age))
+    if not isinstance(future, Forecast) or (fitted := future.fitted) is None:
+        return [*absurd, *noted]
     shocks = shock_years(fitted.population or fitted.surface)
     fan = fan or life_expectancy(future, age, years=(future.origin, future.end))
-    row = future.row_of(age)
-    start = [] if future.origin in shocks else list(_of_the_start(future, fitted, fan, row))
-    return [*_of_shocks(fitted, shocks), *start, *_of_the_end(future, fitted, fan, row), *noted]
+    end = _of_the_end(future, fitted, fan, future.row_of(age), explained=bool(absurd))
+    return [*absurd, *_of_shocks(fitted, shocks), *end, *noted]
 
 
 def _of_shocks(fitted: Fit, shocks: tuple[int, ...]) -> Iterator[Caution]:
@@ -52,28 +51,13 @@ def _of_shocks(fitted: Fit, shocks: tuple[int, ...]) -> Iterator[Caution]:
         yield Caution(f"Mortality leapt in {named}, which {effect}.", f"Exclude {named}", exclude=kept)
 
 
-def _of_the_start(future: Forecast, fitted: Fit, fan: Fan, row: int) -> Iterator[Caution]:
-    gap = fan.centre[0] - _last_observed(fitted.surface, future.closure_method)[row]
-    if abs(gap) > _MARKED and future.jump_off == "fitted":
-        side = "above" if gap > 0 else "below"
-        text = (
-            f"The model starts {abs(gap):.1f} years {side} the life expectancy observed in {future.origin}."
-        )
-        yield Caution(text, "Start from the observed rates", jump_off="observed")
-
-
-@lru_cache(maxsize=4)
-def _last_observed(surface: Surface, closure: str | None) -> Array:
-    return observed_expectancy(surface.take(columns=slice(-1, None)), closure)[0]
-
-
-def _of_the_end(future: Forecast, fitted: Fit, fan: Fan, row: int) -> Iterator[Caution]:
+def _of_the_end(future: Forecast, fitted: Fit, fan: Fan, row: int, explained: bool) -> Iterator[Caution]:
     length, age = fitted.surface.last_year - int(fitted.surface.years[0]) + 1, future.closure.ages[row]
     if length < _SHORT_BASE or future.end - fitted.last_year > _STRETCH * length:
         yield Caution(
             f"{length} years are a short base for this forecast. Take more years, or look less far ahead."
         )
-    elif fan.centre[-1] < fan.centre[0] - _MARKED:
+    elif fan.centre[-1] < fan.centre[0] - MARKED and not explained:
         yield Caution(
             "The model found rising mortality and carries the rise forward. Try other years or ages."
         )

@@ -25,6 +25,13 @@ from core.result import Result
 
 #: A yearly trend in γ steeper than this outruns any real improvement: it only offsets an opposite one in k.
 _STEEP_COHORT_SLOPE = 0.03
+#: A fit that would carry on less than this share of the past fall in death rates has lost the trend, if that
+#: fall was faster than the second figure a year.
+_KEPT_TREND, _CLEAR_TREND = 0.25, 0.005
+#: The years ahead over which that is judged.
+_COMING_YEARS = 10
+#: A refit that makes k's steps this many times longer is chasing a total that k hardly moves.
+_WILD_REFIT = 2.5
 #: Below this age mortality is nothing like a straight line on the logit scale.
 _YOUNGEST_FOR_LOGIT = 40
 
@@ -142,6 +149,7 @@ def fit(
     part. `clip_cohorts` takes the weight from that many of the oldest and the youngest cohorts: by default 3
     where the model has a cohort effect, else none. `adjust` refits Lee-Carter's k to each year's `deaths` or
     life expectancy (`e0`): by default the first of these that the data allows for the SVD, else `none`.
+    Where no sound k matches them, the refit is left out and a note says so.
     With `pattern_until`, a and b rest on the years up to that one, and later years have only their k
     refitted. With `cohort_trend` Renshaw-Haberman's cohort effect may hold a straight line, unless that fails
     or runs to extremes; `"always"` keeps it even then. `ages` and `years` are closed ranges, by default all.
@@ -162,29 +170,69 @@ def fit(
         cells = _with_pattern(cells, pattern_until, method)
 
     def fit_as(chosen: Model, *cautions: Caution) -> Fit:
-        terms, iterations = estimate(chosen, cells, method)
+        terms, iterations = estimate(chosen, cells, method if cells.pattern_years else "none")
+        refit = method
+        if method != "none" and not cells.pattern_years:
+            terms, refit, cautions = _refitted(terms, cells, method)
         deviance = None
         if surface.deaths is not None:
             family = counted(cells.surface, cells.used, chosen.link)
             deviance = max(float(family.deviances(terms.predictor(cells.cohort_of)).sum()), 0.0)
-        notes = (*cells.notes, *([] if method == "none" else [ADJUSTMENTS[method]]), *cautions)
-        return Fit(chosen, cells, terms, method, surface.last_year, deviance, iterations, notes, population)
+        notes = (*cells.notes, *([] if refit == "none" else [ADJUSTMENTS[refit]]), *cautions)
+        return Fit(chosen, cells, terms, refit, surface.last_year, deviance, iterations, notes, population)
 
     steadier = named.without_cohort_trend
     if steadier is None or cohort_trend == "always":
         return _with_cautions(fit_as(named))
     if not cohort_trend:
         return fit_as(steadier)
+    try:
+        free = fit_as(named)
+    except FitError:
+        return fit_as(steadier, Caution("A free cohort trend did not converge, so the model has none."))
+    if not _runs_to_extremes(free):
+        return free
+    steady = fit_as(steadier)
+    text = (
+        "With a free cohort trend the model ran to extremes, so it has none. Its deviance is "
+        f"{steady.deviance:,.1f}, against {free.deviance:,.1f} with the trend."
+    )
+    return replace(steady, notes=(*steady.notes, Caution(text)))
+
+
+def _refitted(terms: Terms, cells: Cells, method: str) -> tuple[Terms, str, tuple[Caution, ...]]:
+    """Lee-Carter's second stage; or the first alone, where b's mixed signs leave k no hold on totals."""
     with suppress(FitError):
-        if abs((free := fit_as(named)).cohort_slope) <= _STEEP_COHORT_SLOPE:
-            return free
-    text = "With a free cohort trend the model did not converge or ran to extremes, so it has none."
-    return fit_as(steadier, Caution(text))
+        refitted = adjusted(terms, cells, method)
+        before, after = (np.linalg.norm(np.diff(each.k[:, 0])) for each in (terms, refitted))
+        if after <= _WILD_REFIT * before or (terms.b > 0).all():
+            return refitted, method, ()
+    total = "deaths" if method == "deaths" else "life expectancy"
+    text = f"Death rates rose at some ages and fell at others, so k is not refitted to each year's {total}."
+    return terms, "none", (Caution(text),)
+
+
+def _runs_to_extremes(fitted: Fit) -> bool:
+    """Whether k and γ hold opposite trends that are steep, or that would cancel once carried forward."""
+    k = fitted.terms.k[:, 0]
+    return abs(fitted.cohort_slope) > _STEEP_COHORT_SLOPE or (k[-1] > k[0] and loses_trend(fitted))
+
+
+def loses_trend(fitted: Fit) -> bool:
+    """Whether death rates fell, but the drift and the cohorts already seen would all but stop the fall."""
+    surface, terms = fitted.surface, fitted.terms
+    assert surface.deaths is not None
+    length, born = np.ptp(surface.years), surface.years[-1] - surface.ages
+    past = (fitted.predictor[:, -1] - fitted.predictor[:, 0]) / length
+    now, later = np.interp([born, born + _COMING_YEARS], fitted.cells.cohorts, terms.gamma)
+    future = terms.b @ (terms.k[-1] - terms.k[0]) / length + (later - now) / _COMING_YEARS
+    past, future = np.average([past, future], axis=1, weights=np.nansum(surface.deaths, axis=1))
+    return bool(past < -_CLEAR_TREND and future > _KEPT_TREND * past)
 
 
 def _with_cautions(fitted: Fit) -> Fit:
     model, notes = fitted.model, list(fitted.notes)
-    if model.without_cohort_trend and abs(fitted.cohort_slope) > _STEEP_COHORT_SLOPE:
+    if model.without_cohort_trend and _runs_to_extremes(fitted):
         text = "The period and cohort effects have steep opposite trends: do not rely on this forecast."
         notes.append(Caution(text, "Fit without a cohort trend", cohort_trend=False))
     if model.link == "logit" and fitted.surface.ages[0] < _YOUNGEST_FOR_LOGIT:

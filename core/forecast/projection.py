@@ -1,9 +1,11 @@
 """One path from a fitted model to future death rates."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
+from scipy.linalg import block_diag
 
 from core.arrays import Array
 from core.closure import Closure, closure_for
@@ -21,9 +23,11 @@ from core.forecast.walk import Walk
 
 JUMP_OFFS = ("fitted", "observed")
 #: At this rate nobody outlives the year, so a path that strays higher changes no life table.
-_HIGHEST_RATE = 10.0
+HIGHEST_RATE = 10.0
 #: A death rate that may well grow this many times over has a trend that is mostly chance.
 _RUNAWAY = 10
+#: An index has mixed effects on life expectancy if they net to less than this share of their sum.
+_MIXED = 0.9
 _USUAL_HORIZON = 50
 
 
@@ -97,14 +101,8 @@ class Forecast(Outlook):
 
     def simulate(self, last_year: int, paths: int, seed: int) -> Scenarios:
         """Random futures, in pairs with opposite shocks. A later `last_year` continues the same paths."""
-        if paths < 2:
-            raise InputError("A simulation needs at least 2 paths. Ask for more.")
-
-        def shocks(stream: int, *shape: int) -> Array:
-            half = np.random.default_rng([seed, stream]).standard_normal((*shape, (paths + 1) // 2))
-            return np.moveaxis(np.concatenate([half, -half], axis=-1)[..., :paths], -1, 0)
-
-        years, indices = np.arange(self.origin, last_year + 1), self.b.shape[1]
+        shocks = partial(paired_shocks, paths, seed)
+        years, indices = np.arange(self.origin, last_year + 1), self.walk.start.size
         steps, slopes = shocks(0, years.size, indices), shocks(1, indices)
         k = np.empty(steps.shape)
         for start in range(0, paths, BLOCK):
@@ -124,12 +122,25 @@ class Forecast(Outlook):
         """Central death rates by scenario, in `years` at the fitted ages `rows`; those two broadcast."""
         k = scenarios.k[:, years - self.origin]
         predictor = self.a[rows] + k[..., 0] * self.b[rows, 0]
-        for i in range(1, self.b.shape[1]):
+        for i in range(1, k.shape[-1]):
             predictor += k[..., i] * self.b[rows, i]
         if self.cohort_effect is not None and scenarios.gamma is not None:
             place = years - self.ages[rows].astype(int) - self.cohort_effect.first
             predictor += scenarios.gamma[:, np.maximum(place, 0)]
-        return np.minimum(to_rates(predictor, self.link), _HIGHEST_RATE)
+        return np.minimum(to_rates(predictor, self.link), HIGHEST_RATE)
+
+
+def paired_shocks(paths: int, seed: int, stream: int, *shape: int) -> Array:
+    """Standard normal draws of this `shape` by path, in opposite pairs. Each `stream` is independent."""
+    if paths < 2:
+        raise InputError("A simulation needs at least 2 paths. Ask for more.")
+    half = np.random.default_rng([seed, stream]).standard_normal((*shape, (paths + 1) // 2))
+    return np.moveaxis(np.concatenate([half, -half], axis=-1)[..., :paths], -1, 0)
+
+
+def check_horizon(horizon: int) -> None:
+    if not (horizon >= 1 and float(horizon).is_integer()):
+        raise InputError("Give the horizon as a whole number of years, at least 1.")
 
 
 def forecast(
@@ -155,8 +166,9 @@ def forecast(
     >>> round(float(paper.walk.mean(paper.years)[-1, 0]), 2), paper.end
     (-38.8, 2065)
     """
-    if not (horizon >= 1 and float(horizon).is_integer() and np.isfinite(pace)):
-        raise InputError("Give the horizon as a whole number of years, at least 1, and a finite pace.")
+    check_horizon(horizon)
+    if not np.isfinite(pace):
+        raise InputError("Give a finite pace: 1 keeps the trend as it is.")
     if jump_off not in JUMP_OFFS:
         raise InputError(f"There is no jump-off “{jump_off}”. Choose from: {', '.join(JUMP_OFFS)}.")
     if isinstance(fitted, PublishedForecast):
@@ -260,7 +272,52 @@ def _estimated(
     closure = closure_for(surface.ages, surface.widths, surface.sex, method)
     end = fitted.last_year + horizon
     future = Forecast(surface.ages, terms.a, terms.b, model.link, walk, effect, closure, end, notes, fitted)
-    return replace(future, discount_noise=discount_noise, pool_ages=pool_ages)
+    future = replace(future, discount_noise=discount_noise, pool_ages=pool_ages)
+    return _with_shared_swings(future, fitted) if model.adjustable else future
+
+
+def _with_shared_swings(future: Forecast, fitted: Fit) -> Forecast:
+    """Where Lee-Carter's index moves life expectancy less than what it leaves unexplained, a second walk.
+
+    That one moves all ages alike, has no drift, and takes its steps from the residuals.
+    """
+    walk, b, surface = future.walk, future.b[:, 0], fitted.surface
+    if (b > 0).all():
+        return future
+    k = walk.mean(future.origin + np.array([0, _USUAL_HORIZON]))
+    stakes = _years_at_stake(surface, np.minimum(to_rates(future.a + k * b, "log"), 1))
+    stakes /= stakes.sum(axis=1, keepdims=True)
+    if (np.abs(stakes @ b) >= _MIXED * stakes @ np.abs(b)).all():
+        return future
+    weights = stakes[0][:, None] * fitted.cells.used
+    weights /= weights.sum(axis=0)
+    level = np.log((weights * np.nan_to_num(surface.rates) / fitted.rates).sum(axis=0))
+    noise = None
+    if surface.exposure is not None:
+        noise = np.nansum(weights**2 / (surface.exposure * fitted.rates), axis=0)[:, None, None]
+    swings = Walk.through(surface.centres, level[:, None], surface.spans, noise)
+    if swings.sigma[0] < np.abs(stakes @ b).min() * future.sigma:
+        return future
+    both = Walk(
+        np.append(walk.start, 0),
+        walk.time,
+        np.append(walk.drift, 0),
+        block_diag(walk.covariance, swings.covariance),
+        block_diag(walk.drift_covariance, swings.drift_covariance),
+    )
+    note = (
+        "Death rates rose at some ages and fell at others, so the index hardly moves life expectancy. The "
+        "ranges also allow for the swings that all ages shared."
+    )
+    return replace(future, b=np.column_stack([b, np.ones_like(b)]), walk=both, notes=(*future.notes, note))
+
+
+def _years_at_stake(surface: Surface, rates: Array) -> Array:
+    """Roughly, the life expectancy lost per unit rise in the log of each rate. Ages are on the last axis."""
+    widths = 2 * (surface.midpoints - surface.ages)
+    hazard = rates * widths
+    lived = widths * np.exp(hazard / 2 - hazard.cumsum(axis=-1))
+    return hazard * (lived[..., ::-1].cumsum(axis=-1)[..., ::-1] - lived / 2)
 
 
 def _published(paper: PublishedForecast, horizon: int, method: str | None) -> Forecast:

@@ -68,9 +68,9 @@ class Walk:
     def paths(self, years: Array, shocks: Array, drift_shocks: Array) -> Array:
         """By path, year and index, from standard normal `shocks` of that shape and one set per path."""
         ahead = self._ahead(years)
-        steps = np.dot(shocks.reshape(-1, self.start.size), _root(self.covariance)).reshape(shocks.shape)
+        steps = np.dot(shocks.reshape(-1, self.start.size), root(self.covariance)).reshape(shocks.shape)
         steps *= np.sqrt(np.diff(ahead, prepend=0))[:, None]
-        slopes = drift_shocks @ _root(self.drift_covariance)
+        slopes = drift_shocks @ root(self.drift_covariance)
         return self.mean(years) + steps.cumsum(axis=1) + ahead[:, None] * slopes[:, None]
 
     def _ahead(self, years: Array) -> Array:
@@ -79,13 +79,13 @@ class Walk:
 
 def _less(covariance: Array, noise: Array) -> Array:
     """The difference, but in no direction less than a share of `covariance`."""
-    root = _root(covariance)
-    inverse = np.linalg.pinv(root, hermitian=True)
+    half = root(covariance)
+    inverse = np.linalg.pinv(half, hermitian=True)
     shares, vectors = np.linalg.eigh(inverse @ noise @ inverse)
-    return root @ (vectors * np.maximum(1 - shares, _LEAST_SHARE)) @ vectors.T @ root
+    return half @ (vectors * np.maximum(1 - shares, _LEAST_SHARE)) @ vectors.T @ half
 
 
-def _root(covariance: Array) -> Array:
+def root(covariance: Array) -> Array:
     """The symmetric square root, which exists even where a few years leave the covariance singular."""
     values, vectors = np.linalg.eigh(covariance)
     return (vectors * np.sqrt(np.maximum(values, 0))) @ vectors.T

@@ -32,8 +32,9 @@ class Link:
         return cls(f"/{page}", dict(parse_qsl(parts.query, keep_blank_values=True)))
 
     def changed(self, changes: Mapping[str, object]) -> "Link":
-        """With these settings set, or removed where the value is None."""
-        merged = {**self.query, **changes}
+        """With these settings set, or removed where the value is None. A pair is a range: 55-89."""
+        ranges = {name: "-".join(map(str, pair)) for name, pair in changes.items() if isinstance(pair, tuple)}
+        merged = {**self.query, **changes, **ranges}
         return Link(self.path, {name: str(value) for name, value in merged.items() if value is not None})
 
     def bare(self) -> "Link":

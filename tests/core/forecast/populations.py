@@ -1,5 +1,7 @@
 """Made-up populations whose true Lee-Carter parameters are known."""
 
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 
@@ -44,3 +46,8 @@ def changed(data, where, **values):
 
 def denmark(sex="female"):
     return Surface.of(load("denmark").data.select(sex))
+
+
+def case(name):
+    """An invented population on which a forecast is apt to go wrong."""
+    return Counts(pd.read_csv(Path(__file__).parents[2] / "fixtures" / "forecast" / f"{name}.csv.gz"))

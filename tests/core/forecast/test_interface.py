@@ -67,7 +67,7 @@ MORE_ARGUMENTS = {
     "survival": (2030,),
 }
 TAKE_DATA = {"auto_fit", "auto_forecast", "backtest", "fit", "forecast", "observed_expectancy", "shock_years"}
-TAKE_DATA |= {"recommended"}
+TAKE_DATA |= {"recommended", "long_term", "smooth"}
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -83,7 +83,7 @@ def test_every_function_takes_any_data_or_says_why_not(kind, split):
         answered.add(name)
     # The recommended forecast picks its own population, and can add up counts.
     pooled = {"recommended"} if kind == "counts" else set()
-    assert answered - {"compare_models"} == (pooled if split else TAKE_DATA)
+    assert answered - {"compare_models", "yearly_improvement"} == (pooled if split else TAKE_DATA)
 
 
 def test_every_result_has_a_summary_a_table_notes_and_a_short_repr():

@@ -1,7 +1,7 @@
 import pytest
 
 from core.forecast import shock_years
-from tests.core.forecast.populations import changed, counts, index
+from tests.core.forecast.populations import case, changed, counts, index
 
 
 @pytest.mark.parametrize(("size", "sigma"), [(200, 0.0), (200, 0.7), (1e5, 0.7)])
@@ -22,3 +22,7 @@ def test_iceland_was_struck_in_2022_and_australia_not_by_2021(tidy, sex):
     panel = tidy("hmd_panel")
     assert shock_years(panel.select(sex, {"country": "Iceland"}, years=(1950, 2023))) == (2022,)
     assert shock_years(panel.select(sex, {"country": "Australia"})) == ()
+
+
+def test_a_chance_rise_in_2020_is_no_shock():
+    assert shock_years(case("no_shock")) == ()

@@ -1,0 +1,75 @@
+import numpy as np
+import pytest
+
+from core import forecast as lab
+from core.compare import Improvement, improvement_scale
+from core.data import Rates
+from core.errors import InputError
+from core.forecast.convergence import converging
+from tests.core.forecast.populations import B, changed, counts, denmark, in_periods
+
+STEADY = -0.8 * np.arange(40.0)
+
+
+@pytest.mark.parametrize("kind", [lambda data: data, Rates.from_counts])
+def test_smoothing_finds_a_steady_improvement_through_a_shock(kind):
+    data = changed(counts(STEADY, seed=1), "year == 2010", deaths=lambda d: 1.4 * d)
+    past = lab.smooth(kind(data))
+    assert np.abs(past.improvement + np.expm1(-0.8 * B)[:, None]).mean() < 0.001
+    assert "2010" in past.notes[0]
+
+
+def test_smoothing_keeps_the_mortality_of_infants():
+    past = lab.smooth(denmark())
+    expected = past.rates[0] @ past.surface.exposure[0]
+    assert expected == pytest.approx(past.surface.deaths[0].sum(), rel=0.02)
+
+
+def test_past_and_future_improvement_join_without_a_gap():
+    future = lab.long_term(counts(STEADY, seed=1), 10)
+    table = future.past.to_frame(future).query("age == 60")
+    assert table.year.tolist() == list(range(1981, 2030))
+    assert table.forecast.sum() == 10
+    assert table.improvement.diff().abs().max() < 0.002
+
+
+@pytest.mark.parametrize("table", ["soa-3609", "soa-3610"])
+def test_scale_mp_2020_is_rebuilt_from_its_last_historical_year(table):
+    scale = improvement_scale(table, 2016)
+    ages, last = scale.first_age + np.arange(len(scale.rates)), 2016 - scale.first_year
+    shown = (ages >= 45) & (ages <= 100)
+    printed = scale.rates[shown, last + 1 : last + 21]
+    assert converging(ages, scale.rates[:, last])[shown] == pytest.approx(printed, abs=1e-4)
+
+
+@pytest.mark.parametrize("rate", [0, 0.02])
+def test_the_long_term_rate_is_reached_and_kept(rate):
+    scale = lab.yearly_improvement(lab.long_term(denmark(), rate=rate))
+    assert scale.loc[:62, 2032:].to_numpy() == pytest.approx(rate)
+
+
+def test_exact_and_simulated_ranges_agree():
+    future = lab.long_term(denmark())
+    simulated = future.rates(future.simulate(2040, 4000, 1), np.array([2040]), np.array([70]))
+    exact = lab.death_rates(future, 70, years=[2040])
+    assert np.quantile(simulated, 0.9) == pytest.approx(exact.high[80][0], rel=0.02)
+
+
+@pytest.mark.parametrize("grouping", ["none", "five"])
+def test_a_stored_scale_carries_the_first_year_to_the_last(grouping):
+    future = lab.auto_forecast(lab.auto_fit(denmark(), grouping=grouping), 20)
+    stored = lab.projected_rates(future)
+    scale = lab.yearly_improvement(Rates(stored.table))
+    improvement = Improvement("ours", 2012, scale.to_numpy(), scale.index[0], scale.columns[0])
+    first, last = (stored.table[stored.table.year == year] for year in (2012, 2032))
+    carried = improvement.applied(first.mx.to_numpy(), first.age.to_numpy(), last.year.to_numpy())
+    assert carried == pytest.approx(last.mx.to_numpy())
+
+
+def test_bad_input_is_refused_with_the_cause():
+    with pytest.raises(InputError, match="single years"):
+        lab.long_term(in_periods(counts()))
+    with pytest.raises(InputError, match="fraction"):
+        lab.long_term(counts(), rate=1.5)
+    with pytest.raises(InputError, match="positive"):
+        lab.smooth(counts(), smoothness=0)
