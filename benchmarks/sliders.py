@@ -16,7 +16,7 @@ from validation.check import Real
 
 #: Per page a slider that refits, and one that only picks. Each moves this way, never to the same value twice.
 SLIDERS = (
-    ("/frailty", "k", "ArrowRight"),
+    ("/frailty", "variance", "ArrowRight"),
     ("/frailty", "age", "ArrowLeft"),
     ("/deceleration", "ages", "ArrowRight"),
     ("/forecast", "years", "ArrowRight"),

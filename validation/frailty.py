@@ -2,17 +2,24 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+import pandas as pd
+
+from core.arrays import Array
 from core.data import Counts
 from core.frailty import (
     PUBLISHED,
+    CohortSample,
     CohortTable,
     Frailty,
     adjusted_life_expectancy,
     compare_models,
+    fit_frailty,
     follow_cohorts,
     sample_cohorts,
 )
 from validation.check import Check, Real
+from validation.coverage import Coverage
 
 _INTERPOLATED = "The paper used interpolated life tables, which may explain the gap."
 #: Model I's k, ln alpha and beta, then k by Models II and III.
@@ -23,6 +30,14 @@ _RECOMPUTED = {
 #: The standard errors of k, ln alpha and beta in Table 2, and the three F statistics of Table 1.
 _ERRORS = {"female": ("0.0438", "0.0166", "0.000284"), "male": ("0.0535", "0.0161", "0.000284")}
 _F = {"female": ("451.4", "11.9", "1.3"), "male": ("636.3", "8.4", "0.7")}
+#: The deaths, the extra scatter, the shape, and whether the data is by calendar year.
+_CASES = (
+    (1_000, 0.0, "gamma", True),
+    (30_000, 0.02, "inverse-gaussian", False),
+    (1_000_000, 0.0, "gamma", False),
+    (1_000_000, 0.03, "gamma", False),
+    (1_000_000, 0.03, "gamma", True),
+)
 
 
 def checks(real: Real) -> Iterator[Check]:
@@ -81,3 +96,59 @@ def _life_expectancy(women: CohortTable) -> Iterator[Check]:
         yield Check(case, figure, recomputed, loss, 0.025, "recomputed")
         remark = "The paper does not give its method. Its figures fall much faster than 1/k, and ours do not."
         yield Check(case, figure, printed, loss, None, remark=remark)
+
+
+def coverage(samples: int = 60, seed: int = 1981) -> Iterator[Coverage]:
+    """Each row pools a true spread of 0.1 with one of 0.3. Where there is none, the verdict is a test."""
+    random = np.random.default_rng(seed)
+    for deaths, scatter, shape, by_year in _CASES:
+        case = f"{shape}, {deaths:,} deaths, {'period data' if by_year else 'cohort file'}"
+        remark = "The scatter strikes whole calendar years." if by_year and scatter else ""
+        held = []
+        for truth in np.resize([0.1, 0.3], samples):
+            sample = simulated(random, deaths, truth, scatter, shape, by_year)
+            allowed = fit_frailty(sample, likelihood="exact", shape=shape).allowed
+            assert allowed
+            held.append(allowed.low <= truth <= (allowed.high or np.inf))
+        yield Coverage.of("Spread of frailty", case, scatter, "interval", held, remark)
+        if by_year:
+            alike = (simulated(random, deaths, 0.0, scatter, shape, by_year) for _ in range(samples))
+            alarms = [fit_frailty(sample, likelihood="exact").evidence == "clear" for sample in alike]
+            yield Coverage.of("People differ", case, scatter, "test", alarms, remark)
+
+
+def simulated(
+    random: np.random.Generator,
+    deaths: float,
+    variance: float,
+    scatter: float = 0.0,
+    shape: str = "gamma",
+    by_year: bool = False,
+) -> CohortSample:
+    """The opening view's sample of about so many `deaths`, from 20 cohorts at ages 80 to 104.
+
+    The extra `scatter` strikes each cell of a cohort file, or with `by_year` each year of period data.
+    """
+    ages, born = np.arange(80, 105), np.arange(1875, 1925) if by_year else np.arange(1890, 1910)
+    rate, lived = _true_cells(variance, shape, born)
+    exposure = lived * deaths / 20
+    time = born + ages[:, None] if by_year else born + 0 * ages[:, None]
+    shocks = random.normal(size=time.max() + 1)[time] if by_year else random.normal(size=rate.shape)
+    counted = random.poisson(exposure * rate * (1 + scatter * shocks))
+    columns = {"age": np.repeat(ages, born.size), "year" if by_year else "cohort": time.ravel()}
+    cells = pd.DataFrame(columns | {"deaths": counted.ravel(), "exposure": exposure.ravel()})
+    table = follow_cohorts(Counts(cells))
+    return sample_cohorts(table, (1890, 1909), (80, 104), 1, 1)
+
+
+def _true_cells(variance: float, shape: str, born: Array) -> tuple[Array, Array]:
+    """Each cell's death rate, and its years lived per life at 80, from survival at 40 steps a year."""
+    time = np.linspace(0, 25, 1001)[:, None]
+    cumulative = 0.06 * np.exp(-0.01 * (born - 1900)) * np.expm1(0.115 * time) / 0.115
+    if variance and shape == "gamma":
+        cumulative = np.log1p(variance * cumulative) / variance
+    elif variance:
+        cumulative = (np.sqrt(1 + 2 * variance * cumulative) - 1) / variance
+    alive = np.exp(-cumulative - 0.004 * time)
+    lived = ((alive[1:] + alive[:-1]) / 2).reshape(25, 40, -1).mean(axis=1)
+    return -np.diff(alive[::40], axis=0) / lived, lived

@@ -5,11 +5,13 @@ c + x + 1. A wider age group takes every year that the cohort spends in it, the 
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from core.arrays import Array
 from core.data import Counts, Lifespans, Rates
+from core.data.defaults import RecentYears, recent_years
 from core.data.lexis import share_born
 from core.data.tidy import Grid, Span
 from core.errors import InputError
@@ -31,6 +33,20 @@ class CohortTable:
     #: The period data that it was made from, open age group included; None for a cohort file.
     period: Grid | None
     notes: tuple[str, ...] = ()
+    #: The calendar years in each of the data's periods; 0 for a cohort file.
+    period_length: int = 0
+    #: The data that it was made from.
+    source: Counts | Rates | None = None
+
+    @cached_property
+    def _recent(self) -> RecentYears | None:
+        return None if self.source is None else recent_years(self.source)
+
+    def latest_born(self, age: float) -> int:
+        """The last cohort to have passed `age` by the end of the years that the other old-age pages use."""
+        if self._recent is None:
+            return int(self.born[-1])
+        return self._recent.years[1] - (int(age) + 1 if self.period else 0)
 
     def __repr__(self) -> str:
         return f"CohortTable(born {span(self.born[0], self.born[-1])}, ages {span(*self.age_range)})"
@@ -73,14 +89,15 @@ def follow_cohorts(data: Counts | Rates | Lifespans, years: Span | None = None) 
         raise InputError(
             "Following a cohort needs whole ages with no gap between age groups. Choose other data."
         )
-    notes = []
+    notes, length = [], 0
     if cells.age_basis == "nearest":
         notes.append("Ages are nearest birthday, and are used as they are labelled.")
     if cells.time == "cohort":
         period, born = None, grid.times
         values = {name: matrix[closed] for name, matrix in _with_hazard(grid, initial).values.items()}
     else:
-        if "year_width" in grid.values and (grid.values["year_width"] > 1).any():
+        length = int(np.nanmax(grid.values.get("year_width", 1)))
+        if length > 1:
             notes.append(
                 "Each period of several years is spread evenly over its years to follow the cohorts."
             )
@@ -94,7 +111,9 @@ def follow_cohorts(data: Counts | Rates | Lifespans, years: Span | None = None) 
         raise InputError("No cohort can be followed: that takes consecutive years. Choose other data.")
     deaths, exposure = (values[name][:, known] if counted else None for name in ("deaths", "exposure"))
     hazard = values["hazard"][:, known]
-    return CohortTable(ages, widths, born[known], hazard, deaths, exposure, period, tuple(notes))
+    return CohortTable(
+        ages, widths, born[known], hazard, deaths, exposure, period, tuple(notes), length, cells
+    )
 
 
 def _cells(data: Counts | Rates | Lifespans) -> Counts | Rates:

@@ -8,7 +8,8 @@ import pandas as pd
 
 from core.arrays import Array
 from core.errors import InputError
-from core.frailty.fit import Cohorts, FrailtyFit, fit_frailty, sample_of
+from core.frailty.fit import Cohorts, fit_frailty, sample_of
+from core.frailty.result import FrailtyFit
 from core.result import Result
 
 

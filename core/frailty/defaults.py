@@ -1,4 +1,4 @@
-"""The ages and cohorts that are fitted unless the user says: the paper's, as far as the data allows."""
+"""The ages and cohorts that are fitted unless the user says."""
 
 from typing import Any
 
@@ -12,24 +12,53 @@ PAPER_AGES, PAPER_COHORTS, PAPER_STEP = (35, 89), (1850, 1885), 5
 _ENOUGH = 11
 #: The ages that a fit should span where the data has them, and the fewest that it may start with.
 _USUAL_AGES, _FEWEST_AGES = 15, 10
+#: The exact likelihood takes 25 ages, up to 104. Much younger, a cohort's rates are bent more by the medical
+#: progress of its times than by selection. Older, ages are often misreported.
+_EXACT_AGES, _EXACT_LAST_AGE = 25, 104
+#: It takes the latest 20 cohorts that have passed those ages, or else the 10 that have come furthest.
+_EXACT_COHORTS, _FEWEST_COHORTS = 20, 10
 
 
 def default_sampling(
-    table: CohortTable, ages: Span | None = None, cohorts: Span | None = None
+    table: CohortTable, ages: Span | None = None, cohorts: Span | None = None, likelihood: str = "gamma"
 ) -> dict[str, Any]:
     """The arguments of `sample_cohorts` that the page starts from, given any `ages` or `cohorts` chosen.
+
+    The `exact` likelihood takes every age and cohort in old age. The others follow the paper, as far as the
+    data allows.
 
     >>> from core.data import load
     >>> from core.frailty import follow_cohorts
     >>> default_sampling(follow_cohorts(load("denmark").data))
     {'cohorts': (1910, 1920), 'ages': (65, 89), 'cohort_step': 5, 'age_step': 5}
     """
+    if likelihood == "exact":
+        ages = ages or _exact_ages(table)
+        cohorts = cohorts or _exact_cohorts(table, ages)
+        return {"cohorts": cohorts, "ages": ages, "cohort_step": 1, "age_step": 1}
     ages = ages or _paper_ages(table)
     cohorts = cohorts or _paper_cohorts(table, ages)
     # The paper's step is dropped where it would leave one cohort of several, or fewer than four ages.
     cohort_step = PAPER_STEP if cohorts[1] - cohorts[0] >= PAPER_STEP else 1
     age_step = PAPER_STEP if ages[1] - ages[0] > 2 * PAPER_STEP else 1
     return {"cohorts": cohorts, "ages": ages, "cohort_step": cohort_step, "age_step": age_step}
+
+
+def _exact_ages(table: CohortTable) -> Span:
+    low, high = table.age_range
+    last = min(max(_EXACT_LAST_AGE, low + _USUAL_AGES - 1), high)
+    # A short series follows a cohort for fewer ages, and then the oldest tell the most.
+    years = table.period.times.size - _FEWEST_COHORTS // 2 if table.period else _EXACT_AGES
+    first = last + 1 - min(_EXACT_AGES, max(years, _FEWEST_AGES))
+    return max(low, 5 * round(first / 5)), last
+
+
+def _exact_cohorts(table: CohortTable, ages: Span) -> Span:
+    reach = table.followed(*ages)
+    born = table.born[reach >= min(2, reach.max())]
+    passed = born[born <= table.latest_born(ages[1])]
+    born = passed[-_EXACT_COHORTS:] if passed.size >= _FEWEST_COHORTS else born[:_FEWEST_COHORTS]
+    return int(born[0]), int(born[-1])
 
 
 def _paper_ages(table: CohortTable) -> Span:

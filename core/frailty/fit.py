@@ -1,11 +1,10 @@
 """Estimates the spread of frailty from cohorts (Manton, Stallard and Vaupel 1981)."""
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
-from typing import Any, Literal, TypeAlias
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import TypeAlias
 
 import numpy as np
-import pandas as pd
 
 from core.arrays import Array
 from core.data import Counts, Lifespans, Rates
@@ -14,76 +13,26 @@ from core.estimation import covariance
 from core.frailty.cohorts import CohortTable, follow_cohorts
 from core.frailty.defaults import default_sampling
 from core.frailty.design import constrained
-from core.frailty.gamma import mean_frailty
+from core.frailty.exact_fit import fit_exact
 from core.frailty.likelihood import GREATEST_K, LEAST_K, Likelihood, likelihood_of
+from core.frailty.result import Evidence, FrailtyFit
 from core.frailty.sample import GREATEST_LOG, CohortSample, sample_cohorts
-from core.result import Result
 from core.wording import span
 
 #: The 5% point of a likelihood ratio for a variance of 0, which lies on the boundary.
 _CRITICAL = 2.706
 
-Evidence = Literal["clear", "weak", "none", "assumed"]
 Cohorts: TypeAlias = CohortSample | CohortTable | Counts | Rates | Lifespans
 
 
-@dataclass(frozen=True, eq=False, repr=False)
-class FrailtyFit(Result):
-    sample: CohortSample
-    model: str
-    likelihood: str
-    #: The shape of the gamma distribution: frailty has variance 1/k. Infinite for no heterogeneity.
-    k: float
-    #: None where k was given or is infinite.
-    k_se: float | None
-    #: Whether the pattern of the rates, by a Poisson likelihood that allows for misfit, shows heterogeneity.
-    evidence: Evidence
-    #: Named as in `core.frailty.design`. One that is held by a constraint has no standard error.
-    coefficients: Mapping[str, float]
-    standard_errors: Mapping[str, float | None]
-    constraints: tuple[str, ...]
-    #: The hazard at frailty 1, and that of the cohort: matrices like the sample's, NaN where not fitted.
-    individual: Array
-    population: Array
-    #: Without the terms that no parameter changes.
-    log_likelihood: float
-    #: Against a perfect fit with the same k.
-    chi_square: float
-    df: int
-    notes: tuple[str, ...] = ()
-
-    @property
-    def parameters(self) -> int:
-        """How many were estimated."""
-        return int(np.isfinite(self.population).sum()) - self.df
-
-    def mean_frailty(self, cohort: int, ages: Array | float) -> Array:
-        """That of the survivors of the cohort born in this year, at these exact ages."""
-        return mean_frailty(self.k, self.sample.survival(cohort, ages))
-
-    @property
-    def summary(self) -> dict[str, Any]:
-        return {
-            "k": self.k if np.isfinite(self.k) else None,
-            "k_se": self.k_se,
-            "variance": 1 / self.k,
-            "evidence": self.evidence,
-            **{name: getattr(self, name) for name in ("model", "likelihood", "chi_square", "df")},
-            **{name: self.coefficients.get(name) for name in ("log_alpha", "beta")},
-        }
-
-    def to_frame(self) -> pd.DataFrame:
-        """A row for k and for each coefficient. One that was held has no standard error."""
-        rows = [(name, value, self.standard_errors[name]) for name, value in self.coefficients.items()]
-        return pd.DataFrame(
-            [("k", self.k, self.k_se), *rows], columns=["parameter", "estimate", "se"]
-        ).astype({"se": float})
-
-
 def fit_frailty(
-    sample: Cohorts, model: str = "I", likelihood: str = "gamma", k: float | None = None
+    sample: Cohorts, model: str = "I", likelihood: str = "gamma", k: float | None = None, shape: str = "gamma"
 ) -> FrailtyFit:
-    """Fit Model I, II, III or IV by the `gamma` likelihood of the paper, or by `poisson`.
+    """Estimate the spread of frailty.
+
+    The `exact` likelihood is the one to use: its range holds, and where the data cannot tell it says so. It
+    has one model, and a `shape` of `gamma` or `inverse-gaussian`. The paper's `gamma` likelihood, and
+    `poisson`, fit the paper's `model` I, II, III or IV.
 
     `sample` is from `sample_cohorts`. Given the data itself, the cohorts and ages are those that the page
     starts from. With `k` given, only the other parameters are estimated.
@@ -92,12 +41,22 @@ def fit_frailty(
     >>> fit = fit_frailty(load("us-ssa").data.select("female"))
     >>> list(fit.coefficients)[:3], fit.parameters
     (['log_alpha', 'beta', 'c_1900'], 8)
+    >>> fit_frailty(load("denmark").data.select("male"), likelihood="exact").evidence
+    'clear'
     """
+    sample = sample_of(sample, likelihood)
+    if likelihood == "exact":
+        if model != "I":
+            raise InputError(
+                f"Model {model} has no exact likelihood. Choose the gamma or poisson likelihood."
+            )
+        return fit_exact(sample, shape, k)
+    if shape != "gamma":
+        raise InputError("The paper's models take frailty to be gamma. Choose the exact likelihood.")
     if k is not None and not (k >= LEAST_K and (k <= GREATEST_K or likelihood == "poisson")):
         raise InputError(
             f"k must lie between {LEAST_K:g} and {GREATEST_K:,.0f}. Choose a value in that range."
         )
-    sample = sample_of(sample)
     problem = likelihood_of(sample, model, likelihood)
     names = problem.design.names
     if k is None:
@@ -138,12 +97,12 @@ def fit_frailty(
     return replace(fit, notes=(*_cautions(fit), *notes))
 
 
-def sample_of(data: Cohorts) -> CohortSample:
+def sample_of(data: Cohorts, likelihood: str = "gamma") -> CohortSample:
     """A sample as it is, or the default one of any other data, with a note that names it."""
     if isinstance(data, CohortSample):
         return data
     table = data if isinstance(data, CohortTable) else follow_cohorts(data)
-    chosen = default_sampling(table)
+    chosen = default_sampling(table, likelihood=likelihood)
     sample = sample_cohorts(table, **chosen)
     note = (
         f"Fitted to those born in {span(*chosen['cohorts'])}, at ages {span(*chosen['ages'])}. "
@@ -161,6 +120,14 @@ def _cautions(fit: FrailtyFit) -> Iterator[str]:
         )
     elif np.isinf(fit.k) and fit.evidence != "assumed":
         yield "The estimate runs to no heterogeneity: k is infinite."
+    sample = fit.sample
+    if sample.first_age:
+        yield (
+            f"Survival is counted from age {sample.first_age:g}, not from birth, and frailty 1 is the mean "
+            "at that age. This changes the level of individual mortality, but not k or the rate of ageing."
+        )
+    if sample.period_length and (np.diff(sample.born) <= sample.widths[sample.fitted].max()).any():
+        yield "Cohorts this close together share calendar years, so the standard errors are too small."
     if size := fit.sample.cohort_size:
         yield (
             f"The data has rates only, so each cohort is taken to start with {size:,.0f} people. Standard "

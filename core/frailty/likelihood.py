@@ -18,11 +18,11 @@ from core.estimation import Minimum, minimise, poisson_deviances
 from core.frailty.design import Design, constrained, design_of, redundant
 from core.frailty.sample import CohortSample
 
-LIKELIHOODS = ("gamma", "poisson")
+LIKELIHOODS = ("gamma", "poisson", "exact")
 #: The range searched. The gamma likelihood has no value at k = ∞.
 LEAST_K, GREATEST_K = 0.05, 10_000.0
 #: Ten for each of a level, a slope and k.
-_LEAST_DEATHS = 30
+LEAST_DEATHS = 30
 
 
 @dataclass(frozen=True, eq=False)
@@ -126,9 +126,9 @@ def likelihood_of(sample: CohortSample, model: str, kind: str) -> Likelihood:
     if kind == "poisson":
         cells = (sample.exposure > 0) & dying.any(axis=0) & dying.any(axis=1, keepdims=True)
     rows, columns = cells.any(axis=1), cells.any(axis=0)
-    if rows.sum() < 3 or sample.deaths[cells].sum() < _LEAST_DEATHS:
+    if rows.sum() < 3 or sample.deaths[cells].sum() < LEAST_DEATHS:
         raise FitError(
-            f"A frailty model needs deaths at 3 or more ages, and {_LEAST_DEATHS} deaths in all. Here there "
+            f"A frailty model needs deaths at 3 or more ages, and {LEAST_DEATHS} deaths in all. Here there "
             f"are {sample.deaths[cells].sum():,.0f} deaths at {rows.sum()}. Choose more ages or a shorter "
             "step."
         )

@@ -7,9 +7,10 @@ from typing import Any
 import pandas as pd
 from scipy.special import chdtrc, fdtrc
 
-from core.errors import FitError
+from core.errors import FitError, InputError
 from core.frailty.design import MODELS
-from core.frailty.fit import Cohorts, FrailtyFit, fit_frailty, sample_of
+from core.frailty.fit import Cohorts, fit_frailty, sample_of
+from core.frailty.result import FrailtyFit
 from core.result import Result
 
 
@@ -53,6 +54,8 @@ def compare_models(sample: Cohorts, likelihood: str = "gamma", k: float | None =
     >>> compare_models(load("us-ssa").data.select("male")).preferred.model
     'IV'
     """
+    if likelihood == "exact":
+        raise InputError("The exact likelihood has one model. Compare the paper's by gamma or poisson.")
     sample = sample_of(sample)
     fits, notes = [fit_frailty(sample, MODELS[0], likelihood, k)], []
     for model in MODELS[1:]:

@@ -3,11 +3,11 @@
 import numpy as np
 
 from core.estimation import Profile, trace_profile
-from core.frailty.fit import Cohorts, require_identified, sample_of
+from core.frailty.fit import Cohorts, fit_frailty, require_identified, sample_of
 from core.frailty.likelihood import likelihood_of
 
 
-def profile_k(sample: Cohorts, model: str = "I", likelihood: str = "gamma") -> Profile:
+def profile_k(sample: Cohorts, model: str = "I", likelihood: str = "gamma", shape: str = "gamma") -> Profile:
     """The profile of k and its 95% interval. The parameters are those of `fit_frailty`.
 
     `low` is 0 and `high` infinite where the data sets no limit.
@@ -17,6 +17,10 @@ def profile_k(sample: Cohorts, model: str = "I", likelihood: str = "gamma") -> P
     >>> profile.low < profile.k[profile.deviance.argmin()] < profile.high
     np.True_
     """
+    if likelihood == "exact" or shape != "gamma":
+        fit = fit_frailty(sample, model, likelihood, shape=shape)
+        assert fit.allowed
+        return _in_k(fit.allowed, 0.0, fit.notes)
     sample = sample_of(sample)
     problem = likelihood_of(sample, model, likelihood)
     require_identified(problem, model)
@@ -28,7 +32,11 @@ def profile_k(sample: Cohorts, model: str = "I", likelihood: str = "gamma") -> P
 
     # Traced in the variance, 1/k, in which the root of the deviance is close to a straight line.
     traced = trace_profile("variance", deviance_at, float(best.at[-1]), error, problem.limits, steps=7)
+    return _in_k(traced, problem.limits[0], sample.notes)
+
+
+def _in_k(traced: Profile, least_variance: float, notes: tuple[str, ...]) -> Profile:
     with np.errstate(divide="ignore"):
         k = 1 / traced.values[::-1]
-    high = 1 / traced.low if traced.low > problem.limits[0] else np.inf
-    return Profile("k", k, traced.deviance[::-1], 1 / traced.high if traced.high else 0.0, high, sample.notes)
+    high = 1 / traced.low if traced.low > least_variance else np.inf
+    return Profile("k", k, traced.deviance[::-1], 1 / traced.high if traced.high else 0.0, high, notes)

@@ -37,6 +37,8 @@ class CohortSample:
     #: The number of lives that each cohort is taken to start with; None where deaths were counted.
     cohort_size: float | None
     notes: tuple[str, ...] = ()
+    #: The calendar years in each of the data's periods; 0 for a cohort file.
+    period_length: int = 0
 
     def __repr__(self) -> str:
         ages = span(*self.ages[self.fitted][[0, -1]])
@@ -142,18 +144,21 @@ def sample_cohorts(
             f"Fitted only as far as the data follows them, short of age {table.ages[rows[-1]]:g}: "
             f"{_years(table.born[columns[short]])}."
         )
-    if age[0] > 0:
-        notes.append(
-            f"Survival is counted from age {age[0]:g}, not from birth, and frailty 1 is the mean at that "
-            "age. This changes the level of individual mortality, but not k or the rate of ageing."
-        )
-    if table.period is not None and columns.size > 1 and cohort_step <= width[fitted].max():
-        notes.append(
-            "Cohorts this close together share calendar years, so the standard errors are too small."
-        )
     size = cohort_size if table.deaths is None else None
     born = table.born[columns]
-    return CohortSample(age, width, born, hazard, cumulative, deaths, exposure, fitted, size, tuple(notes))
+    return CohortSample(
+        age,
+        width,
+        born,
+        hazard,
+        cumulative,
+        deaths,
+        exposure,
+        fitted,
+        size,
+        tuple(notes),
+        table.period_length,
+    )
 
 
 def _stepped(values: Array, within: Span, step: int) -> Array:

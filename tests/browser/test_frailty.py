@@ -11,23 +11,23 @@ def sample():
 
 
 def test_the_age_slider_shrinks_the_distribution(visit, sample):
-    curve = visit("/frailty").slide("age", 3).trace("Alive at 83")
+    curve = visit("/frailty?data=us-ssa").slide("age", 3).trace("Alive at 83")
     survival = float(sample.survival(1925, 83))
     expected = survival * Frailty.of_survivors(fit_frailty(sample).k, survival).density(curve["x"])
     assert curve["y"] == pytest.approx(expected, rel=1e-3)
 
 
-def test_the_k_slider_refits_and_leads_back_to_the_estimate(visit, sample):
-    visitor = visit("/frailty").slide("k", -3)
+def test_the_spread_slider_refits_and_leads_back_to_the_estimate(visit, sample):
+    visitor = visit("/frailty?data=us-ssa").slide("variance", -3)
 
     def agrees_with(k):
         expected = fit_frailty(sample, k=k).individual[sample.fitted, -1]
         return np.allclose(visitor.trace("A person of frailty 1", 1)["y"], expected, rtol=1e-3)
 
-    assert agrees_with(float(visitor.settings["k"]))
+    assert agrees_with(1 / float(visitor.settings["variance"]))
     assert not agrees_with(None)
-    visitor.control("k").get_by_role("button").click()
-    assert "k" not in visitor.settle().settings
+    visitor.control("variance").get_by_role("button").click()
+    assert "variance" not in visitor.settle().settings
     assert agrees_with(None)
 
 

@@ -132,9 +132,9 @@ def test_a_zoom_ends_with_its_data(visit):
 def test_there_is_a_way_back_to_the_estimate(visit):
     user = visit("/frailty")
     estimated = user.traces()
-    assert user.slide("k", 5).traces() != estimated
-    assert user.click("Back to the estimate").traces() == estimated
-    assert "k" not in user.settings
+    assert user.slide("variance", 5).traces() != estimated
+    assert user.click("Back to the starting value").traces() == estimated
+    assert "variance" not in user.settings
 
 
 def test_the_page_recovers_when_the_server_is_back(visit):
@@ -161,7 +161,7 @@ def test_home_leads_to_each_page_in_one_click(visit):
     cards = user.page.locator(".cards article")
     assert cards.count() == user.page.locator(".js-plotly-plot").count() == 5
     cards.first.click()
-    assert user.settle().answer == view("/frailty").answer
+    assert user.settle().answer == view("/frailty?data=denmark&sex=male&likelihood=exact").answer
 
 
 def test_a_term_leads_to_its_meaning(visit):

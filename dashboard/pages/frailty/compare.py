@@ -6,7 +6,8 @@ from core.data import Counts, Lifespans, Rates
 from core.errors import InputError
 from core.frailty import hazard_ratio
 from dashboard.pages.frailty import fits
-from dashboard.pages.frailty.drawing import written_k
+from dashboard.pages.frailty.drawing import spread
+from dashboard.pages.frailty.overview import spread_figure
 from dashboard.pages.frailty.settings import LIKELIHOOD, MODEL
 from dashboard.viewmodel import (
     Axis,
@@ -28,7 +29,7 @@ VERSUS = Population(
     "versus", "Compare with", "A second population, born the same year.", tabs=("compare",), start_on=True
 )
 OWN_K = Flag(
-    "own_k", "Give it its own k", "Otherwise both populations share one k.", False, tabs=("compare",)
+    "own_k", "Give it its own spread", "Otherwise both populations share one.", False, tabs=("compare",)
 )
 
 
@@ -54,7 +55,7 @@ def compare(ctx: Context) -> Panel:
     try:
         start = max(fits.sample_of(mine).first_age, fits.sample_of(theirs).first_age)
         first, second = (fits.sample_of(replace(w, from_age=start)) for w in (mine, theirs))
-        second_k = fits.fit_of(theirs, ctx[MODEL], ctx[LIKELIHOOD], None).k if ctx[OWN_K] else k
+        second_k = fits.fit_of(theirs, ctx[MODEL], ctx[LIKELIHOOD], None, "gamma").k if ctx[OWN_K] else k
         ratio = hazard_ratio(first, second, cohort, k, second_k)
     except InputError as error:
         raise InputError(f"{other.title} cannot be compared. {error}") from error
@@ -91,10 +92,9 @@ def compare(ctx: Context) -> Panel:
         ),
         Figure("At equal frailty", _times(adjusted), f"{_times(ratio.adjusted[0])} at {ratio.ages[0]:g}"),
         Figure("Observed crossover", crossings[0].capitalize(), f"at equal frailty: {crossings[1]}"),
-        Figure(
-            "Spread of frailty (k)",
-            written_k(k),
-            f"{written_k(second_k)} for the second" if ctx[OWN_K] else "used for both",
+        replace(
+            spread_figure(ctx.given(fits.fit)),
+            detail=f"{spread(1 / second_k)} for the second" if ctx[OWN_K] else "used for both",
         ),
     ]
     notes = [f"In the comparison, frailty 1 is each population's mean at age {start:g}."] if start else []

@@ -11,12 +11,19 @@ from dashboard.viewmodel import Array, Axis, Chart, Line, Rule, colours, wording
 
 #: The ages of the paper's Figures 1 and 2, each with its line.
 MILESTONES: Mapping[int, Literal["solid", "dash", "dot"]] = {45: "solid", 65: "dash", 85: "dot"}
+SPREAD, SPREAD_HELP = "Spread of frailty", "0 means that everybody is alike."
 FRAILTY = Axis("Frailty (1 is average at the start)", range=(0, 3))
 _Z = np.linspace(0.07, 3**0.5, 110) ** 2
 
 
-def written_k(k: float) -> str:
-    return "∞" if math.isinf(k) else f"{k:.2f}" if k < 100 else f"{k:,.0f}"
+def spread(variance: float) -> str:
+    return "0" if not variance else f"{variance:.2f}" if variance >= 0.01 else wording.number(variance, 1)
+
+
+def spread_range(low: float, high: float | None) -> str:
+    if high is None:
+        return f"{spread(low)} or more" if low else "any amount"
+    return f"{spread(low)} to {spread(high)}"
 
 
 def amount(value: float) -> str:
@@ -38,17 +45,17 @@ def ceiling(curves: Sequence[tuple[Array, Array]]) -> float:
     return next((step for step in (1, 1.5, 2, 3, 5, 10, 20, 50) if step >= top), 100)
 
 
-def shrinking(name: str, k: float, survival: Mapping[float, float], age: float, first_age: float) -> Chart:
-    """The paper's Figures 1 and 2. `survival` has `age` and those milestones that are known."""
+def shrinking(name: str, alive: Mapping[float, tuple[Frailty, float]], age: float, first_age: float) -> Chart:
+    """The paper's Figures 1 and 2. `alive` has the survivors and their share, at each age that is drawn."""
 
     def at(x: float) -> tuple[Array, Array]:
-        return curve(Frailty.of_survivors(k, survival[x]), survival[x])
+        return curve(*alive[x])
 
-    start = curve(Frailty(k))
+    start = at(first_age)
     milestones = [
         Line(*at(x), f"{x}", colours.OBSERVED, width=1.2, dash=dash, label="key")
         for x, dash in MILESTONES.items()
-        if x in survival
+        if x in alive and x > first_age
     ]
     series = [
         Line(*start, wording.at_age(first_age).capitalize(), colours.OBSERVED, fill=True, label="key"),
@@ -56,7 +63,7 @@ def shrinking(name: str, k: float, survival: Mapping[float, float], age: float, 
         Line(*at(age), f"Alive at {age:g}", colours.FIT, fill=True, label="key"),
     ]
     height = Axis("People (area = share alive)", range=(0, ceiling([start])))
-    title = "Everybody is alike" if math.isinf(k) else "The frail die first"
+    title = "Everybody is alike" if math.isinf(alive[age][0].shape) else "The frail die first"
     return Chart(name, title, FRAILTY, height, series, half=True)
 
 

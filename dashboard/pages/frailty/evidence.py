@@ -1,73 +1,83 @@
-"""How firmly the data fixes k: the profile of each likelihood."""
+"""How firmly the data fixes the spread of frailty: its profile under each shape, or by each likelihood."""
 
 import math
 
-from core.frailty import Profile
 from dashboard.pages.frailty import fits
-from dashboard.pages.frailty.drawing import written_k
-from dashboard.pages.frailty.settings import LIKELIHOOD, MODEL
-from dashboard.viewmodel import Axis, Chart, Context, Figure, Line, Panel, Rule, Text, colours
+from dashboard.pages.frailty.drawing import SPREAD, spread, spread_range
+from dashboard.pages.frailty.overview import population
+from dashboard.pages.frailty.settings import LIKELIHOOD, MODEL, SHAPE, SHAPES, exact
+from dashboard.viewmodel import Array, Axis, Chart, Context, Figure, Line, Panel, Rule, Text, colours, wording
 
 _NAMES = {"gamma": "The paper's likelihood", "poisson": "Poisson likelihood"}
 _VERDICTS = {
     "clear": "The pattern of the rates also shows that people differ, if the model is right.",
-    "weak": "The pattern of the rates alone does not identify k: it cannot rule out that everybody is alike.",
+    "weak": "The pattern of the rates alone cannot rule out that everybody is alike.",
     "none": "But the pattern of the rates alone shows no heterogeneity: it fits best if everybody is alike.",
 }
-_WHY = (
-    "The paper's likelihood reads k from two things: the pattern of the rates, and their scatter about the "
-    "model. It therefore gives a finite k even where people do not differ at all, and a model that fits "
-    "badly pulls its k down. The Poisson likelihood reads the pattern alone. Both intervals assume that the "
-    "model is right."
+_WHY_LIKELIHOODS = (
+    "The paper's likelihood reads the spread from two things: the pattern of the rates, and their scatter "
+    "about the model. It therefore finds a spread even where people do not differ at all, and a wider one "
+    "where the model fits badly. The Poisson likelihood reads the pattern alone. Neither range allows for "
+    "extra scatter, so both are too narrow for national data. The exact method allows for it."
+)
+_WHY_SHAPES = (
+    "A spread is allowed where its curve lies below the line. Nobody's frailty is observed, so its shape is "
+    "an assumption. Gamma frailty keeps its spread as the frail die; inverse Gaussian frailty narrows, and "
+    "so usually needs a wider spread at the start to explain the same death rates."
 )
 
 
-def _interval(profile: Profile) -> str:
-    if profile.high is None or math.isinf(profile.high):
-        return f"above {written_k(profile.low)}" if profile.low else "any value"
-    return (
-        f"{written_k(profile.low)} to {written_k(profile.high)}"
-        if profile.low
-        else f"below {written_k(profile.high)}"
-    )
-
-
 def evidence(ctx: Context) -> Panel:
-    key, model = ctx.given(fits.sample_key), ctx[MODEL]
-    profiles = {kind: fits.profile_of(key, model, kind) for kind in _NAMES}
-    estimates = {kind: fits.fit_of(key, model, kind, None) for kind in _NAMES}
-    charts = []
-    for kind, profile in profiles.items():
-        chosen = ctx[fits.K]
-        marks = [Rule(y=profile.cut_off, label="95% limit")]
-        if chosen and profile.k[0] <= chosen <= profile.k[-1]:
-            marks.append(Rule(x=chosen, label="Your k"))
-        colour = colours.FIT if kind == ctx[LIKELIHOOD] else colours.REFERENCE
-        charts.append(
-            Chart(
-                f"profile_{kind}",
-                _NAMES[kind],
-                Axis("Spread of frailty (k)", log=profile.k[-1] > 8 * profile.k[0]),
-                Axis("Loss of fit (chi-square)", range=(0, 12)),
-                [Line(profile.k.clip(max=1e4), profile.deviance, _NAMES[kind], colour, label="none")],
-                marks,
-                half=True,
-            )
-        )
-    own, used = profiles[ctx[LIKELIHOOD]], estimates[ctx[LIKELIHOOD]]
+    return _by_shape(ctx) if exact(ctx) else _by_likelihood(ctx)
+
+
+def _chart(ctx: Context, name: str, title: str, curve: tuple[Array, Array], limit: float, own: bool) -> Chart:
+    marks, chosen = [Rule(y=limit, label="95% limit")], fits.chosen_k(ctx)
+    if chosen and curve[0].min() <= 1 / chosen <= curve[0].max():
+        marks.append(Rule(x=1 / chosen, label="Assumed"))
+    line = Line(*curve, title, colours.FIT if own else colours.REFERENCE, label="none")
+    loss = Axis("Loss of fit (chi-square)", range=(0, 9))
+    return Chart(f"profile_{name}", title, Axis(SPREAD), loss, [line], marks, half=True)
+
+
+def _by_shape(ctx: Context) -> Panel:
+    fit, charts, figures = ctx.given(fits.estimate), [], []
+    for shape, each in fits.by_shape(ctx).items():
+        assert each.allowed
+        profile, title = each.allowed, f"{SHAPES[shape]} shape"
+        curve = profile.values, profile.deviance
+        charts.append(_chart(ctx, shape, title, curve, profile.cut_off, shape == ctx[SHAPE]))
+        detail = "95% range" if each.doubt else f"95% range; best at {spread(each.variance)}"
+        figures.append(Figure(title, spread_range(profile.low, profile.high), detail))
+    figures.append(Figure("Extra scatter", wording.percent(fit.scatter or 0), "of the rates, beyond chance"))
+    assert fit.allowed
     answer = (
-        f"Under Model {model} the paper's likelihood puts k at {written_k(estimates['gamma'].k)}. "
-        f"{_VERDICTS[used.evidence]}"
+        f"{population(ctx)}. By this model the data allows a spread of frailty of "
+        f"{spread_range(fit.allowed.low, fit.allowed.high)} {wording.at_age(fit.sample.first_age)}"
     )
-    figures = [
-        Figure(
-            f"k, {_NAMES[kind].removeprefix('The ')}",
-            written_k(estimates[kind].k),
-            f"95% interval: {_interval(profile)}",
-        )
-        for kind, profile in profiles.items()
-    ]
+    answer += f", but {fit.doubt}." if fit.doubt else "."
+    return Panel([*charts, Text(_WHY_SHAPES)], answer, figures, summary=_limits(ctx, "exact"))
+
+
+def _by_likelihood(ctx: Context) -> Panel:
+    key, model, charts, figures = ctx.given(fits.sample_key), ctx[MODEL], [], []
+    estimates = {kind: fits.fit_of(key, model, kind, None, "gamma") for kind in _NAMES}
+    for kind, title in _NAMES.items():
+        profile = fits.profile_of(key, model, kind, "gamma")
+        curve = 1 / profile.k, profile.deviance
+        charts.append(_chart(ctx, kind, title, curve, profile.cut_off, kind == ctx[LIKELIHOOD]))
+        allowed = spread_range(1 / (profile.high or math.inf), 1 / profile.low if profile.low else None)
+        figures.append(Figure(title, spread(estimates[kind].variance), f"95% range {allowed}"))
+    used = estimates[ctx[LIKELIHOOD]]
     if size := used.sample.cohort_size:
-        figures.append(Figure("People in each cohort", f"{size:,.0f}", "assumed: the intervals depend on it"))
-    summary = {"k_low": own.low, "k_high": None if own.high == math.inf else own.high}
-    return Panel([*charts, Text(_WHY)], answer, figures, summary=summary)
+        figures.append(Figure("People in each cohort", f"{size:,.0f}", "assumed: the ranges depend on it"))
+    answer = (
+        f"Under Model {model} the paper's likelihood puts the spread of frailty at "
+        f"{spread(estimates['gamma'].variance)}. {_VERDICTS[used.evidence]}"
+    )
+    return Panel([*charts, Text(_WHY_LIKELIHOODS)], answer, figures, summary=_limits(ctx, used.likelihood))
+
+
+def _limits(ctx: Context, likelihood: str) -> dict[str, float | None]:
+    own = fits.profile_of(ctx.given(fits.sample_key), ctx[MODEL], likelihood, ctx[SHAPE])
+    return {"k_low": own.low, "k_high": None if own.high == math.inf else own.high}

@@ -6,7 +6,9 @@ from core.data import Counts, Lifespans, Rates
 from core.errors import InputError
 from core.frailty import adjusted_life_expectancy
 from dashboard.pages.frailty import fits, ranges
-from dashboard.pages.frailty.overview import k_figure
+from dashboard.pages.frailty.drawing import SPREAD
+from dashboard.pages.frailty.overview import spread_figure
+from dashboard.pages.frailty.settings import gamma_only
 from dashboard.viewmodel import (
     Array,
     Axis,
@@ -23,13 +25,13 @@ from dashboard.viewmodel import (
     wording,
 )
 
-_KS = np.geomspace(*fits.K_BOUNDS, 25)
+_VARIANCES = np.linspace(1e-6, 2, 21)
 _NEEDS_YEARS = "This adjusts a calendar year's life table, and the data has cohorts only."
 
 
 def unavailable(ctx: Context) -> str | None:
     table = ctx.data.table
-    return _NEEDS_YEARS if "cohort" in table and "birth_time" not in table else None
+    return _NEEDS_YEARS if "cohort" in table and "birth_time" not in table else gamma_only(ctx)
 
 
 def _years(ctx: Context) -> tuple[int, int]:
@@ -53,7 +55,9 @@ YEAR = Number(
 
 @cached
 def _at_every_k(data: Counts | Rates | Lifespans, years: tuple[int, int] | None, year: int) -> Array:
-    return adjusted_life_expectancy(ranges.followed(data, years), year, _KS, data.sex).adjusted[:, 0]
+    return adjusted_life_expectancy(ranges.followed(data, years), year, 1 / _VARIANCES, data.sex).adjusted[
+        :, 0
+    ]
 
 
 def expectancy(ctx: Context) -> Panel:
@@ -64,19 +68,19 @@ def expectancy(ctx: Context) -> Panel:
     loss, axis = usual - adjusted, Axis("Years overstated")
     by_k = Chart(
         "expectancy_by_k",
-        f"How far it is overstated {start}, for any k",
-        Axis("Spread of frailty (k)", log=True, range=fits.K_BOUNDS),
+        f"How far it is overstated {start}, for any spread",
+        Axis(SPREAD),
         axis,
         [
-            Line(_KS, usual - every, "Years overstated", label="none"),
-            Points([np.clip(fit.k, *fits.K_BOUNDS)], [loss], "This k", colours.CHOSEN, size=11),
+            Line(_VARIANCES, usual - every, "Years overstated", label="none"),
+            Points([fit.variance], [loss], "This spread", colours.CHOSEN, size=11),
         ],
         [Rule(y=0)],
         half=True,
     )
     by_age = Chart(
         "expectancy_by_age",
-        "At each age, for this k",
+        "At each age, for this spread",
         Axis("Age"),
         axis,
         [
@@ -92,7 +96,7 @@ def expectancy(ctx: Context) -> Panel:
     )
     answer = f"The usual life table for {year} gives {usual:.1f} years {start}. "
     if abs(loss) < 0.005:
-        answer += "With this k, allowing for past selection makes no difference."
+        answer += "With this spread, allowing for past selection makes no difference."
     else:
         why = "the survivors of harsher times" if loss > 0 else "the survivors of kinder times"
         answer += (
@@ -100,7 +104,7 @@ def expectancy(ctx: Context) -> Panel:
             f"{'less' if loss > 0 else 'more'}."
         )
     figures = [
-        k_figure(fit),
+        spread_figure(fit),
         Figure("Usual life expectancy", f"{usual:.2f} years", f"{start}, {year}"),
         Figure("Adjusted for frailty", f"{adjusted:.2f} years", f"{start}, {year}"),
     ]

@@ -9,7 +9,7 @@ import pandas as pd
 
 from core.frailty import PUBLISHED, Frailty
 from core.laws import GammaGompertz
-from dashboard.pages.frailty import drawing
+from dashboard.pages.frailty import drawing, fits
 from dashboard.viewmodel import (
     Axis,
     Chart,
@@ -62,13 +62,14 @@ AGE = Number(
     picks=True,
     **_HERE,
 )
-K = Override(
-    "explore_k",
-    "Spread of frailty (k)",
-    "Low k: people differ widely. High: alike.",
-    bounds=(0.25, 100),
-    log=True,
-    estimate=lambda ctx: PUBLISHED[ctx[PRESET]].k,
+K = fits.paper_k("explore_k", "explore_variance", **_HERE)
+VARIANCE = Override(
+    "explore_variance",
+    drawing.SPREAD,
+    drawing.SPREAD_HELP,
+    bounds=(0.01, 2),
+    step=0.01,
+    estimate=lambda ctx: 1 / (ctx[K] or PUBLISHED[ctx[PRESET]].k),
     resting="published value",
     **_HERE,
 )
@@ -92,14 +93,15 @@ AGEING = Override(
     resting="published value",
     **_HERE,
 )
-SETTINGS = (PRESET, AGE, K, LEVEL, AGEING, BORN)
+SETTINGS = (PRESET, AGE, VARIANCE, K, LEVEL, AGEING, BORN)
 
 
 def explorer(ctx: Context) -> Panel:
-    k, level, ageing = (ctx[setting] or setting.estimate(ctx) for setting in (K, LEVEL, AGEING))
-    law, age = GammaGompertz(math.exp(level), ageing, 1 / k), ctx[AGE]
-    survival = {x: float(law.survival(0, x)) for x in (*drawing.MILESTONES, age)}
-    alive = Frailty.of_survivors(k, survival[age])
+    variance, level, ageing = (ctx[setting] or setting.estimate(ctx) for setting in (VARIANCE, LEVEL, AGEING))
+    law, age = GammaGompertz(math.exp(level), ageing, variance), ctx[AGE]
+    survival = {x: float(law.survival(0, x)) for x in (0, *drawing.MILESTONES, age)}
+    groups = {x: (Frailty.of_survivors(1 / variance, share), share) for x, share in survival.items()}
+    alive = groups[age][0]
     hazards = Chart(
         "explorer_hazards",
         "One person ages faster than the cohort",
@@ -113,8 +115,8 @@ def explorer(ctx: Context) -> Panel:
         half=True,
         source=_SOURCE,
     )
-    shrinking = replace(drawing.shrinking("explorer_survivors", k, survival, age, 0), source=_SOURCE)
-    changed = any(ctx[setting] is not None for setting in (K, LEVEL, AGEING))
+    shrinking = replace(drawing.shrinking("explorer_survivors", groups, age, 0), source=_SOURCE)
+    changed = any(ctx[setting] is not None for setting in (VARIANCE, K, LEVEL, AGEING))
     who = (
         "With your values"
         if changed
@@ -125,10 +127,14 @@ def explorer(ctx: Context) -> Panel:
         f"One person's risk doubles every {math.log(2) / ageing:.1f} years, the cohort's ever more slowly."
     )
     figures = [
-        Figure("Spread of frailty (k)", drawing.written_k(k), f"frailty varies by {alive.variation:.0%}"),
+        Figure(
+            drawing.SPREAD,
+            drawing.spread(variance),
+            f"at birth; the paper's k is {wording.number(1 / variance)}",
+        ),
         Figure(f"Average frailty at {age}", drawing.amount(alive.mean), "1 at birth"),
         Figure(f"Alive at {age}", wording.percent(survival[age]).capitalize(), "without childhood deaths"),
-        Figure("Those who die", f"{1 / k:.0%} frailer", "than others of their age"),
+        Figure("Those who die", f"{variance:.0%} frailer", "than others of their age"),
     ]
     note = (
         "The explorer applies the Gompertz hazard from birth. Real cohorts also lost many children, "

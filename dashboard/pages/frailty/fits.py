@@ -1,10 +1,12 @@
 """Cached calls into core, and the settings whose range or resting value comes from the fit."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
 
 from core.data import Counts, Lifespans, Rates
+from core.errors import FitError
 from core.frailty import (
     CohortSample,
     FrailtyFit,
@@ -15,6 +17,7 @@ from core.frailty import (
     profile_k,
     sample_cohorts,
 )
+from dashboard.pages.frailty.drawing import SPREAD, SPREAD_HELP
 from dashboard.pages.frailty.ranges import ON_DATA, followed, years
 from dashboard.pages.frailty.settings import (
     AGE_STEP,
@@ -24,10 +27,11 @@ from dashboard.pages.frailty.settings import (
     COHORTS,
     LIKELIHOOD,
     MODEL,
+    SHAPE,
+    SHAPES,
+    exact,
 )
 from dashboard.viewmodel import Choice, Context, Number, Override, cached
-
-K_BOUNDS = (0.25, 100.0)
 
 
 @dataclass(frozen=True)
@@ -47,7 +51,8 @@ class SampleKey:
 def sample_key(ctx: Context) -> SampleKey:
     assert isinstance(ctx.data, Counts | Rates | Lifespans)
     steps = int(ctx[COHORT_STEP]), int(ctx[AGE_STEP])
-    return SampleKey(ctx.data, years(ctx), ctx[COHORTS], ctx[AGES], *steps, ctx[COHORT_SIZE])
+    from_age = ctx[AGES][0] if exact(ctx) else None
+    return SampleKey(ctx.data, years(ctx), ctx[COHORTS], ctx[AGES], *steps, ctx[COHORT_SIZE], from_age)
 
 
 @cached
@@ -59,8 +64,8 @@ def sample_of(key: SampleKey) -> CohortSample:
 
 
 @cached
-def fit_of(key: SampleKey, model: str, likelihood: str, k: float | None) -> FrailtyFit:
-    return fit_frailty(sample_of(key), model, likelihood, k)
+def fit_of(key: SampleKey, model: str, likelihood: str, k: float | None, shape: str) -> FrailtyFit:
+    return fit_frailty(sample_of(key), model, likelihood, k, shape)
 
 
 @cached
@@ -69,8 +74,8 @@ def nested_of(key: SampleKey, likelihood: str, k: float | None) -> NestedModels:
 
 
 @cached
-def profile_of(key: SampleKey, model: str, likelihood: str) -> Profile:
-    return profile_k(sample_of(key), model, likelihood)
+def profile_of(key: SampleKey, model: str, likelihood: str, shape: str) -> Profile:
+    return profile_k(sample_of(key), model, likelihood, shape)
 
 
 def sample(ctx: Context) -> CohortSample:
@@ -78,27 +83,59 @@ def sample(ctx: Context) -> CohortSample:
 
 
 def estimate(ctx: Context) -> FrailtyFit:
-    return fit_of(ctx.given(sample_key), ctx[MODEL], ctx[LIKELIHOOD], None)
+    return fit_of(ctx.given(sample_key), ctx[MODEL], ctx[LIKELIHOOD], None, ctx[SHAPE])
 
 
 def fit(ctx: Context) -> FrailtyFit:
-    """At the estimate of k, or at the reader's own."""
-    return fit_of(ctx.given(sample_key), ctx[MODEL], ctx[LIKELIHOOD], ctx[K])
+    """At the spread that core arrives at, or at the reader's own."""
+    return fit_of(ctx.given(sample_key), ctx[MODEL], ctx[LIKELIHOOD], chosen_k(ctx), ctx[SHAPE])
 
 
 def nested(ctx: Context) -> NestedModels:
-    return nested_of(ctx.given(sample_key), ctx[LIKELIHOOD], ctx[K])
+    return nested_of(ctx.given(sample_key), ctx[LIKELIHOOD], chosen_k(ctx))
 
 
-K = Override(
-    "k",
-    "Spread of frailty (k)",
-    "Low k: people differ widely. High: alike.",
+def by_shape(ctx: Context) -> dict[str, FrailtyFit]:
+    """The exact fit under each shape that can be fitted."""
+    found = {}
+    for shape in SHAPES:
+        with suppress(FitError):
+            found[shape] = fit_of(ctx.given(sample_key), "I", "exact", None, shape)
+    return found
+
+
+def paper_k(name: str, slider: str, tabs: tuple[str, ...]) -> Override:
+    """The paper's k, which shows only in a link that sets it, until the `slider` for the spread is moved."""
+    return Override(
+        name,
+        "The paper's k",
+        "One over the spread of frailty.",
+        tabs=tabs,
+        applies=lambda ctx: name in ctx.link.query and slider not in ctx.link.query,
+        bounds=(0.25, 100.0),
+        log=True,
+        estimate=lambda ctx: np.inf,
+        resting="starting value",
+    )
+
+
+K = paper_k("k", "variance", ON_DATA)
+VARIANCE = Override(
+    "variance",
+    SPREAD,
+    SPREAD_HELP,
     tabs=ON_DATA,
-    bounds=K_BOUNDS,
-    log=True,
-    estimate=lambda ctx: ctx.given(estimate).k,
+    # The paper's likelihood has no value where everybody is alike.
+    bounds=lambda ctx: (0.01 if ctx[LIKELIHOOD] == "gamma" else 0.0, 1.0 if exact(ctx) else 2.0),
+    step=0.01,
+    estimate=lambda ctx: ctx.given(fit).variance,
+    resting="starting value",
 )
+
+
+def chosen_k(ctx: Context) -> float | None:
+    variance = ctx[VARIANCE]
+    return ctx[K] if variance is None else 1 / variance if variance else np.inf
 
 
 def _latest_complete(ctx: Context) -> str:
@@ -130,7 +167,8 @@ def _ages_followed(ctx: Context) -> tuple[int, int]:
 
 def _default_age(ctx: Context) -> int:
     first, last = ctx.given(_ages_followed)
-    return 80 if first + 5 <= 80 <= last else (first + 3 * last) // 4
+    usual = 90 if exact(ctx) else 80
+    return usual if first + 5 <= usual <= last else (first + 3 * last) // 4
 
 
 AGE = Number(

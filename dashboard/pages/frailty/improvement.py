@@ -2,7 +2,7 @@
 
 from core.frailty import improvement as improvement_of
 from dashboard.pages.frailty import fits
-from dashboard.pages.frailty.overview import k_figure
+from dashboard.pages.frailty.overview import spread_figure
 from dashboard.viewmodel import Axis, Chart, Context, Figure, Line, Panel, Points, Rule, colours, wording
 
 
@@ -40,7 +40,7 @@ def improvement(ctx: Context) -> Panel:
                 Line(
                     x,
                     individual,
-                    f"One person, Model {fit.model}",
+                    "One person, by the model",
                     colours.REFERENCE,
                     markers=True,
                     label="key",
@@ -58,7 +58,7 @@ def improvement(ctx: Context) -> Panel:
         f"{_change(progress.individual)} a year."
     )
     figures = [
-        k_figure(fit),
+        spread_figure(fit),
         Figure(
             "Observed improvement", wording.formatted(progress.observed, ".2%"), "a year, averaged over ages"
         ),

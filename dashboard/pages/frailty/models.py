@@ -5,8 +5,9 @@ import pandas as pd
 
 from core.frailty import FrailtyFit, NestedModels
 from dashboard.pages.frailty import fits
-from dashboard.pages.frailty.drawing import written_k
-from dashboard.pages.frailty.overview import k_figure
+from dashboard.pages.frailty.drawing import SPREAD, spread
+from dashboard.pages.frailty.overview import spread_figure
+from dashboard.pages.frailty.settings import exact
 from dashboard.viewmodel import (
     Array,
     Axis,
@@ -15,6 +16,7 @@ from dashboard.viewmodel import (
     Context,
     Figure,
     Line,
+    Links,
     Panel,
     Rule,
     Table,
@@ -28,6 +30,10 @@ _COLOURS = dict(zip(("I", "II", "III", "IV"), colours.SERIES, strict=False))
 def _strung(matrix: Array) -> Array:
     """Each cohort in turn with a gap after it, so that one trace draws them all."""
     return np.vstack([matrix, np.full(matrix.shape[1], np.nan)]).T.ravel()
+
+
+def _name(fit: FrailtyFit) -> str:
+    return "The model" if fit.likelihood == "exact" else f"Model {fit.model}"
 
 
 def _typical_miss(fit: FrailtyFit) -> float:
@@ -51,7 +57,7 @@ def fit_by_cohort(ctx: Context) -> Panel:
             Line(
                 years,
                 _strung(fit.population[rows]),
-                f"Model {fit.model}",
+                _name(fit),
                 _COLOURS[fit.model],
                 width=1.5,
                 label="key",
@@ -59,61 +65,66 @@ def fit_by_cohort(ctx: Context) -> Panel:
         ],
         half=True,
     )
-    column, nested = sample.column(cohort), ctx.given(fits.nested)
+    column, rivals = sample.column(cohort), (fit,) if exact(ctx) else ctx.given(fits.nested).fits
     misses = [
         Line(
             sample.middle_ages[rows],
             observed[:, column] / each.population[rows, column] - 1,
-            f"Model {each.model}",
+            _name(each),
             _COLOURS[each.model],
             width=3 if each.model == fit.model else 1.5,
             label="key",
         )
-        for each in nested.fits
+        for each in rivals
     ]
     by_model = Chart(
         "model_misses",
-        f"How far each model misses, born {cohort}",
+        f"How far the fit misses, born {cohort}",
         Axis("Age"),
         Axis("Observed above or below fitted", format="+.0%"),
         misses,
         [Rule(y=0)],
         half=True,
     )
-    richest = nested.fits[-1]
-    answer = f"Model {fit.model} typically misses a cohort's death rate by {_typical_miss(fit):.1%}."
+    richest = rivals[-1]
+    answer = f"{_name(fit)} typically misses a cohort's death rate by {_typical_miss(fit):.1%}."
     if richest.df < fit.df:
         answer += (
             f" Model {richest.model}, with {fit.df - richest.df} more parameters, misses by "
             f"{_typical_miss(richest):.1%}."
         )
     figures = [
-        k_figure(fit),
+        spread_figure(fit),
         Figure("Typical miss", f"{_typical_miss(fit):.1%}", "median over ages and cohorts"),
         Figure("Chi-square", f"{fit.chi_square:,.0f}", f"on {fit.df} degrees of freedom"),
         Figure("Cohorts", f"{sample.born.size}", f"at {rows.sum()} ages"),
     ]
-    return Panel([by_year, by_model], answer, figures, nested.notes)
+    return Panel([by_year, by_model], answer, figures, () if exact(ctx) else ctx.given(fits.nested).notes)
 
 
 def models(ctx: Context) -> Panel:
+    if exact(ctx):
+        paper = {"Compare the paper's four models": ctx.link_with(likelihood=None, shape=None, variance=None)}
+        return Panel([_parameters(ctx.given(fits.fit)), Links("The exact method has one model.", paper)])
     nested, fit = ctx.given(fits.nested), ctx.given(fits.fit)
-    ks = [each.k for each in nested.fits]
+    spreads = [each.variance for each in nested.fits]
     answer = f"Weighing fit against complexity, the tests favour Model {nested.preferred.model}."
-    if len(ks) == 1:
+    if len(spreads) == 1:
         answer = "Only Model I can be tested with so few cohorts and ages."
-    elif written_k(min(ks)) != written_k(max(ks)):
+    elif spread(min(spreads)) != spread(max(spreads)):
         answer += (
-            f" The models put k between {written_k(min(ks))} and {written_k(max(ks))}, "
+            f" The models put the spread between {spread(min(spreads))} and {spread(max(spreads))}, "
             "and that range is a better guide than any one standard error."
         )
     rows = [
-        (f"Model {f.model}", f.k, f.k_se or np.nan, f.parameters, f.chi_square, f.df) for f in nested.fits
+        (f"Model {f.model}", f.variance, f.k, f.k_se or np.nan, f.parameters, f.chi_square, f.df)
+        for f in nested.fits
     ]
     columns = {
         "model": Column("Model"),
-        "k": Column("k", ".2f"),
-        "k_se": Column("Standard error", ".2g"),
+        "variance": Column(SPREAD, ".2f"),
+        "k": Column("The paper's k", ".2f"),
+        "k_se": Column("Standard error of k", ".2g"),
         "parameters": Column("Parameters", "d"),
         "chi_square": Column("Misfit (chi-square)", ",.1f"),
         "df": Column("Degrees of freedom", "d"),
@@ -126,8 +137,8 @@ def models(ctx: Context) -> Panel:
     ]
     figures = [
         Figure(
-            f"k by Model {f.model}",
-            written_k(f.k),
+            f"Spread by Model {f.model}",
+            spread(f.variance),
             "favoured" if f is nested.preferred else f"{f.parameters} parameters",
         )
         for f in nested.fits
@@ -160,4 +171,4 @@ def _parameters(fit: FrailtyFit) -> Table:
         "se": Column("Standard error", ".3g"),
     }
     caption = "A dash marks a value that is held, not estimated. The method note has the formula."
-    return Table("parameters", f"Parameters of Model {fit.model}", fit.to_frame(), columns, caption)
+    return Table("parameters", f"{_name(fit)}: parameters", fit.to_frame(), columns, caption)

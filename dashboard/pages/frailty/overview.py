@@ -1,11 +1,15 @@
 """The page's answer: how much people differ, and what selection has done by a given age."""
 
-import math
+import numpy as np
 
 from core.frailty import Frailty, FrailtyFit, fit_frailty, follow_cohorts, sample_cohorts
 from dashboard.pages.frailty import fits
-from dashboard.pages.frailty.drawing import amount, written_k
-from dashboard.viewmodel import Advice, Context, Figure, Overview, Script, wording
+from dashboard.pages.frailty.drawing import SPREAD, amount, spread, spread_range
+from dashboard.pages.frailty.settings import SHAPES
+from dashboard.viewmodel import Advice, Context, Figure, Overview, Script, Used, wording
+
+#: A ratio of risks above this is not spelled out.
+_GREATEST_RATIO = 1000
 
 
 def survival(ctx: Context) -> float:
@@ -13,70 +17,97 @@ def survival(ctx: Context) -> float:
 
 
 def survivors(ctx: Context) -> Frailty:
-    return Frailty.of_survivors(ctx.given(fits.fit).k, ctx.given(survival))
+    return ctx.given(fits.fit).survivors(fits.cohort(ctx), ctx[fits.AGE])
 
 
-def k_figure(fit: FrailtyFit) -> Figure:
+def population(ctx: Context) -> str:
+    """Whom the answer is about: "Denmark, 1974–2012: men, born in 1899–1913"."""
+    return f"{ctx.selection.title}, born in {wording.span(*ctx.given(fits.sample).born[[0, -1]])}"
+
+
+def spread_figure(fit: FrailtyFit) -> Figure:
+    start = wording.at_age(fit.sample.first_age)
     if fit.evidence == "assumed":
-        detail = "your choice, not the estimate"
-    elif fit.k_se is None:
-        detail = "no heterogeneity"
-    elif fit.k_se >= fit.k:
-        detail = "not identified"
+        return Figure(f"{SPREAD}, assumed", spread(fit.variance), f"{start}; not an estimate")
+    if fit.evidence != "clear" and fit.variance:
+        return Figure(f"{SPREAD}, illustrative", spread(fit.variance), f"{start}; the rates do not show it")
+    if fit.allowed:
+        detail = f"95% range {spread_range(fit.allowed.low, fit.allowed.high)}"
     else:
-        detail = f"standard error {fit.k_se:,.{3 if fit.k_se < 0.1 else 2}f}"
-        detail = f"in doubt; {detail}" if _from_scatter(fit) else detail
-    return Figure("Spread of frailty (k)", written_k(fit.k), detail)
+        detail = f"the paper's k is {wording.number(fit.k)}" if fit.variance else "everybody is alike"
+    return Figure(SPREAD, spread(fit.variance), f"{start}; {detail}")
 
 
 def overview(ctx: Context) -> Overview:
-    fit, age, cohort = ctx.given(fits.fit), ctx[fits.AGE], fits.cohort(ctx)
-    alive, start = ctx.given(survivors), wording.at_age(fit.sample.first_age)
-    who = f"those born in {cohort}" + (f" and alive {start}" if fit.sample.first_age else "")
-    if math.isinf(fit.k):
-        answer = (
-            f"Model {fit.model} finds no heterogeneity: it fits these cohorts best when everybody has the "
-            "same frailty, so one person's risk rises just as the population's does."
-        )
-    elif age == fit.sample.first_age:
-        answer = (
-            f"Among {who}, the model gives {wording.percent(alive.share_above(2))} more than twice "
-            "the average risk of dying. They tend to die first."
-        )
-    else:
-        answer = (
-            f"Of {who}, {wording.percent(ctx.given(survival))} reached {age}. By this model they "
-            f"were the hardier ones, with an average frailty of {amount(alive.mean)} against 1 {start}."
-        )
-    if _from_scatter(fit):
-        answer += " The death rates alone do not prove that people differ."
-    robust, frail = alive.quantile([0.1, 0.9])
-    gap = frail / robust
-    figures = [
-        k_figure(fit),
-        Figure(f"Average frailty at {age}", amount(alive.mean), f"1 {start}"),
-        Figure(
-            "Frail against robust",
-            f"{gap:.{1 if gap < 100 else 0}f}×" if gap < 1000 else "over 1,000×",
-            "risk, 90th to 10th percentile",
-        ),
-        Figure("Those who die", f"{1 / fit.k:.0%} frailer", "than others of their age"),
-    ]
+    fit, alive = ctx.given(fits.fit), ctx.given(survivors)
+    answer = f"{population(ctx)}. {_verdict(ctx, fit)}"
     summary = fit.summary | {"survival": ctx.given(survival), "mean_frailty": alive.mean}
     if ctx.tab.id == "explorer":
-        return Overview(answer, figures, summary, _code(ctx))
-    return Overview(answer, figures, summary, _code(ctx), fit.notes, _warnings(ctx, fit))
+        return Overview(answer, [], summary, _code(ctx))
+    figures, warnings = _figures(ctx, fit), _warnings(ctx, fit)
+    return Overview(answer, figures, summary, _code(ctx), fit.notes, warnings, _used(ctx, fit))
 
 
-def _from_scatter(fit: FrailtyFit) -> bool:
-    return fit.likelihood == "gamma" and fit.evidence in ("weak", "none")
+def _verdict(ctx: Context, fit: FrailtyFit) -> str:
+    if not fit.variance and fit.evidence != "assumed":
+        return f"Model {fit.model} finds no heterogeneity: it fits best when everybody is alike."
+    if fit.evidence == "clear":
+        opening = "The death rates suggest that people differ in risk. By the model,"
+    elif fits.chosen_k(ctx):
+        opening = "With the spread that you have assumed,"
+    else:
+        opening = "The data cannot tell how much people differ in risk. With an assumed spread,"
+    age, alive = ctx[fits.AGE], ctx.given(survivors)
+    if age == fit.sample.first_age:
+        share = wording.percent(alive.share_above(2))
+        return f"{opening} {share} run over twice the average risk {wording.at_age(age)}."
+    return (
+        f"{opening} those who reach {age} have an average frailty of {amount(alive.mean)}, against 1 "
+        f"{wording.at_age(fit.sample.first_age)}."
+    )
+
+
+def _figures(ctx: Context, fit: FrailtyFit) -> list[Figure]:
+    age, alive, figures = ctx[fits.AGE], ctx.given(survivors), [spread_figure(fit)]
+    clear, start = fit.evidence == "clear", wording.at_age(fit.sample.first_age)
+    if fit.allowed and not clear:
+        allowed = spread_range(fit.allowed.low, fit.allowed.high)
+        figures.append(Figure("The data allows", allowed, "95% range, if the model is right"))
+    elif fit.allowed and (other := fits.by_shape(ctx).get(next(s for s in SHAPES if s != fit.shape))):
+        assert other.allowed
+        figures.append(
+            Figure("With the other shape", spread_range(other.allowed.low, other.allowed.high), "95% range")
+        )
+    figures.append(
+        Figure(f"Average frailty at {age}", amount(alive.mean), f"1 {start}" if clear else "if so")
+    )
+    if clear:
+        robust, frail = alive.quantile([0.1, 0.9])
+        ratio = frail / robust
+        times = wording.number(ratio, 2) if ratio < _GREATEST_RATIO else f"over {_GREATEST_RATIO:,}"
+        figures.append(Figure("Frail against robust", f"{times}×", "risk, 90th to 10th percentile"))
+    return figures
 
 
 def _warnings(ctx: Context, fit: FrailtyFit) -> list[str]:
-    if fit.likelihood == "poisson" and fit.evidence == "weak" and ctx.tab.id != "evidence":
-        text = "k is not identified: these rates fit about as well if everybody is alike."
+    if fit.doubt and ctx.tab.id != "evidence":
+        text = f"The spread cannot be estimated: {fit.doubt}."
         return [Advice(text, "See the evidence", ctx.link_with(tab="evidence"))]
+    if fit.likelihood != "exact" and fit.evidence in ("weak", "none") and fit.variance:
+        text = "These death rates fit about as well if everybody is alike."
+        modern = ctx.link_with(likelihood="exact", model=None, age=None, cohort=None)
+        return [Advice(text, "Use the exact method", modern)]
     return []
+
+
+def _used(ctx: Context, fit: FrailtyFit) -> Used:
+    key, sample = ctx.given(fits.sample_key), fit.sample
+    if sample.cohort_size:
+        first, last = sample.born[[0, -1]] + (np.add(key.ages, (0, 1)) if sample.period_length else 0)
+        return Used(ages=key.ages, years=(first, last))
+    deaths = float(sample.deaths[np.isfinite(fit.population)].sum())
+    reason = "in other years of birth" if key.age_step == 1 else "in other years of birth or skipped ages"
+    return Used(deaths, ages=key.ages, years=key.years, reason=reason)
 
 
 def _code(ctx: Context) -> str:
@@ -86,5 +117,6 @@ def _code(ctx: Context) -> str:
         data = script.call("table", follow_cohorts, data, years=key.years)
     names = ("cohorts", "ages", "cohort_step", "age_step", "cohort_size")
     sample = script.call("sample", sample_cohorts, data, **{name: getattr(key, name) for name in names})
-    script.call("fit", fit_frailty, sample, model=fit.model, likelihood=fit.likelihood, k=ctx[fits.K])
+    method = {"model": fit.model, "likelihood": fit.likelihood, "shape": fit.shape}
+    script.call("fit", fit_frailty, sample, **method, k=fits.chosen_k(ctx))
     return script.finish("fit.summary")

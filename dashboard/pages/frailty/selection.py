@@ -2,17 +2,17 @@
 
 import numpy as np
 
-from core.frailty import Frailty
 from dashboard.pages.frailty import drawing, fits
-from dashboard.pages.frailty.overview import k_figure, survivors
+from dashboard.pages.frailty.overview import spread_figure, survivors
 from dashboard.viewmodel import Axis, Chart, Context, Figure, Line, Panel, Points, colours
 
 
 def selection(ctx: Context) -> Panel:
     fit, age, cohort = ctx.given(fits.fit), ctx[fits.AGE], fits.cohort(ctx)
     sample = fit.sample
-    ages = [x for x in drawing.MILESTONES if x > sample.first_age] + [age]
-    alive = {x: float(s) for x, s in zip(ages, sample.survival(cohort, np.array(ages)), strict=True) if s > 0}
+    ages = [x for x in drawing.MILESTONES if x > sample.first_age] + [sample.first_age, age]
+    shares = zip(ages, sample.survival(cohort, np.array(ages)).tolist(), strict=True)
+    alive = {x: (fit.survivors(cohort, x), share) for x, share in shares if share > 0}
     column = sample.column(cohort)
     rows = sample.fitted & (sample.hazard[:, column] > 0)
     x, observed = sample.middle_ages[rows], sample.hazard[rows, column]
@@ -31,7 +31,7 @@ def selection(ctx: Context) -> Panel:
         drawing.age_mark(age, sample.middle_ages[sample.fitted]),
         half=True,
     )
-    return Panel([drawing.shrinking("survivors", fit.k, alive, age, sample.first_age), hazards])
+    return Panel([drawing.shrinking("survivors", alive, age, sample.first_age), hazards])
 
 
 def dying(ctx: Context) -> Panel:
@@ -53,14 +53,20 @@ def dying(ctx: Context) -> Panel:
     sample = fit.sample
     ages = np.append(sample.ages, sample.ages[-1] + sample.widths[-1])
     means = fit.mean_frailty(cohort, ages)
-    excess = Frailty(fit.k).of_the_dying().mean
+    excess = dead.mean / alive.mean
+    dying_means = np.array(
+        [
+            fit.survivors(cohort, x).of_the_dying().mean if m > 0 else m
+            for x, m in zip(ages, means, strict=True)
+        ]
+    )
     by_age = Chart(
         "mean_frailty",
         "Average frailty by age",
         Axis("Age"),
-        Axis("Average frailty", range=(0, max(1.5, np.ceil(excess * 1.05)) if excess > 1.45 else 1.5)),
+        Axis("Average frailty", range=(0, np.ceil(dying_means[0] * 1.05) if dying_means[0] > 1.45 else 1.5)),
         [
-            Line(ages, means * excess, "The dying", colours.REFERENCE),
+            Line(ages, dying_means, "The dying", colours.REFERENCE),
             Line(ages, means, "Survivors", colours.FIT),
         ],
         drawing.age_mark(age, ages),
@@ -70,12 +76,12 @@ def dying(ctx: Context) -> Panel:
         answer = "With no heterogeneity, those who die are no frailer than those who live on."
     else:
         answer = (
-            f"By this model, among those born in {cohort}, people who died at {age} had an average "
-            f"frailty of {drawing.amount(dead.mean)}, against {drawing.amount(alive.mean)} for all who "
-            "reached that age."
+            f"{ctx.selection.title}, born in {cohort}. With this spread, those who died at {age} had an "
+            f"average frailty of {drawing.amount(dead.mean)}, against {drawing.amount(alive.mean)} for all "
+            "who reached that age."
         )
     figures = [
-        k_figure(fit),
+        spread_figure(fit),
         Figure(f"Survivors at {age}", drawing.amount(alive.mean), "average frailty"),
         Figure(f"The dying at {age}", drawing.amount(dead.mean), "average frailty"),
         Figure("Relative risk", f"{excess:.2f}", "the dying against the living"),

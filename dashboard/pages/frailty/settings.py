@@ -8,11 +8,51 @@ from dashboard.pages.frailty import ranges
 from dashboard.pages.frailty.ranges import ON_DATA
 from dashboard.viewmodel import Choice, Context, Number, Span
 
+SHAPES = {"gamma": "Gamma", "inverse-gaussian": "Inverse Gaussian"}
+
+LIKELIHOOD = Choice(
+    "likelihood",
+    "Method",
+    "Only the exact one allows for extra scatter.",
+    "gamma",
+    place="more",
+    tabs=ON_DATA,
+    options={
+        "exact": "Exact (recommended)",
+        "gamma": "The paper's likelihood",
+        "poisson": "The paper's, by Poisson",
+    },
+)
+
+
+def exact(ctx: Context) -> bool:
+    return ctx[LIKELIHOOD] == "exact"
+
+
+def gamma_only(ctx: Context) -> str | None:
+    return None if ctx[SHAPE] == "gamma" else "This adjustment holds for the gamma shape only."
+
+
+def _defaults(
+    ctx: Context, ages: tuple[int, int] | None = None, cohorts: tuple[int, int] | None = None
+) -> dict[str, Any]:
+    return default_sampling(ctx.given(ranges.table), ages, cohorts, ctx[LIKELIHOOD])
+
+
+SHAPE = Choice(
+    "shape",
+    "Assumed shape of frailty",
+    "See how much of the answer is this choice.",
+    "gamma",
+    tabs=ON_DATA,
+    applies=exact,
+    options=SHAPES,
+)
 AGES = Span(
     "ages",
     "Ages fitted",
     "The model is fitted to these ages.",
-    lambda ctx: default_sampling(ctx.given(ranges.table))["ages"],
+    lambda ctx: _defaults(ctx)["ages"],
     tabs=ON_DATA,
     bounds=ranges.age_bounds,
     gap=2,
@@ -21,7 +61,7 @@ COHORTS = Span(
     "cohorts",
     "Years of birth",
     "Each cohort is followed as it ages.",
-    lambda ctx: default_sampling(ctx.given(ranges.table), ctx[AGES])["cohorts"],
+    lambda ctx: _defaults(ctx, ctx[AGES])["cohorts"],
     tabs=ON_DATA,
     bounds=ranges.cohort_bounds,
 )
@@ -31,6 +71,7 @@ MODEL = Choice(
     "Each model adds to the one before.",
     "I",
     tabs=ON_DATA,
+    applies=lambda ctx: not exact(ctx),
     options={
         "I": "I: steady rise with age",
         "II": "II: any pattern by age",
@@ -48,19 +89,10 @@ COHORT_SIZE = Number(
     bounds=(1_000, 100_000_000),
     typed=True,
 )
-LIKELIHOOD = Choice(
-    "likelihood",
-    "Likelihood",
-    "The paper's also reads k from the scatter.",
-    "gamma",
-    place="more",
-    tabs=ON_DATA,
-    options={"gamma": "The paper's (gamma)", "poisson": "Poisson"},
-)
 
 
 def _steps(ctx: Context) -> dict[str, Any]:
-    return default_sampling(ctx.given(ranges.table), ctx[AGES], ctx[COHORTS])
+    return _defaults(ctx, ctx[AGES], ctx[COHORTS])
 
 
 COHORT_STEP = Number(

@@ -9,6 +9,7 @@ from core.result import Result
 
 VERBS = {
     "fit": frailty.fit_frailty,
+    "exact": lambda data: frailty.fit_frailty(data, likelihood="exact"),
     "models": frailty.compare_models,
     "profile": frailty.profile_k,
     "improvement": frailty.improvement,

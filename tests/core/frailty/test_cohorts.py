@@ -64,7 +64,7 @@ def test_where_survival_is_counted_from_does_not_change_k(model):
     )
     late = sample_cohorts(follow_cohorts(counts.within(ages=(30, 89))), (1900, 1925))
     assert fit_frailty(late, model).k == pytest.approx(fit_frailty(whole, model).k, rel=1e-5)
-    assert "counted from age 30" in late.notes[0]
+    assert any("counted from age 30" in note for note in fit_frailty(late).notes)
 
 
 def test_cohorts_that_cannot_be_followed_are_named():

@@ -4,6 +4,7 @@ import pytest
 
 from core.data import Counts, load
 from core.frailty import fit_frailty, follow_cohorts, sample_cohorts
+from dashboard.pages.frailty import PAGE
 from tests.links import export, view
 
 
@@ -108,6 +109,8 @@ def test_the_explorer_has_model_iii_as_printed_and_no_notes_on_the_data():
         "frailty?likelihood=poisson&sex=male&cohort_size=5000",
         "frailty?model=III&cohorts=1905-1925&ages=50-85&age_step=3&cohort_step=4",
         "frailty?data=denmark&sex=total&years=1980-2010&k=3",
+        "frailty?data=denmark&likelihood=exact",
+        "frailty?data=denmark&sex=male&likelihood=exact&shape=inverse-gaussian&variance=0.2&ages=70-95",
     ],
 )
 def test_the_script_gives_the_pages_numbers(link):
@@ -119,3 +122,37 @@ def test_the_script_gives_the_pages_numbers(link):
 def test_python_starts_from_the_pages_cohorts_and_ages():
     fit = fit_frailty(load("denmark").data.select("male"))
     assert fit.summary.items() <= export("frailty?data=denmark&sex=male")["summary"].items()
+
+
+def test_the_page_opens_on_counts_that_the_exact_model_fits():
+    result = export(str(PAGE.opening_link()), every_tab=True)
+    summary, labels = result["summary"], view(str(PAGE.opening_link())).overview.figures
+    assert (summary["likelihood"], summary["evidence"]) == ("exact", "clear")
+    assert f"{summary['variance_low']:.2f} to {summary['variance_high']:.2f}" in labels[0].detail
+    assert (summary["k_low"], summary["k_high"]) == pytest.approx(
+        (1 / summary["variance_high"], 1 / summary["variance_low"])
+    )
+    assert not [note for note in result["notes"] if "” is left out" in note]
+    assert PAGE.opening_link("mine").query == {"data": "mine", "likelihood": "exact"}
+
+
+def test_smoothed_rates_give_an_assumption_and_no_estimate():
+    overview = view(str(PAGE.opening_link("us-ssa"))).overview
+    assert "cannot tell" in overview.answer
+    assert [figure.label for figure in overview.figures[:2]] == [
+        "Spread of frailty, assumed",
+        "The data allows",
+    ]
+
+
+@pytest.mark.parametrize("setting", ["k=4", "variance=0.25", "k=2&variance=0.25"])
+def test_the_spread_is_one_over_the_papers_k(setting):
+    assert export(f"frailty?data=denmark&{setting}")["summary"]["k"] == 4
+
+
+def test_the_deaths_used_are_those_of_the_cohorts_followed():
+    table = load("denmark").data.select("male").table
+    cells = table[table.age.between(80, 95)]
+    share = (cells.year - cells.age).map({1905: 0.5, 1906: 1, 1907: 0.5}).fillna(0)
+    shown = view("frailty?data=denmark&sex=male&likelihood=exact&ages=80-95&cohorts=1905-1906")
+    assert shown.reconciliation.used.deaths == pytest.approx(share @ cells.deaths)

@@ -1,0 +1,104 @@
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import integrate, optimize, stats
+
+from core.data import Counts
+from core.errors import FitError, InputError
+from core.frailty import fit_frailty, profile_k
+from core.frailty.shapes import InverseGaussian
+from validation.frailty import simulated
+
+SHAPES = ["gamma", "inverse-gaussian"]
+
+
+def distribution(shape, variance):
+    if shape == "gamma":
+        return stats.gamma(1 / variance, scale=variance)
+    return stats.invgauss(variance, scale=1 / variance)
+
+
+def mixed(shape, variance, width, years=(1900, 1901, 1902)):
+    """Cohorts without noise, from people of 2,000 frailties who are followed one by one."""
+    z = np.geomspace(1e-3, 12, 2000)
+    people = distribution(shape, variance).pdf(z) * z
+    time = np.linspace(0, 25, 501)
+    alive = np.exp(-0.005 * time - np.outer(z, 0.05 * np.expm1(0.11 * time) / 0.11))
+    alive, steps = 1e6 * people @ alive / people.sum(), 20 * width
+    lived = [integrate.simpson(alive[i : i + steps + 1], dx=0.05) for i in range(0, 500, steps)]
+    cells = {"age": range(80, 105, width), "deaths": -np.diff(alive[::steps]), "exposure": lived}
+    return Counts(pd.concat(pd.DataFrame(cells).assign(cohort=year, age_width=width) for year in years))
+
+
+@pytest.mark.parametrize("shape", SHAPES)
+@pytest.mark.parametrize("width", [1, 5])
+def test_people_followed_one_by_one_give_back_their_spread(shape, width):
+    fit = fit_frailty(mixed(shape, 0.2, width), likelihood="exact", shape=shape)
+    assert (fit.variance, fit.evidence, fit.scatter) == (pytest.approx(0.2, rel=0.002), "clear", 0)
+    expected = {"beta": 0.11, "makeham": 0.005, "level_1901": np.log(0.05)}
+    assert {name: fit.coefficients[name] for name in expected} == pytest.approx(expected, rel=0.005)
+
+    def surviving(z):
+        return distribution(shape, 0.2).pdf(z) * np.exp(-z * 0.05 * np.expm1(1.1) / 0.11)
+
+    z = np.array([0.5, 1, 2])
+    density = surviving(z) / integrate.quad(surviving, 0, 20)[0]
+    assert fit.survivors(1901, 90).density(z) == pytest.approx(density, rel=0.005)
+
+
+def test_the_inverse_gaussian_agrees_with_scipy():
+    ours, theirs, z = InverseGaussian(3, 0.7), stats.invgauss(1 / 3, scale=3 * 0.7), np.array([0.2, 0.7, 2])
+    assert ours.quantile([0.1, 0.9]) == pytest.approx(theirs.ppf([0.1, 0.9]), rel=1e-4)
+    assert ours.share_above(2) == pytest.approx(theirs.sf(2), rel=1e-3)
+    assert ours.of_the_dying().density(z) == pytest.approx(z * theirs.pdf(z) / 0.7)
+    assert ours.of_the_dying().mean == pytest.approx(theirs.moment(2) / 0.7)
+
+
+def test_the_range_and_the_error_follow_from_the_poisson_likelihood():
+    data = mixed("gamma", 0.2, 1)
+    fit, profile = fit_frailty(data, likelihood="exact"), profile_k(data, likelihood="exact")
+
+    def lost(k):
+        held = fit_frailty(fit.sample, likelihood="exact", k=k)
+        return held.chi_square - fit.chi_square
+
+    assert [lost(profile.low), lost(profile.high)] == pytest.approx([stats.chi2.ppf(0.95, 1)] * 2, abs=0.01)
+    low, high = (optimize.brentq(lambda k: lost(k) - 1, fit.k, end) for end in (profile.low, profile.high))
+    assert (high - low) / 2 == pytest.approx(fit.k_se, rel=0.01)
+
+
+@pytest.mark.parametrize("by_year", [False, True])
+def test_the_scatter_is_found_and_the_error_matches_repeated_samples(by_year):
+    random = np.random.default_rng(3)
+    samples = [simulated(random, 1e6, 0.2, 0.03, by_year=by_year) for _ in range(25)]
+    fits = [fit_frailty(sample, likelihood="exact") for sample in samples]
+    assert np.mean([fit.scatter for fit in fits]) == pytest.approx(0.03, rel=0.15)
+    misses = np.array([(fit.variance - 0.2) / (fit.k_se * fit.variance**2) for fit in fits])
+    assert 0.65 < np.sqrt(np.mean(misses**2)) < 1.35
+
+
+def test_where_the_data_cannot_tell_the_middle_of_the_range_is_assumed():
+    fit = fit_frailty(simulated(np.random.default_rng(1), 3000, 0.0), likelihood="exact")
+    assert (fit.evidence, fit.k_se, fit.allowed.low) == ("assumed", None, 0)
+    assert fit.variance == pytest.approx(fit.allowed.high / 2, rel=0.05)
+    assert "everybody were alike" in fit.notes[0]
+
+
+def test_heaped_ages_and_wild_rates_give_no_estimate():
+    random = np.random.default_rng(2)
+    sample = simulated(random, 1e5, 0.2)
+    heaped = replace(sample, deaths=sample.deaths * np.where(sample.ages % 5, 1, 1.08)[:, None])
+    assert fit_frailty(sample, likelihood="exact").evidence == "clear"
+    for bad in (heaped, simulated(random, 1e5, 0.2, scatter=0.1)):
+        assert "do not follow the model" in fit_frailty(bad, likelihood="exact").doubt
+
+
+def test_what_cannot_be_fitted_is_refused():
+    data = mixed("gamma", 0.2, 5)
+    with pytest.raises(FitError, match="5 or more ages"):
+        fit_frailty(data.within(ages=(80, 95)), likelihood="exact")
+    for wrong in ({"model": "II"}, {"shape": "normal"}, {"k": 0.1}):
+        with pytest.raises(InputError, match="Choose"):
+            fit_frailty(data, likelihood="exact", **wrong)
