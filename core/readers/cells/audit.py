@@ -78,7 +78,7 @@ def _loss(table: Table, plan: Plan, cells: pd.DataFrame, rows: Array) -> str | N
         odd = [t for t in labels if re.search(r"\d", t) and not digits_of(t) and not parse_age(t)]
         if odd and any(item.cells[row] in odd and _has_figures(plan, row) for row in rows):
             return f"The figures for the ages {listed([f'“{text[:30]}”' for text in odd], 3)}"
-        infants = [age for age in map(parse_age, labels) if age and age.start == 0 and age.kind != "bare"]
+        infants = [age for age in map(parse_age, labels) if age and age.start < 1 and age.kind != "bare"]
         if infants and cells["age"].min() > 0:
             return "Age 0"
     if item := plan.dimensions.get("sex"):

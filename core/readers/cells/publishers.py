@@ -50,17 +50,20 @@ def _united_nations(table: Table, names: list[str], log: Log) -> Table:
 
 def _stmf(table: Table, names: list[str], log: Log) -> Table | None:
     """Short-Term Mortality Fluctuations: a week's deaths by age, then the same as rates for a whole year."""
+    named_fields = list(zip(names, table.fields, strict=True))
     columns = [
-        [item for item in table.fields if re.fullmatch(pattern, item.heading)]
-        for pattern in ("[DR]?" + age.replace("-", "[-_]").replace("+", "[+p]") for age in _STMF_AGES)
+        [item for name, item in named_fields if re.fullmatch(f"[dr]?{fold(age).replace(' ', '')}p?", name)]
+        for age in _STMF_AGES
     ]
     if not {"year", "week", "sex"} <= set(names) or any(len(pair) != 2 for pair in columns):
         return None
-    before = table.fields[: table.fields.index(columns[0][0])]
-    fields = [Field(item.heading, (item.heading,), item.cells) for item in before]
-    years = [item.cells.labels[0] for item, name in zip(fields, names, strict=False) if name != "week"]
+    labels = {name: item for name, item in named_fields if not re.search(r"\d|total|split|forecast", name)}
+    fields = [Field(item.heading, (item.heading,), item.cells) for item in labels.values()]
+    years = [item.cells.labels[0] for name, item in labels.items() if name != "week"]
     figures = Figures(table, log)
-    for age, (deaths, rates) in zip(_STMF_AGES, columns, strict=True):
+    for age, pair in zip(_STMF_AGES, columns, strict=True):
+        # The two may have one name, but a rate is the smaller.
+        rates, deaths = sorted(pair, key=lambda item: np.nansum(figures.of(item).clip(0)))
         rate = pd.Series(figures.of(rates))
         implied = WEEKS_IN_A_YEAR * pd.Series(figures.of(deaths)).where(np.isfinite) / rate.where(rate > 0)
         # A week without deaths implies nothing, but the population is the same all year.

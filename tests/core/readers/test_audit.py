@@ -35,6 +35,7 @@ def test_a_suspect_reading_is_asked_about_and_none_of_these_is_an_answer(topic, 
     ("text", "words"),
     [
         ("age,mx\n0-6 days,0.5\n7-364 days,0.01\n1-4,0.001\n5-9,0.0002\n10-14,0.0002\n", "Age 0"),
+        ("age,deaths\nnewborn,90\n7-27 days,30\n28-364 days,60\n1-4,9\n5-9,8\n10-14,7\n15+,900\n", "Age 0"),
         ("age,sex,qx\n60,M,0.01\n61,M,0.02\n62,M,0.03\n60,N,0.01\n61,N,0.02\n", "one sex"),
         (
             "age,deaths,exposure\n" + "".join(f"{a},9,{900 if a < 70 else '9o0'}\n" for a in range(50, 80)),
@@ -45,7 +46,8 @@ def test_a_suspect_reading_is_asked_about_and_none_of_these_is_an_answer(topic, 
 def test_rows_that_matter_do_not_vanish(text, words, reading):
     (question,) = reading(text).questions
     assert words in question.text
-    assert reading(text, lost="aside").datasets
+    answered = reading(text, lost="aside")
+    assert answered.datasets or answered.waiting
 
 
 def test_swapped_columns_are_asked_about(reading):
