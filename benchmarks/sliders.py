@@ -19,8 +19,9 @@ SLIDERS = (
     ("/frailty", "variance", "ArrowRight"),
     ("/frailty", "age", "ArrowLeft"),
     ("/deceleration", "ages", "ArrowRight"),
-    ("/forecast", "years", "ArrowRight"),
-    ("/forecast", "horizon", "ArrowLeft"),
+    ("/forecast?model=recommended", "look_back", "ArrowRight"),
+    ("/forecast?model=lc-poisson", "years", "ArrowRight"),
+    ("/forecast?model=lc-poisson", "horizon", "ArrowLeft"),
     ("/compare", "scale", "ArrowRight"),
     ("/old-age", "alpha", "ArrowRight"),
 )

@@ -7,7 +7,7 @@ from importlib import import_module
 from itertools import groupby
 from pathlib import Path
 
-from validation import AREAS, coverage
+from validation import AREAS, coverage, skill
 from validation.check import Check
 from validation.real import VARIABLE, real_data
 
@@ -56,6 +56,7 @@ def main() -> None:
     for title, checks in areas.items():
         if missed := [check for check in checks if not check.holds]:
             lines += [f"### {title.partition(':')[0]}", "", *_table(missed), ""]
+    lines += skill.section(real("hmd_panel"))
     lines += [*coverage.section(coverage.collected()), ""]
     for title, checks in areas.items():
         lines += [f"## {title}", "", *_table([check for check in checks if check.holds]), ""]

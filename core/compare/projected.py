@@ -34,13 +34,19 @@ def forecast_years(data: object) -> range:
     return range(last + 1, last + 1 + _HORIZON)
 
 
-def forecast_standard(data: Data, year: int, name: str = "Forecast") -> Standard:
+def forecast_standard(data: Data | forecast.Outlook, year: int, name: str = "Forecast") -> Standard:
     """The central Lee-Carter forecast for `year`, fitted to the last 50 years and to ages up to 100.
+
+    `data` may instead be a forecast that is already made, such as `core.forecast.recommended` gives.
 
     >>> from core.data import load
     >>> forecast_standard(load("lee-carter-1992").data, 2030).ages[0]
     0
     """
+    if isinstance(data, forecast.Outlook):
+        if not data.origin < year <= data.end:
+            raise InputError(f"The forecast has no year {year}. Choose {data.origin + 1} to {data.end}.")
+        return _standard(data, year, name, "last", f"The standard is a central forecast from {data.origin}.")
     if not isinstance(data, Counts | Rates | PublishedForecast):
         data = counts_of(data)
     if not isinstance(data, PublishedForecast):
@@ -58,14 +64,19 @@ def forecast_standard(data: Data, year: int, name: str = "Forecast") -> Standard
         fitted = forecast.fit(data, ages=ages, years=(first, years[0] - 1))
         future, basis = forecast.forecast(fitted, year - fitted.last_year), data.age_basis
         note = f"The standard is the central Lee-Carter forecast, fitted to {first}–{years[0] - 1}."
+    return _standard(future, year, name, basis, note)
+
+
+def _standard(future: forecast.Outlook, year: int, name: str, basis: str, note: str) -> Standard:
     life = forecast.central_tables(future)
     rates = Rates(
-        pd.DataFrame({"age": life.age, "age_width": life.width, "mx": life.mx[-1]}), age_basis=basis
+        pd.DataFrame({"age": life.age, "age_width": life.width, "mx": life.mx[year - future.origin]}),
+        age_basis=basis,
     )
     table = Standard.of(rates, name)
     return replace(
         table,
-        sex=data.sex,
+        sex=future.closure.sex,
         year=year,
         notes=(f"{note} Its own uncertainty is not allowed for.", *table.notes),
     )

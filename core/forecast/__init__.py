@@ -15,6 +15,7 @@ from core.forecast.history import observed_expectancy, shock_years
 from core.forecast.improvement import projected_rates, smooth, yearly_improvement
 from core.forecast.measures import central_tables
 from core.forecast.models import MODELS
+from core.forecast.outlook import Outlook
 from core.forecast.projection import Forecast, auto_forecast, forecast
 from core.forecast.resampling import bootstrap, parameter_uncertainty
 from core.forecast.surface import Surface
@@ -25,6 +26,7 @@ __all__ = [
     "Fan",
     "Fit",
     "Forecast",
+    "Outlook",
     "Recommended",
     "Surface",
     "annuity",

@@ -71,6 +71,8 @@ def hindsight(
     """
     require_forecast(future)
     later = Surface.of(surface).within(ages=(future.ages[0], future.ages[-1]))
+    if not np.array_equal(later.ages, future.ages):
+        raise InputError("The forecast and the observations have different age groups. Group them alike.")
     observed = observed_expectancy(later, future.closure)[:, future.row_of(age)]
     scored = (later.years > future.origin) & (later.centres <= future.end) & np.isfinite(observed)
     scored &= ~later.holds(exclude)

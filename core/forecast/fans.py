@@ -210,7 +210,8 @@ def period_index(future: Forecast, index: int = 0) -> Fan:
     >>> period_index(auto_forecast(auto_fit(men, "cbd"), 10), 1).summary["at"]
     2022
     """
-    require_forecast(future)
+    if not isinstance(require_forecast(future), Forecast):
+        raise InputError("Only a fitted model has a period index. Use this forecast's `improvement` by age.")
     mean, sd = future.walk.mean(future.years)[:, index], future.walk.sd(future.years)[:, index]
     return Fan.of(future.years, mean, mean + ndtri(_SHARES)[:, None] * sd)
 

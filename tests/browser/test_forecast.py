@@ -1,7 +1,7 @@
 import pytest
 
 from core.data import load
-from core.forecast import fit, forecast, life_expectancy
+from core.forecast import fit, forecast, life_expectancy, recommended
 
 
 def test_the_fan_follows_the_base_period_the_horizon_and_the_age(visit):
@@ -33,3 +33,9 @@ def test_a_long_job_shows_its_progress_and_can_be_cancelled(visit):
     user.page.get_by_role("button", name="Cancel").click()
     user.page.get_by_role("button", name="Run 2,000 refits").wait_for()
     assert "takes the fitted parameters as exact" in user.settle().answer
+
+
+def test_the_page_opens_on_the_recommended_forecast_and_follows_its_sliders(visit):
+    user = visit("/forecast").slide("look_back", 2).slide("borrow", -1)
+    future = recommended(load("us-nchs").data, groups={"ethnicity": "all"}, look_back=12, borrow=0.4)
+    assert user.trace("Forecast")["y"] == pytest.approx(life_expectancy(future).centre, abs=1e-3)

@@ -1,5 +1,5 @@
 """The recommended forecast: a population's recent trend, blended with the world's."""
 
-from core.forecast.blend.projection import USUAL_BORROW, USUAL_LOOK_BACK, Recommended, recommended
+from core.forecast.blend.projection import Recommended, recommended
 
-__all__ = ["USUAL_BORROW", "USUAL_LOOK_BACK", "Recommended", "recommended"]
+__all__ = ["Recommended", "recommended"]

@@ -74,6 +74,7 @@ def populations(data: Data | Surface, sex: str, groups: tuple[tuple[str, str], .
         raise InputError(
             "The recommended forecast needs deaths or death rates by age and year. Choose such data."
         )
+    data = data.to_counts() if isinstance(data, Lifespans) else data
     found = [Surface.of(data.select(sex, dict(groups)))]
     other = {"female": "male", "male": "female"}.get(sex)
     if other and other in data.levels("sex"):

@@ -33,6 +33,8 @@ from core.wording import percent, span
 USUAL_LOOK_BACK, USUAL_BORROW = 10, 0.45
 #: At the usual borrowing: the yearly rates at which the own trend fades, and the gap to the leaders closes.
 _FADING, _CATCHING_UP = np.log(2) / 15, 0.005
+#: A gap in the log rates that is wider than this closes no faster.
+_WIDEST_GAP = 0.5
 #: From this many years ahead, ages that improve faster than the old slow down to them at this yearly rate.
 _FLATTENS_AFTER, _FLATTENING, _OLD = 20, np.log(2) / 20, 75
 #: The share of a shock that is taken to last, in the pandemic of 2020 and otherwise. The rest halves yearly.
@@ -199,7 +201,8 @@ def recommended(
         with suppress(InputError):
             pasts.append(observed(other, chosen[0], (surface.years[0], surface.years[-1]), chosen[2])[0])
     shocks = () if keep_shocks else _shocks(pasts)
-    ordinary = [one.without(shocks) for one in pasts]
+    raised = _still_raised(pasts, shocks)
+    ordinary = [one.without((*shocks, *raised)) for one in pasts]
     own, origin = ordinary[0], int(surface.centres[-1])
 
     world = world_in(origin, surface.sex, past.middles)
@@ -208,15 +211,17 @@ def recommended(
     slope = borrow * world_slope + (1 - borrow) * own_slope
     level, level_error = starting_level(own, slope)
     level = level + slope * (surface.centres[-1] - own.surface.centres[-1])
-    in_shock = surface.years[-1] in shocks
-    shock = excess(past, level) if in_shock else np.zeros_like(level)
+    shock = excess(past, level) if raised else np.zeros_like(level)
     lasts = _LASTS_IN_PANDEMIC if origin in _PANDEMIC else _LASTS
     near = past.neighbours(5)
     gap = near @ (level - world.level) / near.sum(axis=1) if world else np.zeros_like(level)
     lag = float(np.average(gap, weights=np.sqrt(own.deaths @ own.weights(5))))
 
     closing = closure_for(surface.ages, surface.widths, surface.sex, closure)
-    notes += _trend_note(len(pasts) > 1, look_back, borrow, world), *_shock_notes(past, shocks, lasts)
+    notes += (
+        _trend_note(len(pasts) > 1, look_back, borrow, world),
+        *_shock_notes(past, shocks, bool(raised), lasts),
+    )
     return Recommended(
         ages=surface.ages,
         closure=closing,
@@ -231,7 +236,7 @@ def recommended(
         _exposure=past.exposure @ past.weights(1) / (surface.spans @ past.weights(1)),
         notes=(*notes, closing.note),
         _start=level + shock,
-        _gap=gap,
+        _gap=np.clip(gap, -_WIDEST_GAP, _WIDEST_GAP),
         _recovery=(1 - lasts) * shock,
         _old_slope=float(np.interp(_OLD, past.middles, world_slope)),
         _pace=pace,
@@ -251,6 +256,23 @@ def _shocks(pasts: list[Past]) -> tuple[int, ...]:
     found = sorted({int(year) for past in pasts for year in shock_years(past.surface)})
     enough = all(np.count_nonzero(~past.surface.holds(found)) >= 2 for past in pasts)
     return tuple(found) if enough else ()
+
+
+def _still_raised(pasts: list[Past], shocks: tuple[int, ...]) -> tuple[int, ...]:
+    """The last year, if it is a shock, or follows the pandemic and is still above the trend before it."""
+    past = pasts[0]
+    last = int(past.surface.years[-1])
+    if last in shocks:
+        return (last,)
+    earlier = [one.without((*shocks, last)) for one in pasts]
+    if last not in _PANDEMIC or last - 1 not in shocks or min(one.times.size for one in earlier) < 2:
+        return ()
+    deaths = expected = 0.0
+    for one, before in zip(pasts, earlier, strict=True):
+        slope = recent_slope(before, USUAL_LOOK_BACK / 4, np.zeros(one.middles.size))
+        level = starting_level(before, slope)[0] + slope * (one.surface.years[-1] - before.surface.years[-1])
+        deaths, expected = deaths + one.deaths[:, -1].sum(), expected + one.exposure[:, -1] @ np.exp(level)
+    return (last,) if deaths > expected else ()
 
 
 def _shared_slope(pasts: list[Past], look_back: float, prior: Array) -> Array:
@@ -273,13 +295,13 @@ def _trend_note(both_sexes: bool, look_back: float, borrow: float, world: World 
     return f"The pace starts as {percent(1 - borrow)} of {own}, and {percent(borrow)} of {wider}."
 
 
-def _shock_notes(past: Past, shocks: tuple[int, ...], lasts: float) -> list[str]:
+def _shock_notes(past: Past, shocks: tuple[int, ...], raised: bool, lasts: float) -> list[str]:
     last = past.surface.years[-1]
     notes = [f"Mortality leapt in {runs(shocks)}. The trend leaves such shock years out."] if shocks else []
-    if last in shocks:
+    if raised:
         text = (
-            f"Mortality was still raised in {last}, and the forecast starts from there. It assumes that "
-            f"{percent(lasts)} of the excess lasts and that the rest halves each year."
+            f"Mortality was still raised in {last}. The forecast assumes that {percent(1 - lasts)} of the "
+            "excess passes within a few years."
         )
         notes.append(Caution(text))
     elif last in _PANDEMIC[:3] and past.interval > 1:

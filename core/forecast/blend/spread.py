@@ -35,6 +35,8 @@ _REMAINS = 0.5
 _BANDS, _USUAL_CHANGE = (0, 15, 45, 65, 80), np.array([0.03, 0.025, 0.02, 0.025, 0.035])
 #: The years from which a population's own unrest is judged, and its limits relative to the usual variance.
 _UNREST_YEARS, _UNREST = 20, (0.3, 9.0)
+#: That of a series too short, or with gaps too long, to show its own.
+_UNKNOWN_UNREST = 2.0
 #: Student's degrees of freedom, and the scale at which its 95% range is that of the standard normal.
 _FREEDOM = 7
 _SCALE = ndtri(0.975) / stdtrit(_FREEDOM, 0.975)
@@ -112,7 +114,7 @@ def _unrest(past: Past, level: Array) -> float:
     recent = slice(-_UNREST_YEARS - 1, None)
     yearly = np.diff(past.surface.years[recent]) == 1
     if yearly.sum() < 3:
-        return 1.0
+        return _UNKNOWN_UNREST
     in_band = np.searchsorted(_BANDS, past.surface.ages, "right") - 1 == np.arange(len(_BANDS))[:, None]
     deaths = in_band @ past.deaths[:, recent] + 0.5
     expected = in_band @ (past.exposure[:, recent] * np.exp(level)[:, None]) + 0.5

@@ -29,6 +29,7 @@ PAGE = Page(
     scope.unsuitable,
     [
         settings.MODEL,
+        *settings.OF_THE_KINDS,
         quality.VIEW,
         uncertainty.VIEW,
         tables.TABLE,
@@ -41,6 +42,7 @@ PAGE = Page(
         settings.HORIZON,
         settings.AGE,
         settings.BASIS,
+        expectancy.BESIDE,
         settings.AGES,
         settings.EXCLUDE,
         settings.GROUPING,
@@ -64,4 +66,5 @@ PAGE = Page(
     text.method,
     [quality.JOB, uncertainty.JOB, backtest.JOB],
     text.TERMS,
+    {"data": "us-nchs", "model": "recommended"},
 )

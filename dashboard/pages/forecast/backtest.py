@@ -5,8 +5,10 @@ from typing import Any
 
 import pandas as pd
 
-from core.forecast import MODELS, Forecast, Surface, backtest, fit, hindsight
-from dashboard.pages.forecast import fans, scope, settings
+from core.errors import InputError
+from core.forecast import MODELS, Outlook, Surface, backtest, fit, hindsight, shock_years
+from dashboard.pages.forecast import fans, record, scope, settings
+from dashboard.pages.forecast.kinds import KINDS
 from dashboard.viewmodel import (
     SEED,
     Axis,
@@ -62,12 +64,15 @@ LEAD = Number(
 
 
 def _run(ctx: Context, progress: Progress) -> dict[str, Any]:
-    own = ctx.given(settings.plan).settled_fitting
-    plan = ctx.given(settings.plan).projected(horizon=int(ctx[LEAD]))
+    own = ctx.given(settings.model_plan).settled_fitting
+    plan = ctx.given(settings.model_plan).projected(horizon=int(ctx[LEAD]))
     surface = plan.surface.within(years=own.years)
     trend = own.cohort_trend if ctx.is_set(settings.COHORT_TREND) else False
 
-    def method(name: str) -> Callable[[Surface], Forecast]:
+    def method(name: str) -> Callable[[Surface], Outlook]:
+        if name in KINDS:
+            made = settings.kind_plan(ctx, name, ctx.selection).projected(horizon=int(ctx[LEAD]))
+            return lambda past: made.refitted(years=(own.years[0], past.last_year), ages=own.ages).future
         adjust = own.adjust if name == own.model else None
         clip = own.clip_cohorts if name == own.model or ctx.is_set(settings.CLIP_COHORTS) else None
         return lambda past: plan.project(
@@ -75,41 +80,48 @@ def _run(ctx: Context, progress: Progress) -> dict[str, Any]:
         )
 
     usable = [o.value for o in settings.MODEL.offered(ctx) if not o.disabled]
-    usable = [name for name in usable if surface.is_single or not MODELS[name].cohort]
+    models = [name for name in usable if name in MODELS and (surface.is_single or not MODELS[name].cohort)]
+    kinds = [name for name in usable if name in KINDS]
     notes = [
         f"In the rolling test {MODELS[name].name} has no cohort trend, so that it converges."
-        for name in usable
+        for name in models
         if MODELS[name].without_cohort_trend and not trend
     ]
-    found = backtest(
-        surface,
-        {MODELS[name].name: method(name) for name in usable},
-        ctx.given(fans.age_of),
-        exclude=own.exclude,
-        progress=progress,
-        **settings.draws(ctx),
-    )
-    return {"table": found.table.to_dict("list"), "cut_offs": found.cut_offs, "notes": [*found.notes, *notes]}
+    age = ctx.given(fans.age_of)
+    options: dict[str, Any] = {"exclude": own.exclude, **settings.draws(ctx)}
+    methods = {record.NAMES[name]: method(name) for name in models}
+    found = backtest(surface, methods, age, progress=progress, **options)
+    table, notes = found.table, [*found.notes, *notes]
+    try:
+        # The models may have grouped the ages, while the other kinds take them as they are.
+        ungrouped = ctx.given(scope.whole).within(years=own.years)
+        more = backtest(ungrouped, {record.NAMES[name]: method(name) for name in kinds}, age, **options)
+        table, notes = pd.concat([table, more.table]), [*notes, *more.notes]
+    except InputError as error:
+        notes.append(str(error))
+    return {"table": table.to_dict("list"), "cut_offs": found.cut_offs, "notes": notes}
 
 
 JOB = Job(
     "backtest",
     "Test every model from many cut-off years",
     _run,
-    (*settings.OF_THE_FORECAST, settings.AGE, LEAD, settings.PATHS, SEED),
+    (*settings.OF_THE_FORECAST, *settings.OF_THE_KINDS, settings.AGE, LEAD, settings.PATHS, SEED),
 )
 
 
 def draw(ctx: Context) -> Panel:
-    own, fitting, age = ctx.given(settings.plan), ctx.given(settings.fitting), ctx.given(fans.age_of)
-    surface = own.surface.within(years=fitting.years)
-    plan = own.refitted(years=(fitting.years[0], int(ctx[CUT_OFF])))
-    plan = plan.projected(horizon=max(surface.last_year - plan.fit.last_year, 1))
+    own, age, first = ctx.given(settings.plan), ctx.given(fans.age_of), ctx[settings.YEARS][0]
+    surface, exclude = own.surface.within(years=ctx[settings.YEARS]), tuple(map(int, ctx[settings.EXCLUDE]))
+    cut_off = surface.within(years=(first, ctx[CUT_OFF])).last_year
+    plan = own.refitted(years=(first, int(ctx[CUT_OFF]))).projected(
+        horizon=max(surface.last_year - cut_off, 1)
+    )
     future = plan.future
     fan = fans.expectancy(ctx, plan)
-    result = hindsight(future, surface, age, exclude=fitting.exclude, **settings.draws(ctx))
+    result = hindsight(future, surface, age, exclude=exclude, **settings.draws(ctx))
     years, seen = fans.observed(ctx, own)
-    known, later = (years >= fitting.years[0]) & (years <= plan.fit.last_year), years > plan.fit.last_year
+    known, later = (years >= first) & (years <= cut_off), years > cut_off
     later &= years <= surface.last_year
     name = fans.expectancy_name(future, age)
     # The scale follows what happened, with room for the fan, so that it holds while the cut-off moves.
@@ -119,21 +131,25 @@ def draw(ctx: Context) -> Panel:
         "hindsight",
         f"{fans.sentence(name)}: the forecast from {future.origin}, and what happened",
         Axis("Year", range=(surface.years[0] - 1, surface.last_year + 1), format="d"),
-        fans.years_axis(shown - margin, shown + margin, fan.centre),
+        fans.years_axis(shown - margin, shown + margin, fan.low[80], fan.high[80]),
         [
             *fans.fan_series(fan),
             Points(years[known], seen[known], "Known at the time", size=5),
             Points(years[later], seen[later], "What happened", colours.REFERENCE),
         ],
-        [Rule(x=plan.fit.last_year, label="Cut-off")],
+        [Rule(x=cut_off, label="Cut-off")],
     )
     year, error, held = result.fan.x[-1], result.errors[-1], result.held(95)
     rolling = ctx.result(JOB)
+    shocks = [str(one) for one in shock_years(ctx.given(scope.whole)) if one in result.fan.x]
+    unforeseen = (
+        f" No forecast foresees a shock like that of {shocks[0]}." if shocks and not held.all() else ""
+    )
     return Panel(
-        [chart, Run(JOB) if rolling is None else _table(ctx, rolling)],
-        f"A forecast made in {plan.fit.last_year} would have put {name} at {result.fan.centre[-1]:.1f} years "
+        [chart, Run(JOB) if rolling is None else _table(ctx, rolling), record.table()],
+        f"A forecast made in {cut_off} would have put {name} at {result.fan.centre[-1]:.1f} years "
         f"in {year}; it was {result.observed[-1]:.1f}. The 95% range held in {held.sum()} of {held.size} "
-        "years.",
+        f"years.{unforeseen}",
         [
             Figure(
                 f"Forecast for {year}",
@@ -145,7 +161,8 @@ def draw(ctx: Context) -> Panel:
             Figure("Within the 95% range", f"{held.sum()} of {held.size} years"),
         ],
         [
-            *(["Excluded years are not scored."] if fitting.exclude else []),
+            *(["Excluded years are not scored."] if exclude else []),
+            *fans.period_only(ctx),
             *(rolling["notes"] if rolling else []),
         ],
         result.summary,

@@ -1,17 +1,37 @@
 """The lead chart: life expectancy as observed, and its fan."""
 
+from core.errors import InputError
 from dashboard.pages.forecast import fans, settings
-from dashboard.viewmodel import Chart, Context, Line, Links, Panel, Tab, colours
+from dashboard.pages.forecast.fits import KindPlan, Plan
+from dashboard.pages.forecast.kinds import KINDS
+from dashboard.viewmodel import Chart, Context, Flag, Line, Links, Panel, Tab, Text, colours
+
+BESIDE = Flag(
+    "beside",
+    "Draw Lee-Carter beside it",
+    "The classic method, on the same years.",
+    False,
+    tabs=("expectancy",),
+    applies=lambda ctx: not settings.is_model(ctx),
+)
 
 
 def draw(ctx: Context) -> Panel:
-    plan, cohort = ctx.given(settings.plan), ctx[settings.BASIS] == "cohort"
+    plan, cohort = ctx.given(settings.plan), fans.is_cohort(ctx)
     fan = fans.expectancy(ctx, plan, cohort=cohort)
     years, seen = fans.observed(ctx, plan)
     series = fans.fan_series(fan, "Cohort" if cohort else "Forecast")
-    # The far end of the axis, not of the horizon, sets the scale, so that it holds while the horizon moves.
-    far = fans.expectancy(ctx, plan, (ctx.given(fans.shown_years)[1],), cohort)
-    scale = [seen, fan.low[95], fan.high[95], far.low[95], far.high[95]]
+    scale, notes = [seen, fan.low[95], fan.high[95]], fans.simulation_note(fan)
+    if ctx[BESIDE]:
+        try:
+            other = fans.expectancy(ctx, ctx.given(settings.model_plan), cohort=cohort)
+        except InputError as error:
+            notes.append(f"Lee-Carter cannot be drawn. {error}")
+        else:
+            series += fans.bands(other, colours.SECOND, (95,), "Lee-Carter")
+            series.append(Line(other.x, other.centre, "Lee-Carter", colours.SECOND))
+            scale += [other.low[95], other.high[95]]
+            notes.append("Lee-Carter is fitted to the whole base period, any shock years included.")
     if cohort:
         period = fans.expectancy(ctx, plan)
         series.append(Line(period.x, period.centre, "Period", colours.REFERENCE, dash="dash"))
@@ -27,10 +47,24 @@ def draw(ctx: Context) -> Panel:
         [*series, *fans.history(plan, years, seen, "Observed (period)" if cohort else "Observed")],
         [fans.ahead(ctx)],
     )
-    undo = (
-        [Links("Try:", {"Include every year": ctx.link_with(exclude=None)})] if ctx[settings.EXCLUDE] else []
-    )
-    return Panel([chart, *undo], notes=fans.simulation_note(fan))
+    story = [Text(KINDS[plan.kind].story(plan.future))] if isinstance(plan, KindPlan) else []
+    links = _other_ways(ctx, plan)
+    return Panel([chart, *story, *([Links("Try:", links)] if links else [])], notes=notes)
+
+
+def _other_ways(ctx: Context, plan: Plan) -> dict[str, str]:
+    links = {"Include every year": ctx.link_with(exclude=None)} if ctx[settings.EXCLUDE] else {}
+    if not isinstance(plan, KindPlan):
+        cleared = {setting.name: None for setting in settings.OF_THE_MODELS} | {"model": "recommended"}
+        return links | ({"The recommended forecast": ctx.link_with(**cleared)} if plan.base else {})
+    if ctx[settings.KEEP_SHOCKS]:
+        links["Leave shock years out"] = ctx.link_with(keep_shocks=None)
+    elif KINDS[plan.kind].left_out(plan.future):
+        links["Put the shock years back"] = ctx.link_with(keep_shocks="yes")
+    cleared = {setting.name: None for setting in (*settings.OF_THE_KINDS, BESIDE)}
+    if not ctx[BESIDE]:
+        links["Draw Lee-Carter beside it"] = ctx.link_with(beside="yes")
+    return links | {"Lee-Carter instead": ctx.link_with(**cleared, model=settings.lee_carter(ctx))}
 
 
 TAB = Tab("expectancy", "Life expectancy", draw, settings.HORIZON)

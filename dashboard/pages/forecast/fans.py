@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from core.forecast import Fan, Forecast, life_expectancy
+from core.forecast import Fan, Outlook, life_expectancy
 from dashboard.pages.forecast import scope, settings
-from dashboard.pages.forecast.fits import USUAL_HORIZON, Plan
+from dashboard.pages.forecast.fits import ModelPlan, Plan
 from dashboard.viewmodel import Array, Axis, Band, Context, Line, Points, Shade, colours, wording
 
 #: A simulated fan is worked out at these shares of the way to the horizon: closely where it opens fastest.
@@ -24,7 +24,16 @@ def age_of(ctx: Context) -> int:
     return int(closure.ages[future.row_of(np.clip(ctx[settings.AGE], closure.ages[0], highest))])
 
 
-def expectancy_name(future: Forecast, age: float, cohort: bool = False) -> str:
+def is_cohort(ctx: Context) -> bool:
+    return ctx[settings.BASIS] == "cohort"
+
+
+def period_only(ctx: Context) -> list[str]:
+    """The note of a tab that cannot follow cohorts, if the link asks for them."""
+    return ["This tab shows period life expectancy, not that of cohorts."] if is_cohort(ctx) else []
+
+
+def expectancy_name(future: Outlook, age: float, cohort: bool = False) -> str:
     """In lower case: "life expectancy at birth"."""
     kind = "cohort " if cohort else ""
     if future.closure.ends_at:
@@ -78,16 +87,15 @@ def fan_series(fan: Fan, name: str = "Forecast") -> list[Any]:
 
 
 def shown_years(ctx: Context) -> tuple[int, int]:
-    """The ends of a time axis, which stay put while the base period or the horizon moves a little."""
+    """The ends of a time axis. It starts with the data, and ends with the forecast or any later data."""
     future = ctx.given(settings.plan).future
     if not ctx.given(scope.is_fitted):
-        first, last, usual = future.origin, future.origin, ctx.given(settings.HORIZON.default)
-    else:
-        surface = ctx.given(scope.whole)
-        first = surface.usual_years[0]
-        first = first if ctx[settings.YEARS][0] >= first else int(surface.years[0])
-        last, usual = surface.last_year, USUAL_HORIZON
-    return first, last + max(int(usual), 0) + 25 * max(math.ceil((future.end - last - usual) / 25), 0)
+        return future.origin, future.end
+    surface = ctx.given(scope.whole)
+    first = surface.usual_years[0]
+    return first if ctx[settings.YEARS][0] >= first else int(surface.years[0]), max(
+        future.end, surface.last_year
+    )
 
 
 def time_axis(ctx: Context, title: str = "Year") -> Axis:
@@ -113,7 +121,7 @@ def years_axis(*values: Array) -> Axis:
 
 def observed(ctx: Context, plan: Plan) -> tuple[Array, Array]:
     """The years on show, and the life expectancy seen in each at the chosen age."""
-    if plan.fitting is None:
+    if plan.base is None:
         return np.empty(0), np.empty(0)
     years, values = plan.surface.centres, plan.observed[:, plan.future.row_of(ctx.given(age_of))]
     shown = (years >= ctx.given(shown_years)[0]) & np.isfinite(values)
@@ -122,11 +130,17 @@ def observed(ctx: Context, plan: Plan) -> tuple[Array, Array]:
 
 def history(plan: Plan, years: Array, values: Array, name: str = "Observed") -> list[Points]:
     """Observations: solid where the fit used them, hollow elsewhere."""
-    if plan.fitting is None:
+    if plan.base is None:
         return []
-    used = np.isin(years, plan.fit.surface.centres)
+    used = np.isin(years, plan.base.centres)
     parts = [
         Points(years[used], values[used], name, size=5),
-        Points(years[~used], values[~used], "Not used in the fit", size=5, hollow=True),
+        Points(
+            years[~used],
+            values[~used],
+            "Not used in the fit" if isinstance(plan, ModelPlan) else "Left out",
+            size=5,
+            hollow=True,
+        ),
     ]
     return [part for part in parts if len(part.x)]

@@ -1,6 +1,7 @@
 """The cached calls into core. Keys are the data and plain values, so a display setting never refits."""
 
-from collections.abc import Callable
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
 from typing import Any, Literal
@@ -11,12 +12,14 @@ from core.forecast import (
     MODELS,
     Fit,
     Forecast,
+    Outlook,
     Surface,
     auto_fit,
     auto_forecast,
     forecast,
     observed_expectancy,
 )
+from dashboard.pages.forecast.kinds import KINDS
 from dashboard.viewmodel import Array, cached
 
 Range = tuple[int, int]
@@ -52,9 +55,84 @@ class Projecting:
     pool_ages: bool | None = None
 
 
+class Plan(ABC):
+    """A forecast by its ingredients: all that a tab needs, whatever the kind of forecast."""
+
+    @property
+    @abstractmethod
+    def future(self) -> Outlook: ...
+
+    @property
+    @abstractmethod
+    def base(self) -> Surface | None:
+        """The years and ages that it rests on. Published parameters have none."""
+
+    @property
+    @abstractmethod
+    def surface(self) -> Surface:
+        """Every year of the data, at the forecast's ages."""
+
+    @property
+    @abstractmethod
+    def observed(self) -> Array:
+        """Life expectancy by year of `surface` and age of the closed table."""
+
+    @abstractmethod
+    def projected(self, **changes: Any) -> "Plan":
+        """With another `horizon` or `pace`."""
+
+    @abstractmethod
+    def refitted(self, **changes: Any) -> "Plan":
+        """From other `years`."""
+
+    def ask(self, function: Callable[..., Any], *args: Any, **kwargs: Any) -> Any:
+        """`function(future, ...)` from core, remembered."""
+        return _remembered(function)(self, *args, **kwargs)
+
+
 @dataclass(frozen=True)
-class Plan:
-    """A forecast by its ingredients. Published parameters have no `fitting`."""
+class KindPlan(Plan):
+    """One of `KINDS`. `source` is the whole data set, and `data` the population chosen from it."""
+
+    kind: str
+    source: Data
+    data: Data
+    sex: str
+    options: Mapping[str, Any]
+
+    @cached_property
+    def future(self) -> Outlook:
+        return _made(self.kind, self.source, self.sex, self.options)
+
+    @cached_property
+    def base(self) -> Surface:
+        surface = self.surface.within(years=self.options["years"] or self.surface.usual_years)
+        left_out = set(KINDS[self.kind].left_out(self.future)) - {self.future.origin}
+        used = ~surface.holds({*self.options["exclude"], *left_out}) & (surface.rates > 0).any(axis=0)
+        return surface.take(columns=used)
+
+    @cached_property
+    def surface(self) -> Surface:
+        return grouped(self.data, self._ages, "none")
+
+    @cached_property
+    def observed(self) -> Array:
+        return _observed(self.data, self._ages, "none", self._ages, self.options["closure"])
+
+    def projected(self, **changes: Any) -> "KindPlan":
+        return replace(self, options={**self.options, **changes})
+
+    def refitted(self, **changes: Any) -> "KindPlan":
+        return self.projected(**changes)
+
+    @property
+    def _ages(self) -> Range:
+        return self.future.ages[0], self.future.ages[-1]
+
+
+@dataclass(frozen=True)
+class ModelPlan(Plan):
+    """One of `MODELS`, fitted and carried forward. Published parameters have no `fitting`."""
 
     data: Data
     fitting: Fitting | None
@@ -68,15 +146,17 @@ class Plan:
     def fit(self) -> Fit:
         return fitted(self.data, self._fitting)
 
+    @property
+    def base(self) -> Surface | None:
+        return self.fit.surface if self.fitting else None
+
     @cached_property
     def surface(self) -> Surface:
-        """Every year of the data, at the fitted ages."""
         ages = self.future.ages
         return grouped(self.data, self._fitting.ages, self.fit.grouping).within((ages[0], ages[-1]))
 
     @cached_property
     def observed(self) -> Array:
-        """Life expectancy by year of `surface` and age of the closed table."""
         fitting, ages = self._fitting, self.future.ages
         return _observed(
             self.data, fitting.ages, self.fit.grouping, (ages[0], ages[-1]), self.projecting.closure
@@ -93,18 +173,14 @@ class Plan:
         future = self.future
         return replace(self.projecting, discount_noise=future.discount_noise, pool_ages=future.pool_ages)
 
-    def projected(self, **changes: Any) -> "Plan":
+    def projected(self, **changes: Any) -> "ModelPlan":
         return replace(self, projecting=replace(self.settled_projecting, **changes))
 
-    def refitted(self, **changes: Any) -> "Plan":
-        return Plan(self.data, replace(self.settled_fitting, **changes), self.settled_projecting)
+    def refitted(self, **changes: Any) -> "ModelPlan":
+        return ModelPlan(self.data, replace(self.settled_fitting, **changes), self.settled_projecting)
 
     def project(self, model: Fit) -> Forecast:
         return forecast(model, **vars(self.settled_projecting))
-
-    def ask(self, function: Callable[..., Any], *args: Any, **kwargs: Any) -> Any:
-        """`function(future, ...)` from core, remembered."""
-        return _remembered(function)(self, *args, **kwargs)
 
     @property
     def _fitting(self) -> Fitting:
@@ -134,7 +210,12 @@ def fitted(data: Data, fitting: Fitting) -> Fit:
 
 
 @cached
-def _future(plan: Plan) -> Forecast:
+def _made(kind: str, source: Data, sex: str, options: Mapping[str, Any]) -> Outlook:
+    return KINDS[kind].make(source, sex, **options)
+
+
+@cached
+def _future(plan: ModelPlan) -> Forecast:
     return auto_forecast(plan.fit if plan.fitting else plan.data, **vars(plan.projecting))
 
 

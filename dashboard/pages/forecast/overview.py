@@ -5,34 +5,38 @@ from typing import Any
 import numpy as np
 
 from core.forecast import auto_fit, auto_forecast, cautions, life_expectancy
-from dashboard.pages.forecast import fans, settings
-from dashboard.pages.forecast.fits import Plan
-from dashboard.viewmodel import Advice, Context, Figure, Overview, Script, wording
+from dashboard.pages.forecast import fans, record, settings
+from dashboard.pages.forecast.fits import KindPlan, ModelPlan, Plan
+from dashboard.pages.forecast.kinds import KINDS
+from dashboard.viewmodel import Advice, Code, Context, Figure, Overview, Script, Selection, Used, wording
 
 
 def overview(ctx: Context) -> Overview:
     plan = ctx.given(settings.plan)
     future, age = plan.future, ctx.given(fans.age_of)
-    cohort = ctx[settings.BASIS] == "cohort"
+    cohort = fans.is_cohort(ctx)
     fan = fans.expectancy(ctx, plan, (future.origin, future.end), cohort)
     start, end = fan.centre
     name = fans.expectancy_name(future, age, cohort)
     premise = "In Lee and Carter's forecast"
-    if plan.fitting:
-        premise = f"If the trend of {plan.fit.surface.years[0]}–{plan.fit.surface.last_year} continues"
+    if isinstance(plan, KindPlan):
+        premise = KINDS[plan.kind].premise(future)
+    elif plan.base:
+        premise = f"If the trend of {plan.base.years[0]}–{plan.base.last_year} continues"
     verb = "goes" if f"{start:.1f}" == f"{end:.1f}" else "rises" if end > start else "falls"
     fall = float(np.median(future.improvement))
     period = fans.expectancy(ctx, plan, (future.origin, future.end)) if cohort else fan
     warnings = cautions(future, age, fan=period)
-    notes = [note for note in future.notes if note not in warnings]
+    notes = record.note(ctx[settings.MODEL]) if plan.base else []
+    notes += [note for note in future.notes if note not in warnings]
     if cohort:
         notes.append(f"Cohorts are followed for life, so the same trend is carried on after {future.end}.")
     if future.ages[0] > 0 or future.closure.ends_at:
         what = fans.expectancy_name(future, future.ages[0])
         notes.append(f"The fitted ages do not cover all of life, so e0_end in an export is the {what}.")
     return Overview(
-        f"{premise}, {name} {verb} from {start:.1f} years in {future.origin} to {end:.1f} in {future.end}, "
-        f"with a 95% range of {fans.range_of(fan)}.",
+        f"{premise}, {name} for {_who(ctx.selection)} {verb} from {start:.1f} years in {future.origin} to "
+        f"{end:.1f} in {future.end}, with a 95% range of {fans.range_of(fan)}.",
         [
             Figure(f"In {future.origin}", f"{start:.1f} years", fans.sentence(name)),
             Figure(f"In {future.end}", f"{end:.1f} years", f"95% range {fans.range_of(fan)}"),
@@ -52,6 +56,30 @@ def overview(ctx: Context) -> Overview:
         _code(ctx, plan, age, cohort),
         notes,
         [_advice(ctx, caution) for caution in warnings],
+        _used(plan),
+    )
+
+
+def _who(selection: Selection) -> str:
+    place = selection.dataset.name.split(",")[0]
+    return f"{selection.label} ({place})" if selection.label else f"this population ({place})"
+
+
+def _used(plan: Plan) -> Used | None:
+    """What the forecast took from the population."""
+    base = plan.base
+    if base is None:
+        return None
+    deaths = base.deaths
+    if deaths is not None and isinstance(plan, ModelPlan):
+        deaths = deaths[plan.fit.cells.used]
+    every = plan.surface.within(years=(base.years[0], base.last_year)).years
+    return Used(
+        deaths=None if deaths is None else float(np.nansum(deaths)),
+        ages=(base.ages[0], base.ages[-1] + max(base.widths[-1] - 1, 0)),
+        years=(int(base.years[0]), base.last_year),
+        exclude=tuple(np.setdiff1d(every, base.years).tolist()),
+        reason="in cells that get no weight",
     )
 
 
@@ -72,6 +100,21 @@ def _advice(ctx: Context, caution: Any) -> str:
 
 def _code(ctx: Context, plan: Plan, age: int, cohort: bool) -> str:
     script, selection, future = Script(), ctx.selection, plan.future
+    if isinstance(plan, KindPlan):
+        name = script.call(
+            "future", KINDS[plan.kind].make, script.load(selection.dataset), plan.sex, **plan.options
+        )
+    else:
+        name = _model_code(script, selection, ctx.given(settings.model_plan))
+    years = [future.origin, future.end]
+    script.call("fan", life_expectancy, name, age, cohort=cohort, years=years, **settings.draws(ctx))
+    return script.finish(
+        'future.summary | {\n    "expectancy_end": fan.centre[-1],\n'
+        '    "expectancy_low": fan.low[95][-1],\n    "expectancy_high": fan.high[95][-1],\n}'
+    )
+
+
+def _model_code(script: Script, selection: Selection, plan: ModelPlan) -> Code:
     source = script.load(selection.dataset, selection.sex, selection.groups)
     if plan.fitting:
         options = vars(plan.fitting)
@@ -83,13 +126,7 @@ def _code(ctx: Context, plan: Plan, age: int, cohort: bool) -> str:
         }
         source = script.call("fitted", auto_fit, source, **_without(options, unchanged))
     unchanged = {"jump_off": "fitted", "drift_uncertainty": True, "closure": None, "pace": 1.0}
-    name = script.call("future", auto_forecast, source, **_without(vars(plan.projecting), unchanged))
-    years = [future.origin, future.end]
-    script.call("fan", life_expectancy, name, age, cohort=cohort, years=years, **settings.draws(ctx))
-    return script.finish(
-        'future.summary | {\n    "expectancy_end": fan.centre[-1],\n'
-        '    "expectancy_low": fan.low[95][-1],\n    "expectancy_high": fan.high[95][-1],\n}'
-    )
+    return script.call("future", auto_forecast, source, **_without(vars(plan.projecting), unchanged))
 
 
 def _without(options: dict[str, Any], usual: dict[str, Any]) -> dict[str, Any]:

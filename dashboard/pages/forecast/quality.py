@@ -54,7 +54,7 @@ VIEW = Choice("fit_view", "Show", "Ways to look at the fit.", "parameters", tabs
 
 
 def _figures(ctx: Context) -> list[Figure]:
-    fitted = ctx.given(settings.plan).fit
+    fitted = ctx.given(settings.model_plan).fit
     cells = f"For {fitted.cells.used.sum():,} cells"
     figures = [
         Figure(
@@ -71,7 +71,7 @@ def _figures(ctx: Context) -> list[Figure]:
 
 
 def _parameters(ctx: Context) -> Panel:
-    plan = ctx.given(settings.plan)
+    plan = ctx.given(settings.model_plan)
     model = plan.fit.model if plan.fitting else MODELS["lc-svd"]
     ages, (a, b) = (
         plan.future.ages,
@@ -106,10 +106,10 @@ def _parameters(ctx: Context) -> Panel:
 
 
 def _residuals(ctx: Context) -> Panel:
-    fitted = ctx.given(settings.plan).fit
+    fitted = ctx.given(settings.model_plan).fit
     surface = fitted.surface
     # Excluded years stay as gaps.
-    years = ctx.given(settings.plan).surface.within(years=(surface.years[0], surface.years[-1])).centres
+    years = ctx.given(settings.model_plan).surface.within(years=(surface.years[0], surface.years[-1])).centres
     z = np.full((surface.ages.size, years.size), np.nan)
     z[:, np.isin(years, surface.centres)] = residuals(fitted)
     ages = surface.ages if surface.is_single else surface.midpoints
@@ -131,7 +131,7 @@ def _residuals(ctx: Context) -> Panel:
 
 
 def _explained(ctx: Context) -> Panel:
-    fitted = ctx.given(settings.plan).fit
+    fitted = ctx.given(settings.model_plan).fit
     surface, shares = fitted.surface, variance_explained(fitted).by_age
     labels = surface.age_labels
     worst = int(np.argmin(np.nan_to_num(shares, nan=np.inf)))
@@ -170,7 +170,7 @@ def _compared(data: Data, fitting: Fitting) -> dict[str, Any]:
 
 
 def _compare(ctx: Context, progress: Progress = lambda done: None) -> dict[str, Any]:
-    own = ctx.given(settings.plan).settled_fitting
+    own = ctx.given(settings.model_plan).settled_fitting
     clip = own.clip_cohorts if ctx.is_set(settings.CLIP_COHORTS) else None
     shared = Fitting(own.ages, own.grouping, "", own.years, own.exclude, clip, cohort_trend=own.cohort_trend)
     return _compared(ctx.data, shared)
@@ -180,7 +180,7 @@ JOB = Job("models", "Fit all the models", _compare, settings.OF_THE_FIT)
 
 
 def _models(ctx: Context) -> Panel:
-    many = ctx.given(settings.plan).fit.cells.used.size > _MANY_CELLS
+    many = ctx.given(settings.model_plan).fit.cells.used.size > _MANY_CELLS
     result = ctx.result(JOB) if many else _compare(ctx)
     if result is None:
         return Panel([Run(JOB)], "Fitting every model to this many ages and years takes a few seconds.")
@@ -227,4 +227,4 @@ _VIEWS: dict[str, Callable[[Context], Panel]] = {
     "explained": _explained,
     "models": _models,
 }
-TAB = Tab("fit", "Fit", lambda ctx: _VIEWS[ctx[VIEW]](ctx), settings.YEARS)
+TAB = Tab("fit", "Fit", lambda ctx: _VIEWS[ctx[VIEW]](ctx), settings.YEARS, settings.needs_model)

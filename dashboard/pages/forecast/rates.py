@@ -1,12 +1,21 @@
 """Death rates: one age over the years, and all ages in the last year."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from core.forecast import death_rates, rates_by_age
+from core.forecast import Fan, death_rates, rates_by_age
 from dashboard.pages.forecast import fans, settings
 from dashboard.viewmodel import Axis, Chart, Context, Figure, Line, Panel, Points, Tab, colours, wording
 
 _RATE = Axis("Deaths per person-year", log=True)
+_UNDERLYING = (
+    "The ranges are for the underlying rate. One age's observed rate also varies by chance and by the "
+    "model's misfit, most of all in the first years."
+)
+_OBSERVED = (
+    "The ranges are for the rate that will be observed, so they include chance in the number of deaths."
+)
 
 
 def draw(ctx: Context) -> Panel:
@@ -17,17 +26,17 @@ def draw(ctx: Context) -> Panel:
     by_year = plan.ask(death_rates, age, **draws)
     by_age = plan.ask(rates_by_age, future.end, **draws)
     start = plan.ask(rates_by_age, future.origin, paths=2)
-    over_years = fans.fan_series(by_year)
+    over_years = fans.fan_series(_above_zero(by_year))
     over_ages = [
-        *fans.fan_series(by_age, str(future.end)),
+        *fans.fan_series(_above_zero(by_age), str(future.end)),
         Line(start.x, start.centre, str(future.origin), colours.REFERENCE),
     ]
-    if plan.fitting:
+    if plan.base:
         surface = plan.surface.within(years=(ctx.given(fans.shown_years)[0], np.inf))
         if row < closure.kept or closure.method == "last":
             seen = surface.rates[row] > 0
             over_years += fans.history(plan, surface.centres[seen], surface.rates[row, seen])
-        last = plan.fit.surface.rates[:, -1]
+        last = plan.base.rates[:, -1]
         over_ages.append(Points(future.ages[last > 0], last[last > 0], f"Observed, {future.origin}", size=4))
     first, final = 1000 * by_year.centre[[0, -1]]
     change = final / first - 1
@@ -56,11 +65,17 @@ def draw(ctx: Context) -> Panel:
             Figure("Change", wording.formatted(change, "+,.0%"), f"Over {future.end - future.origin} years"),
         ],
         [
-            "The ranges are for the underlying rate. One age's observed rate also varies by chance and by "
-            "the model's misfit, most of all in the first years. A year without deaths has no point on a "
-            "log scale.",
+            _UNDERLYING if future.person_years is None else _OBSERVED,
+            "A year without deaths has no point on a log scale.",
             *fans.simulation_note(by_year),
         ],
+    )
+
+
+def _above_zero(fan: Fan) -> Fan:
+    """A range that reaches no deaths at all is drawn down to a hundredth of the centre."""
+    return replace(
+        fan, low={level: np.where(low > 0, low, fan.centre / 100) for level, low in fan.low.items()}
     )
 
 

@@ -1,28 +1,73 @@
 """The settings that choose the model and the forecast. Those of one tab alone stand in that tab's file."""
 
+import inspect
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
 from core.errors import InputError
-from core.forecast import MODELS, shock_years
+from core.forecast import MODELS, recommended, shock_years
 from dashboard.pages.forecast import fits
-from dashboard.pages.forecast.fits import Fitting, Plan, Projecting, Range
+from dashboard.pages.forecast.fits import Fitting, KindPlan, ModelPlan, Plan, Projecting, Range
+from dashboard.pages.forecast.kinds import KINDS
 from dashboard.pages.forecast.scope import (
     has_counts,
     is_fitted,
     whole,
 )
-from dashboard.viewmodel import SEED, Choice, Choices, Context, Flag, Number, Option, Override, Span
+from dashboard.viewmodel import (
+    SEED,
+    Choice,
+    Choices,
+    Context,
+    Flag,
+    Number,
+    Option,
+    Override,
+    Selection,
+    Span,
+)
 
+_USUAL = inspect.signature(recommended).parameters
 #: Lee and Carter forecast from 1989 to 2065.
 _PAPER_HORIZON = 76
 _OLDEST_OFFERED = 100
+
+
+def is_model(ctx: Context) -> bool:
+    """Whether the forecast is one of `MODELS`, as opposed to one of `KINDS`."""
+    return ctx[MODEL] in MODELS
+
+
+def needs_model(ctx: Context) -> str | None:
+    if is_model(ctx):
+        return None
+    return "This forecast has no fitted parameters. Choose another model, or see its record under Backtest."
+
+
+def lee_carter(ctx: Context) -> str:
+    return "lc-poisson" if ctx.given(has_counts) else "lc-svd"
+
+
+def model_id(ctx: Context) -> str:
+    """The model chosen, or else the Lee-Carter that stands beside a forecast of another kind."""
+    return ctx[MODEL] if is_model(ctx) else lee_carter(ctx)
+
+
+def _fits_model(ctx: Context) -> bool:
+    return is_model(ctx) and ctx.given(is_fitted)
+
+
+def _takes(name: str) -> Callable[[Context], bool]:
+    return lambda ctx: not is_model(ctx) and name in KINDS[ctx[MODEL]].settings
 
 
 def _models(ctx: Context) -> list[Option]:
     def reason(name: str) -> str | None:
         if not ctx.given(is_fitted):
             return None if name == "lc-svd" else "the published parameters are Lee-Carter's, by SVD"
+        if name in KINDS:
+            return None
         if MODELS[name].needs_counts and not ctx.given(has_counts):
             return "needs deaths and exposure, and this data has rates only"
         if (
@@ -32,7 +77,7 @@ def _models(ctx: Context) -> list[Option]:
             return "needs single ages and single years"
         return None
 
-    return [Option(name, model.name, reason(name)) for name, model in MODELS.items()]
+    return [Option(name, model.name, reason(name)) for name, model in (KINDS | MODELS).items()]
 
 
 def _age_bounds(ctx: Context) -> Range:
@@ -63,7 +108,7 @@ def _closures(ctx: Context) -> list[Option]:
 def _automatic(ctx: Context) -> Fitting:
     exclude, pattern = tuple(map(int, ctx[EXCLUDE])), ctx[PATTERN_UNTIL]
     clip, until = int(ctx[CLIP_COHORTS]), None if pattern is None else int(pattern)
-    chosen = Fitting(ctx[AGES], None, ctx[MODEL], ctx[YEARS], exclude, clip, ctx[ADJUST], until)
+    chosen = Fitting(ctx[AGES], None, model_id(ctx), ctx[YEARS], exclude, clip, ctx[ADJUST], until)
     return replace(chosen, group_sparse=not ctx.is_set(AGES))
 
 
@@ -71,29 +116,29 @@ def _usual_fitting(ctx: Context) -> Fitting:
     """What core makes of the choices left to it. A fit that fails is reported by the page, not a control."""
     automatic = ctx.given(_automatic)
     try:
-        return Plan(ctx.data, automatic, Projecting(fits.USUAL_HORIZON)).settled_fitting
+        return ModelPlan(ctx.data, automatic, Projecting(fits.USUAL_HORIZON)).settled_fitting
     except InputError:
         return replace(automatic, grouping="none")
 
 
 def _usual_grouping(ctx: Context) -> str:
-    may_group = ctx.given(is_fitted) and MODELS[ctx[MODEL]].all_ages
+    may_group = _fits_model(ctx) and MODELS[ctx.given(model_id)].all_ages
     return str(ctx.given(_usual_fitting).grouping) if may_group else "none"
 
 
 def _may_lose_trend(ctx: Context) -> bool:
-    return MODELS[ctx[MODEL]].without_cohort_trend is not None
+    return MODELS[ctx.given(model_id)].without_cohort_trend is not None
 
 
 def _may_pool(ctx: Context) -> bool:
-    return ctx.given(has_counts) and MODELS[ctx[MODEL]].estimates_b
+    return is_model(ctx) and ctx.given(has_counts) and MODELS[ctx.given(model_id)].estimates_b
 
 
 def _usual_pooling(ctx: Context) -> bool:
     if not _may_pool(ctx):
         return False
     try:
-        return Plan(ctx.data, ctx.given(fitting), Projecting(fits.USUAL_HORIZON)).future.pool_ages
+        return ModelPlan(ctx.data, ctx.given(fitting), Projecting(fits.USUAL_HORIZON)).future.pool_ages
     except InputError:
         return False
 
@@ -112,6 +157,27 @@ def fitting(ctx: Context) -> Fitting:
 
 def plan(ctx: Context) -> Plan:
     """The forecast that the link asks for."""
+    return ctx.given(model_plan) if is_model(ctx) else kind_plan(ctx, ctx[MODEL], ctx.selection)
+
+
+def kind_plan(ctx: Context, kind: str, selection: Selection) -> KindPlan:
+    options = {
+        "groups": dict(selection.groups) or None,
+        "horizon": int(ctx[HORIZON]),
+        "ages": named(ctx, AGES),
+        "years": named(ctx, YEARS),
+        "exclude": tuple(map(int, ctx[EXCLUDE])),
+        "closure": None if ctx[CLOSURE] == "auto" else ctx[CLOSURE],
+    }
+    for setting in OF_THE_KINDS:
+        if setting.name in KINDS[kind].settings:
+            is_percentage = isinstance(setting, Number) and setting.unit == "%"
+            options[setting.name] = ctx[setting] / 100 if is_percentage else ctx[setting]
+    return KindPlan(kind, selection.dataset.data, selection.data, selection.sex, options)
+
+
+def model_plan(ctx: Context) -> ModelPlan:
+    """That of `model_id`."""
     projecting = Projecting(
         int(ctx[HORIZON]),
         ctx[JUMP_OFF],
@@ -120,7 +186,7 @@ def plan(ctx: Context) -> Plan:
         None if ctx[CLOSURE] == "auto" else ctx[CLOSURE],
         pool_ages=named(ctx, POOL_AGES),
     )
-    return Plan(ctx.data, ctx.given(fitting) if ctx.given(is_fitted) else None, projecting)
+    return ModelPlan(ctx.data, ctx.given(fitting) if ctx.given(is_fitted) else None, projecting)
 
 
 def draws(ctx: Context) -> dict[str, int]:
@@ -132,9 +198,38 @@ MODEL: Choice = Choice(
     "model",
     "Model",
     "How death rates change by age and year.",
-    lambda ctx: "lc-poisson" if ctx.given(has_counts) else "lc-svd",
+    lee_carter,
     options=_models,
 )
+LOOK_BACK = Number(
+    "look_back",
+    "How far back it looks",
+    "For this population's own recent trend.",
+    _USUAL["look_back"].default,
+    applies=_takes("look_back"),
+    bounds=(4, 60),
+    unit=" years",
+)
+BORROW = Number(
+    "borrow",
+    "How much it borrows",
+    "From the longest-lived countries' trend.",
+    round(100 * _USUAL["borrow"].default),
+    applies=_takes("borrow"),
+    bounds=(0, 100),
+    step=5,
+    unit="%",
+)
+KEEP_SHOCKS = Flag(
+    "keep_shocks",
+    "Count shock years in the trend",
+    "Pandemics and wars are otherwise left out.",
+    False,
+    "more",
+    applies=_takes("keep_shocks"),
+)
+#: The settings that `Kind.settings` may name. Core takes a percentage as a share.
+OF_THE_KINDS: tuple[Any, ...] = (LOOK_BACK, BORROW, KEEP_SHOCKS)
 YEARS: Span = Span(
     "years",
     "Base period",
@@ -177,7 +272,7 @@ BASIS = Choice(
     "Count later improvement?",
     "A cohort lives on into better years.",
     "period",
-    tabs=("expectancy", "survival"),
+    tabs=("expectancy", "survival", "what-if", "versus"),
     options={"period": "No: period", "cohort": "Yes: cohort"},
 )
 AGES: Span = Span(
@@ -185,7 +280,9 @@ AGES: Span = Span(
     "Ages fitted",
     "Older ages are filled in by a rule.",
     lambda ctx: (
-        MODELS[ctx[MODEL]].usual_ages(ctx.given(whole)) if ctx.given(is_fitted) else (0, _OLDEST_OFFERED)
+        MODELS[ctx.given(model_id)].usual_ages(ctx.given(whole))
+        if ctx.given(is_fitted)
+        else (0, _OLDEST_OFFERED)
     ),
     applies=is_fitted,
     bounds=lambda ctx: (int(ctx.given(whole).ages[0]), int(ctx.given(whole).ages[-1])),
@@ -207,7 +304,7 @@ GROUPING: Choice = Choice(
     "Groups steady a small population.",
     _usual_grouping,
     "more",
-    applies=lambda ctx: ctx.given(is_fitted) and not MODELS[ctx[MODEL]].cohort,
+    applies=lambda ctx: _fits_model(ctx) and not MODELS[ctx.given(model_id)].cohort,
     options={"none": "As in the data", "five": "0, 1–4, 5–9 …", "paper": "0, 1–4 … 85+, as in the paper"},
 )
 ADJUST = Choice(
@@ -215,10 +312,12 @@ ADJUST = Choice(
     "Refit k to match",
     "Lee-Carter's second stage, year by year.",
     lambda ctx: (
-        MODELS[ctx[MODEL]].usual_adjustment(ctx.given(has_counts)) if ctx.given(is_fitted) else "none"
+        MODELS[ctx.given(model_id)].usual_adjustment(ctx.given(has_counts))
+        if ctx.given(is_fitted)
+        else "none"
     ),
     "more",
-    applies=lambda ctx: ctx.given(is_fitted) and MODELS[ctx[MODEL]].adjustable,
+    applies=lambda ctx: _fits_model(ctx) and MODELS[ctx.given(model_id)].adjustable,
     options=lambda ctx: [
         Option("none", "Nothing"),
         Option("deaths", "Total deaths", None if ctx.given(has_counts) else "this data has rates only"),
@@ -230,7 +329,7 @@ PATTERN_UNTIL = Override(
     "Fit the age pattern up to",
     "Later years have only their k refitted.",
     place="more",
-    applies=lambda ctx: ctx[ADJUST] != "none",
+    applies=lambda ctx: is_model(ctx) and ctx[ADJUST] != "none",
     bounds=lambda ctx: (min(ctx[YEARS][0] + 4, ctx[YEARS][1]), ctx[YEARS][1]),
     estimate=lambda ctx: ctx[YEARS][1],
     resting="last year",
@@ -239,9 +338,9 @@ CLIP_COHORTS = Number(
     "clip_cohorts",
     "Corner cohorts to leave out",
     "The oldest and youngest have few cells.",
-    lambda ctx: MODELS[ctx[MODEL]].usual_clip,
+    lambda ctx: MODELS[ctx.given(model_id)].usual_clip,
     "more",
-    applies=is_fitted,
+    applies=_fits_model,
     bounds=(0, 10),
 )
 COHORT_TREND: Flag = Flag(
@@ -258,7 +357,7 @@ JUMP_OFF = Choice(
     "The last year's rates: smooth, or as seen.",
     "fitted",
     "more",
-    applies=is_fitted,
+    applies=_fits_model,
     options={"fitted": "Fitted rates", "observed": "Observed rates"},
 )
 DRIFT_UNCERTAINTY = Flag(
@@ -267,6 +366,7 @@ DRIFT_UNCERTAINTY = Flag(
     "Adds the error of the drift to the ranges.",
     True,
     "more",
+    applies=is_model,
 )
 DISCOUNT_NOISE = Flag(
     "discount_noise",
@@ -274,7 +374,7 @@ DISCOUNT_NOISE = Flag(
     "Else few deaths inflate the ranges.",
     lambda ctx: ctx.given(has_counts) and ctx.given(whole).is_small,
     "more",
-    applies=has_counts,
+    applies=lambda ctx: is_model(ctx) and ctx.given(has_counts),
 )
 POOL_AGES = Flag(
     "pool_ages",
@@ -301,3 +401,5 @@ PATHS = Number(
 #: All that the forecast depends on.
 OF_THE_FIT = (MODEL, YEARS, AGES, EXCLUDE, GROUPING, ADJUST, PATTERN_UNTIL, CLIP_COHORTS, COHORT_TREND)
 OF_THE_FORECAST = (*OF_THE_FIT, JUMP_OFF, DRIFT_UNCERTAINTY, DISCOUNT_NOISE, POOL_AGES, CLOSURE)
+#: Those that only a fitted model has.
+OF_THE_MODELS = tuple(one for one in OF_THE_FORECAST if one not in (MODEL, YEARS, AGES, EXCLUDE, CLOSURE))

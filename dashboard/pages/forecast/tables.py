@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from core.forecast import Forecast, central_tables
+from core.forecast import Outlook, central_tables
 from dashboard.pages.forecast import annuity, settings
 from dashboard.pages.forecast.overview import overview
 from dashboard.viewmodel import Choice, Column, Context, Download, Panel, Tab, Table
@@ -48,7 +48,7 @@ def draw(ctx: Context) -> Panel:
     )
 
 
-def _every_year(future: Forecast) -> bytes:
+def _every_year(future: Outlook) -> bytes:
     tables, years = central_tables(future), future.years
     frame = pd.DataFrame(
         {

@@ -2,18 +2,18 @@
 
 from core.forecast import MODELS
 from dashboard.pages.forecast import scope, settings
+from dashboard.pages.forecast.kinds import KINDS
 from dashboard.viewmodel import Context, Formula
 
 HOW_TO_READ = (
-    "The points are what happened. The line is what follows if death rates go on falling at each age as they "
-    "did in the base period. It is a continuation of the past, and knows nothing of new medicines or "
-    "diseases.",
+    "The points are what happened. The line is what follows if death rates go on falling much as they have. "
+    "It is a continuation of the past, and knows nothing of new medicines or diseases.",
     "The fan shows how far the future may stray from the line. The darkest part should hold the outcome half "
     "the time, the next 8 times in 10, and the palest 19 times in 20, provided the future is no more "
-    "surprising than the base period was.",
+    "surprising than the past was.",
     "Period life expectancy uses one year's death rates at every age. Real people live on into later years "
     "with lower rates: cohort life expectancy counts that, and is the one that matters for pensions.",
-    "Move the base period to see how much the answer owes to the years chosen, and open the backtest to see "
+    "Move the sliders to see how much the answer owes to the years chosen, and open the backtest to see "
     "how such a forecast would have fared.",
 )
 
@@ -32,7 +32,9 @@ TERMS = {
 
 
 def method(ctx: Context) -> list[str]:
-    model = ctx.given(settings.plan).fit.model if ctx.given(scope.is_fitted) else MODELS["lc-svd"]
+    if not settings.is_model(ctx):
+        return list(KINDS[ctx[settings.MODEL]].method)
+    model = ctx.given(settings.model_plan).fit.model if ctx.given(scope.is_fitted) else MODELS["lc-svd"]
     if not model.needs_counts:
         fitting = "by least squares on the log rates (singular value decomposition)"
     elif model.link == "log":

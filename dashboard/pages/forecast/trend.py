@@ -1,5 +1,6 @@
-"""The period index with its fan, and how much the choice of base period matters."""
+"""A model's period index and how much its base period matters; for other forecasts, the pace by age."""
 
+from itertools import cycle
 from typing import Any
 
 import numpy as np
@@ -7,12 +8,55 @@ import numpy as np
 from core.data import PublishedForecast
 from core.forecast import MODELS, base_periods, period_index
 from dashboard.pages.forecast import fans, settings
-from dashboard.pages.forecast.fits import Plan
-from dashboard.viewmodel import Axis, Chart, Column, Context, Figure, Panel, Points, Tab, Table, wording
+from dashboard.pages.forecast.fits import ModelPlan
+from dashboard.pages.forecast.kinds import KINDS
+from dashboard.viewmodel import (
+    Axis,
+    Chart,
+    Column,
+    Context,
+    Figure,
+    Line,
+    Panel,
+    Points,
+    Rule,
+    Tab,
+    Table,
+    colours,
+    wording,
+)
 
 
 def draw(ctx: Context) -> Panel:
-    plan = ctx.given(settings.plan)
+    return _indices(ctx) if settings.is_model(ctx) else _by_age(ctx)
+
+
+def _by_age(ctx: Context) -> Panel:
+    future = ctx.given(settings.plan).future
+    trends, fall = KINDS[ctx[settings.MODEL]].trends(future), future.improvement
+    shades = cycle((colours.SECOND, colours.REFERENCE))
+    lines = [
+        Line(future.ages, -np.expm1(slope), name, next(shades), dash="dash", label="key")
+        for name, slope in trends.items()
+    ]
+    chart = Chart(
+        "improvement_by_age",
+        "How fast death rates fall at each age",
+        Axis("Age"),
+        Axis("Yearly fall in the death rate", format=".1%"),
+        [*lines, Line(future.ages, fall, f"Forecast, {future.origin}–{future.end}", label="key")],
+        [Rule(y=0)],
+    )
+    typical = float(np.median(fall))
+    return Panel(
+        [chart],
+        f"From {future.origin} to {future.end} death rates {'fall' if typical >= 0 else 'rise'} by "
+        f"{abs(typical):.1%} a year at the typical age. The chart shows the trends behind that.",
+    )
+
+
+def _indices(ctx: Context) -> Panel:
+    plan = ctx.given(settings.model_plan)
     future, names = plan.future, MODELS[ctx[settings.MODEL]].index_names
     charts = [
         Chart(
@@ -49,7 +93,7 @@ def draw(ctx: Context) -> Panel:
     )
 
 
-def _history(ctx: Context, plan: Plan, index: int) -> list[Any]:
+def _history(ctx: Context, plan: ModelPlan, index: int) -> list[Any]:
     if isinstance(plan.data, PublishedForecast):
         printed = plan.data.printed[::5]
         return [Points(printed["year"].to_numpy(), printed["k"].to_numpy(), "As printed")]
@@ -59,7 +103,7 @@ def _history(ctx: Context, plan: Plan, index: int) -> list[Any]:
     return fans.history(plan, surface.centres, k, "Fitted")
 
 
-def _base_periods(ctx: Context, plan: Plan) -> Table:
+def _base_periods(ctx: Context, plan: ModelPlan) -> Table:
     future, age = plan.future, ctx.given(fans.age_of)
     return Table(
         "base_periods",

@@ -53,7 +53,7 @@ _SOURCES = {"parameters": "Parameters alone", "trend": "Future trend alone", "bo
 
 
 def _run(ctx: Context, progress: Progress) -> dict[str, Any]:
-    plan, seed = ctx.given(settings.plan), int(ctx[SEED])
+    plan, seed = ctx.given(settings.model_plan), int(ctx[SEED])
     refits = bootstrap(plan.fit, int(ctx[REFITS]), seed=seed, progress=lambda done: progress(done / 2))
     found = parameter_uncertainty(
         refits,
@@ -83,7 +83,7 @@ def _fan(columns: dict[str, list[float]]) -> Fan:
 
 
 def _bootstrap(ctx: Context) -> Panel:
-    plan, result = ctx.given(settings.plan), ctx.result(JOB)
+    plan, result = ctx.given(settings.model_plan), ctx.result(JOB)
     future = plan.future
     name = fans.expectancy_name(future, ctx.given(fans.age_of))
 
@@ -141,7 +141,7 @@ def _fit_errors(data: Data, fitting: Fitting, seed: int) -> Any:
 
 
 def _sources(ctx: Context) -> Panel:
-    plan, notes = ctx.given(settings.plan), []
+    plan, notes = ctx.given(settings.model_plan), []
     fitting = plan.settled_fitting
     if fitting.model != "lc-svd":
         fitting = replace(fitting, model="lc-svd", adjust=None, pattern_until=None, cohort_trend=True)
@@ -200,5 +200,5 @@ TAB = Tab(
     "Uncertainty",
     lambda ctx: _bootstrap(ctx) if ctx[VIEW] == "bootstrap" else _sources(ctx),
     settings.HORIZON,
-    scope.needs_data,
+    lambda ctx: scope.needs_data(ctx) or settings.needs_model(ctx),
 )

@@ -7,7 +7,8 @@ from core.data import Counts, PublishedForecast
 from core.errors import InputError
 from core.forecast import MODELS
 from dashboard.pages.forecast import fans, fits, settings
-from dashboard.pages.forecast.fits import Fitting, Plan, Projecting
+from dashboard.pages.forecast.fits import Fitting, KindPlan, ModelPlan, Plan, Projecting
+from dashboard.pages.forecast.kinds import KINDS
 from dashboard.viewmodel import (
     Chart,
     Context,
@@ -30,7 +31,7 @@ def draw(ctx: Context) -> Panel:
     other, own = ctx.population(VERSUS), ctx.given(settings.plan)
     if other is None or other.data.fingerprint == ctx.data.fingerprint:
         return Panel([Text("Choose a second population, or the other sex, under “Compare with”.")])
-    age = ctx.given(fans.age_of)
+    age, cohort = ctx.given(fans.age_of), fans.is_cohort(ctx)
     notes: list[str] = []
     try:
         plan = _plan_for(ctx, other, own, notes)
@@ -44,7 +45,7 @@ def draw(ctx: Context) -> Panel:
     series: list[Any] = []
     scale, figures, ends = [], [], []
     for one, name, colour in zip((own, plan), names, (colours.FIT, colours.SECOND), strict=True):
-        fan, last = fans.expectancy(ctx, one), fans.expectancy(ctx, one, (year,))
+        fan, last = fans.expectancy(ctx, one, cohort=cohort), fans.expectancy(ctx, one, (year,), cohort)
         years, seen = fans.observed(ctx, one)
         series += [*fans.bands(fan, colour, (95,), name), Line(fan.x, fan.centre, name, colour)]
         if years.size:
@@ -52,12 +53,15 @@ def draw(ctx: Context) -> Panel:
         scale += [seen, fan.low[95], fan.high[95]]
         ends.append(last.centre[0])
         figures.append(Figure(f"{name}, {year}", f"{ends[-1]:.1f} years", f"95% range {fans.range_of(last)}"))
-    what = fans.expectancy_name(own.future, age)
+    what = fans.expectancy_name(own.future, age, cohort)
     blocks: list[Any] = [
         Chart(
             "versus",
             fans.sentence(what),
-            fans.time_axis(ctx),
+            replace(
+                fans.time_axis(ctx),
+                range=(ctx.given(fans.shown_years)[0] - 1, max(year, ctx.given(fans.shown_years)[1])),
+            ),
             fans.years_axis(*scale),
             series,
             source=_sources(ctx, other),
@@ -66,13 +70,15 @@ def draw(ctx: Context) -> Panel:
     if ctx.selection.sex == "total" and {"female", "male"} <= set(ctx.dataset.data.levels("sex")):
         link = ctx.link_with(sex="female", versus=ctx.dataset.id, versus_sex="male")
         blocks.append(Links("Try:", {"Women against men": link}))
+    one_population = (other.dataset.id, other.groups) == (ctx.dataset.id, ctx.selection.groups)
+    together = KINDS[own.kind].coherence if isinstance(own, KindPlan) and one_population else ""
     return Panel(
         blocks,
         f"In {year} {what} is forecast at {ends[0]:.1f} years ({names[0]}) against {ends[1]:.1f} "
         f"({names[1]}).",
         [*figures, Figure("Gap", f"{abs(ends[0] - ends[1]):.1f} years", f"In {year}")],
         [
-            "The two are forecast separately, so nothing stops them drifting apart or crossing.",
+            together or "The two are forecast separately, so nothing stops them drifting apart or crossing.",
             *(f"{names[1]}: {note}" for note in (*notes, *plan.future.notes) if note not in own.future.notes),
         ],
         {"versus_end": ends[1]},
@@ -83,12 +89,12 @@ def _plan_for(ctx: Context, other: Selection, own: Plan, notes: list[str]) -> Pl
     """The same settings, as far as the other data allows, to the same last year."""
     data, end = other.data, own.future.end
     if isinstance(data, PublishedForecast):
-        return Plan(
-            data,
-            None,
-            Projecting(max(end - data.year, 1), drift_uncertainty=own.projecting.drift_uncertainty),
-        )
+        uncertain = ctx[settings.DRIFT_UNCERTAINTY]
+        return ModelPlan(data, None, Projecting(max(end - data.year, 1), drift_uncertainty=uncertain))
     surface, has_counts = fits.surface_of(data), isinstance(data, Counts)
+    if not isinstance(own, ModelPlan):
+        last = surface.within(years=settings.named(ctx, settings.YEARS)).last_year
+        return settings.kind_plan(ctx, ctx[settings.MODEL], other).projected(horizon=max(end - last, 1))
     if own.fitting:
         fitting = own.settled_fitting
     else:
@@ -106,7 +112,7 @@ def _plan_for(ctx: Context, other: Selection, own: Plan, notes: list[str]) -> Pl
         (own.projecting.discount_noise, own.projecting.pool_ages) if has_counts else (False, False)
     )
     notes.append(f"Fitted to {fitted.surface.years[0]}–{fitted.surface.last_year}.")
-    return Plan(
+    return ModelPlan(
         data,
         fitting,
         replace(

@@ -6,7 +6,7 @@ from dashboard.viewmodel import Chart, Context, Figure, Line, Number, Panel, Tab
 PACE = Number(
     "pace",
     "Pace of improvement",
-    "100% is the past pace; 0% is a standstill.",
+    "100% is as forecast; 0% is a standstill.",
     150,
     tabs=("what-if",),
     bounds=(0, 200),
@@ -16,13 +16,15 @@ PACE = Number(
 
 
 def draw(ctx: Context) -> Panel:
-    plan, pace = ctx.given(settings.plan), ctx[PACE]
+    plan, pace, cohort = ctx.given(settings.plan), ctx[PACE], fans.is_cohort(ctx)
     changed, future = plan.projected(pace=pace / 100), plan.future
-    baseline, fan = fans.expectancy(ctx, plan), fans.expectancy(ctx, changed)
+    baseline, fan = (fans.expectancy(ctx, one, cohort=cohort) for one in (plan, changed))
     years, seen = fans.observed(ctx, plan)
-    far = (ctx.given(fans.shown_years)[1],)
-    limits = [fans.expectancy(ctx, plan.projected(pace=end / 100), far) for end in ctx.given(PACE.bounds)]
-    name = fans.expectancy_name(future, ctx.given(fans.age_of))
+    far = (future.end,)
+    limits = [
+        fans.expectancy(ctx, plan.projected(pace=end / 100), far, cohort) for end in ctx.given(PACE.bounds)
+    ]
+    name = fans.expectancy_name(future, ctx.given(fans.age_of), cohort)
     chart = Chart(
         "what_if",
         fans.sentence(name),
@@ -34,7 +36,7 @@ def draw(ctx: Context) -> Panel:
             *fans.bands(fan, colours.CHOSEN),
             Line(baseline.x, baseline.centre, "Baseline", colours.REFERENCE, dash="dash"),
             Line(fan.x, fan.centre, "What if", colours.CHOSEN),
-            *fans.history(plan, years, seen),
+            *fans.history(plan, years, seen, "Observed (period)" if cohort else "Observed"),
         ],
         [fans.ahead(ctx)],
     )
@@ -43,7 +45,7 @@ def draw(ctx: Context) -> Panel:
     gap = fan.centre[-1] - baseline.centre[-1]
     return Panel(
         [chart],
-        f"If mortality changes at {pace}% of its past pace, {name} is {fan.centre[-1]:.1f} years in "
+        f"If mortality changes at {pace}% of the forecast pace, {name} is {fan.centre[-1]:.1f} years in "
         f"{future.end}, against {baseline.centre[-1]:.1f} in the baseline.",
         [
             Figure(

@@ -81,8 +81,8 @@ def test_every_function_takes_any_data_or_says_why_not(kind, split):
         except InputError:
             continue
         answered.add(name)
-    # The recommended forecast picks its own population, and can add up counts.
-    pooled = {"recommended"} if kind == "counts" else set()
+    # The recommended forecast picks its own population, and can add up all but rates.
+    pooled = set() if kind == "rates" else {"recommended"}
     assert answered - {"compare_models", "yearly_improvement"} == (pooled if split else TAKE_DATA)
 
 

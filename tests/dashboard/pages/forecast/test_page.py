@@ -5,8 +5,9 @@ import pytest
 
 from core.data import Counts, Rates, load
 from core.errors import InputError
-from core.forecast import annuity, auto_forecast, cautions, fit, forecast, life_expectancy
+from core.forecast import MODELS, annuity, auto_forecast, cautions, fit, forecast, life_expectancy
 from dashboard.pages.forecast import PAGE, fits
+from dashboard.pages.forecast.kinds import KINDS
 from dashboard.viewmodel import Chart, Download, Links, Table
 from tests.core.forecast.populations import changed, counts, in_periods, index
 from tests.links import export, view
@@ -31,11 +32,6 @@ def test_the_lead_chart_is_cores_fan():
     assert series["Forecast"].y == pytest.approx(fan.centre)
     assert series["80% range"].low == pytest.approx(fan.low[80])
     assert series["Not used in the fit"].x.tolist() == [*range(1974, 1980), 2011, 2012]
-
-
-def test_the_axes_hold_still_while_the_horizon_moves():
-    near, far = (block(view(f"forecast?horizon={years}"), Chart) for years in (5, 50))
-    assert (near.x, near.y) == (far.x, far.y)
 
 
 def test_the_published_forecast_is_redrawn():
@@ -144,7 +140,7 @@ def test_the_cut_off_forecast_knows_nothing_later():
 
 def test_the_rolling_backtest_scores_every_model():
     rows = export("forecast?tab=backtest&ages=70-89&years=1994-2012&paths=200")["tables"]["rolling_backtest"]
-    assert len(rows) == 7
+    assert len(rows) == len(KINDS | MODELS)
     assert all(row["held_50"] <= row["held_80"] <= row["held_95"] for row in rows)
 
 
@@ -231,7 +227,8 @@ def test_core_alone_makes_the_choices_of_the_page(size):
 @pytest.mark.parametrize("data", ["lee-carter-1992", "us-ssa"])
 def test_a_setting_that_the_data_cannot_use_is_passed_over(data):
     for setting in PAGE.settings:
-        assert view(f"forecast?data={data}&{setting.name}=7777").overview
+        # A data set that is missing is another matter: nothing stands in for it.
+        assert setting.name == "versus" or view(f"forecast?data={data}&{setting.name}=7777").overview
 
 
 def test_published_parameters_can_be_set_beside_fitted_data():
