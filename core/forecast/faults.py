@@ -21,6 +21,8 @@ from core.wording import span
 
 #: In years of life expectancy: a gap at the jump-off, or a rise or fall, worth a warning.
 MARKED = 0.75
+#: A fall from the first year to the last counts as soon as it shows in one decimal.
+_VISIBLE = 0.1
 #: Three standard errors of an observed life expectancy are about this over the root of the deaths.
 _CHANCE = 40
 #: A range narrows if it shrinks below this share of its earlier width. So few paths can tell that.
@@ -47,7 +49,8 @@ def faults(future: Outlook, age: float | None = None) -> dict[str, str]:
                 f"The model starts {abs(gap):.1f} years {'above' if gap > 0 else 'below'} the life "
                 f"expectancy observed in {seen.years[-1]}."
             )
-        if last > first + MARKED and fan.centre[lowest] < fan.centre[0] - MARKED:
+        falls = fan.centre[lowest] < fan.centre[0] - MARKED or fan.centre[-1] < fan.centre[0] - _VISIBLE
+        if last > first + MARKED and falls:
             found["trend"] = (
                 f"Life expectancy rose from {first:.1f} to {last:.1f} years, yet the model has it fall to "
                 f"{fan.centre[lowest]:.1f} by {years[lowest]}."

@@ -81,8 +81,10 @@ def test_the_page_follows_a_remedy(name, link):
 
 
 def test_renshaw_haberman_keeps_the_trend_of_japanese_women(tidy):
-    future = usual(tidy("hmd_panel").select("female", {"country": "Japan"}), "rh")
-    assert future.summary["e0_end"] == pytest.approx(42, abs=3)
+    women = tidy("hmd_panel").select("female", {"country": "Japan"})
+    whole = usual(women, "rh", years=(1947, 2023))
+    for future in (usual(women, "rh"), redone(whole, **lab.cautions(whole)[0].change)):
+        assert future.summary["e0_end"] == pytest.approx(42, abs=3)
 
 
 @pytest.mark.parametrize("model", [*lab.MODELS, "long-term", "li-lee"])
