@@ -8,8 +8,10 @@ import pytest
 
 from core.data import load
 from dashboard import catalog
+from dashboard.components.headline import answer_region
 from dashboard.components.regions import dumps
 from dashboard.export import export as exported
+from dashboard.pages import all_pages
 from dashboard.routes.analysis import context_for, page_region
 from dashboard.site_pages.stories import SITE_PAGE
 from dashboard.storage import datasets
@@ -17,6 +19,27 @@ from dashboard.stories import saved, story_named
 from dashboard.viewmodel.link import Link
 from tests.links import context, export, view
 from tests.mixtures import mixed_counts, mixed_records
+
+
+@pytest.mark.parametrize("data", [None, "denmark", "channing-house", "us-ssa"])
+@pytest.mark.parametrize("page", all_pages(), ids=lambda page: page.path)
+def test_every_page_accounts_for_its_data(page, data):
+    if data and page.unsuitable(catalog.Profile.of(load(data).data)):
+        pytest.skip("the data does not suit the page")
+    shown = view(str(page.opening_link(data)))
+    if shown.refused:
+        assert data and shown.reconciliation is None
+        return
+    if shown.overview.used is None and page.path in ("/deceleration", "/forecast", "/old-age"):
+        pytest.xfail("the page does not yet say what it used")
+    counted, table = shown.reconciliation, shown.ctx.dataset.data.table
+    assert counted.read.rows == len(table)
+    assert counted.line.encode() in dumps(answer_region(shown).make())
+    measure = "rows" if counted.read.deaths is None else "deaths"
+    read, *parts = counted.to_frame()[measure]
+    assert sum(parts) == pytest.approx(read) and min(parts) >= 0 and parts[-1] > 0
+    if data in ("denmark", "channing-house"):
+        assert read == table["deaths" if "deaths" in table else "event"].sum()
 
 
 @pytest.mark.parametrize("make", [mixed_records, mixed_counts])
