@@ -1,6 +1,7 @@
 """Böhnstedt and others (2019), and independent fits of their model to public data."""
 
 from collections.abc import Iterator
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -8,7 +9,9 @@ import pandas as pd
 
 from core.data import Counts, Lifespans, load
 from core.deceleration import FALSE_ALARMS, SCENARIOS, THRESHOLDS, fic, fit_deceleration, simulate_study
+from core.deceleration.curve import GammaMakeham
 from validation.check import Check, Real
+from validation.coverage import Coverage
 
 #: Of 1,000 samples aged 90 and over, the shares in which each criterion chose gamma-Gompertz.
 _CRITERIA = {"fic_sigma2": "FIC (σ²)", "pretest": "pre-test", "aic_star": "AIC*", "lrt": "5% test"}
@@ -27,6 +30,7 @@ def checks(real: Real) -> Iterator[Check]:
     yield from _oldest_old()
     if real:
         yield from _dutch_women(real("lifespans_netherlands_92plus"))
+        yield from _swedish_women(real("hmd_sweden"))
     yield from _simulation()
 
 
@@ -83,6 +87,39 @@ def _dutch_women(lifespans: Counts | Lifespans) -> Iterator[Check]:
         yield Check(case, figure, expected, ours, tolerance, "recomputed")
     remark = "Deaths at 92 are incomplete. The page flags this fit as implausible and gives no verdict."
     yield Check(case, "σ² from age 92", "8", fit_deceleration(women).sigma2, 0.5, "recomputed", remark)
+
+
+def _swedish_women(counts: Counts | Lifespans) -> Iterator[Check]:
+    case = "Swedish women aged 60 to 104, 2015–2019"
+    remark = "The reference takes the hazard at mid-age, and we take the rate over the year of age."
+    for method, label, sigma2, deviance in (
+        ("paper", "without a Makeham term", "0.0000", "1180.56"),
+        ("recommended", "with it", "0.1257", "178.42"),
+    ):
+        fit = fit_deceleration(counts.select("female"), (60, 104), years=(2015, 2019), method=method)
+        ours = fit.rates.observed.deviance(fit.rates.expected / fit.rates.observed.exposure)
+        yield Check(case, f"σ² {label}", sigma2, fit.sigma2, 0.0015, "recomputed", remark)
+        yield Check(case, f"Deviance {label}", deviance, ours, 1.5, "recomputed", remark)
+
+
+def coverage(samples: int = 150, seed: int = 11) -> Iterator[Coverage]:
+    """Poisson deaths at single ages from 75 to 107, in a stationary population with a Makeham term."""
+    random, ages = np.random.default_rng(seed), np.arange(75.0, 108)
+    sizes = (1_000, 0.0), (100_000, 0.0), (100_000, 0.02), (1_000_000, 0.0), (1_000_000, 0.03)
+    for sigma2, (deaths, scatter) in product((0.0, 0.16), sizes):
+        law = GammaMakeham(0.003, 0.13, sigma2, 60.0, 0.005)
+        lived, rates = law.survival(75, ages + 0.5), law.central_rate(ages)
+        exposure = lived * deaths / (lived @ rates)
+        draws = random.poisson(exposure * rates * random.lognormal(0, scatter, (samples, ages.size)))
+        tables = (pd.DataFrame({"age": ages, "deaths": died, "exposure": exposure}) for died in draws)
+        fits = [fit_deceleration(Counts(table), method="recommended") for table in tables]
+        case = f"Spread of frailty {sigma2:g}, {deaths:,} deaths"
+        if sigma2:
+            held = [fit.interval[0] <= sigma2 <= (fit.interval[1] or np.inf) for fit in fits]
+            yield Coverage.of("Spread of frailty", case, scatter, "interval", held)
+        else:
+            alarms = [fit.verdict() == "slowdown" for fit in fits]
+            yield Coverage.of("Verdict of a slowdown", case, scatter, "test", alarms)
 
 
 def _simulation() -> Iterator[Check]:

@@ -45,8 +45,13 @@ class CountSample(Sample):
         return RatesByAge(cells, cells.exposure * rates, cells.exposure**2 * cells.variance(rates))
 
 
-def pooled(counts: Counts, ages: Span | None, years: Span | None, cohorts: Span | None) -> Observed:
-    """One population's age groups, summed over the chosen years or years of birth."""
+def pooled(
+    counts: Counts, ages: Span | None, years: Span | None, cohorts: Span | None, open_group: bool
+) -> Observed:
+    """One population's age groups, summed over the chosen years or years of birth.
+
+    An `open_group` is kept only if asked for, and if its rate means something.
+    """
     age, width, notes = exact_ages(counts)
     labels, deaths, exposure = (counts.table[name].to_numpy(float) for name in ("age", "deaths", "exposure"))
     keep, known = _between(labels, ages), np.isfinite(deaths + exposure)
@@ -56,9 +61,9 @@ def pooled(counts: Counts, ages: Span | None, years: Span | None, cohorts: Span 
         keep &= _between(counts.table["year"].to_numpy(), years)
     followed = cohorts is not None and "cohort" not in counts.table
     is_open = keep & np.isinf(width)
-    usable = counts.exposure_type == "central" and not followed
+    usable = counts.exposure_type == "central" and not followed and open_group
     if (is_open & known & (exposure > 0)).any():
-        notes.append(_open_note(labels[is_open].min(), usable, followed))
+        notes.append(_open_note(labels[is_open].min(), usable, followed, counts.exposure_type == "central"))
     keep &= usable | ~is_open
     share = np.ones(age.size)
     if cohorts is not None:
@@ -99,7 +104,7 @@ def _cohort_notes(age: Array, share: Array) -> list[str]:
     return notes
 
 
-def _open_note(age: float, usable: bool, followed: bool) -> str:
+def _open_note(age: float, usable: bool, followed: bool, central: bool) -> str:
     group = f"The open age group, {age:g} and over,"
     if usable:
         return (
@@ -108,4 +113,6 @@ def _open_note(age: float, usable: bool, followed: bool) -> str:
         )
     if followed:
         return f"{group} mixes many years of birth and is left out."
+    if central:
+        return f"{group} is left out: its rate depends on the ages of the people in it, which are not known."
     return f"{group} is left out: a count of lives entering it says nothing about how long they lived."

@@ -33,7 +33,7 @@ from core.deceleration.ranges import (
 )
 from core.deceleration.sample import RatesByAge, Sample
 from core.deceleration.scatter import Scatter
-from core.deceleration.search import Maximum, Search
+from core.deceleration.search import SMALL_SAMPLE, Maximum, Search
 from core.errors import FitError, InputError
 from core.estimation import Profile, covariance
 from core.laws import GammaGompertz, Gompertz, Law, Makeham
@@ -45,8 +45,8 @@ _STARTS_TRIED = 4
 #: Extra scatter beyond this is more than sound national counts show, and points to a fault.
 _WILD = 0.05
 _GENERATIONS = (
-    "In data by calendar year each age is a different generation, so differences between generations can "
-    "make or hide a slowdown. Following the same birth cohorts through old age avoids that."
+    "Where rates are for calendar years, each age is a different generation, and differences between "
+    "generations can make or hide a slowdown. Following the same birth cohorts through old age avoids that."
 )
 
 
@@ -200,8 +200,8 @@ def fit_deceleration(
 
     `ages`, `years` and `cohorts` are closed ranges of whole ages, calendar years and years of birth; None is
     all of them. With `ages="auto"` the ages, and the years unless given, are those of `default_ranges`.
-    The `method` `recommended` adds a Makeham term c ≥ 0 to both curves if the ages start below 85, and allows
-    for extra scatter in the verdict, the standard errors and the bands.
+    The `method` `recommended` adds a Makeham term c ≥ 0 to both curves, given 500 deaths and a start below
+    85. It leaves out an open age group, and allows for extra scatter in the verdict and the standard errors.
 
     >>> from core.data import load
     >>> women = load("oldest-old").data.select("female", {"country": "France", "period": "1920-1929"})
@@ -219,11 +219,13 @@ def fit_deceleration(
         else:
             years, cohorts = _times(data, ranges)
         ages, notes = (ranges.first_age, np.inf), ranges.notes
-    sample = sample_of(data, ages, years, cohorts)
-    if _known(method) == "paper":
+    sample = sample_of(data, ages, years, cohorts, open_group=_known(method) == "paper")
+    if method == "paper":
         fit = fit_sample(sample, origin)
     else:
-        fit = _allowing_for_scatter(fit_sample(sample, origin, makeham=np.ceil(sample.start) < MAKEHAM_BELOW))
+        # With few deaths a Makeham term lets the curve become a step at any age that chance suggests.
+        makeham = np.ceil(sample.start) < MAKEHAM_BELOW and sample.crude().deaths.sum() >= SMALL_SAMPLE
+        fit = _allowing_for_scatter(fit_sample(sample, origin, makeham))
     by_period = isinstance(data, Counts) and cohorts is None and "cohort" not in data.table
     by_period &= method == "recommended" or "year" in data.table
     return replace(fit, notes=(*notes, *([_GENERATIONS] if by_period else []), *fit.notes))
@@ -320,14 +322,18 @@ def observed_rates(
 
 
 def sample_of(
-    data: Counts | Lifespans, ages: Span | None, years: Span | None, cohorts: Span | None
+    data: Counts | Lifespans,
+    ages: Span | None,
+    years: Span | None,
+    cohorts: Span | None,
+    open_group: bool = True,
 ) -> Sample:
     mixed = mixed_columns(checked(data))
     sample: Sample
     if isinstance(data, Lifespans):
         sample = LifespanSample.of(data, ages, years, cohorts)
     else:
-        sample = CountSample.of(pooled(data.select() if mixed else data, ages, years, cohorts))
+        sample = CountSample.of(pooled(data.select() if mixed else data, ages, years, cohorts, open_group))
     notes = []
     if "sex" in mixed:
         notes.append("Both sexes are pooled. Men dying earlier bends the curve by itself, so try each alone.")

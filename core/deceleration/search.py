@@ -23,7 +23,7 @@ _FEWEST_DEATHS, _FEWEST_AGES = 10, 4
 _HIDDEN_SHARES = (0.3, 0.85)
 #: With fewer deaths than this, the highest peak can be a curve that leaps to its plateau. The search then
 #: also starts from curves that are half way up after each of these shares of the mean time to death.
-_SMALL_SAMPLE, _LEAPS = 500, (0.03, 0.15, 0.5)
+SMALL_SAMPLE, _LEAPS = 500, (0.03, 0.15, 0.5)
 
 
 @dataclass(frozen=True, eq=False)
@@ -119,7 +119,7 @@ class Search:
             b = slope / (1 - share)
             a = hazard / (share + (1 - share) * np.exp(min(b * self.centre, STEEPEST)))
             starts.append(np.array([np.log(a), b, share * b / hazard]))
-        for leap in _LEAPS if self.deaths < _SMALL_SAMPLE else ():
+        for leap in _LEAPS if self.deaths < SMALL_SAMPLE else ():
             b = min(2 / (leap * self.centre), self.steepest, LARGEST_VARIANCE * hazard)
             starts.append(np.array([np.log(hazard) - 2, b, b / hazard]))
         return starts

@@ -39,4 +39,5 @@ PAGE = Page(
     method=text.method,
     jobs=(start.JOB, scan.JOB, study.JOB),
     terms=text.TERMS,
+    opening={"method": "recommended"},
 )

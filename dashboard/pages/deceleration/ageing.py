@@ -4,6 +4,7 @@ import numpy as np
 
 from dashboard.pages.deceleration.fits import believed, focus
 from dashboard.pages.deceleration.rates import BENT, STRAIGHT, age_axis
+from dashboard.pages.deceleration.verdict import easing
 from dashboard.viewmodel import Axis, Band, Chart, Context, Line, Panel, colours
 from dashboard.viewmodel.charts import Series
 
@@ -21,14 +22,14 @@ def draw(ctx: Context) -> Panel:
     top = float(np.ceil(max(bent.law.b, straight.law.b) * 1.1 / 0.05) * 0.05)
     y = Axis("Rise in the death rate per year of age", format=".0%", range=(0, top))
     chart = Chart("rate_of_ageing", "How fast death rates rise with age", axis, y, series, marks)
+    # With a Makeham term, b is the rise of only that part of the risk which depends on age.
+    risk = "risk from ageing" if bent.law.parameters.get("c") else "risk"
     if not fit.sigma2:
         return Panel(
-            [chart], f"Death rates rise by {straight.law.b:.1%} a year at every age: the fit finds no easing."
+            [chart], f"The {risk} rises by {bent.law.b:.1%} a year at every age: the fit finds no easing."
         )
-    young, old = sorted((round(fit.sample.start), ctx.given(focus).age))
     answer = (
-        f"On the curve with a slowdown, death rates rise by {bent.ageing_rate(young):.1%} a year "
-        f"at {young:g} and {bent.ageing_rate(old):.1%} at {old:g}, though each person's risk keeps rising "
-        f"by {bent.law.b:.1%}: the frail die first."
+        f"On the curve with a slowdown, death rates rise by {easing(fit, ctx.given(focus).age)}, though each "
+        f"person's {risk} keeps rising by {bent.law.b:.1%}: the frail die first."
     )
     return Panel([chart], answer)

@@ -31,7 +31,13 @@ def draw(ctx: Context) -> Panel:
     fit, on = believed(ctx), ctx.given(focus)
     blocks: list[Block] = [_hurdles(fit), _by_age(ctx, fit, on), criteria_table(ctx), _focus_table(fit, on)]
     note = "Where a line in the FIC chart peaks near 1, the slowdown makes little difference to that focus."
-    return Panel(blocks, notes=[note])
+    votes = sum(fit.choices(on.name, on.age, on.share).values())
+    answer = (
+        f"Allowing for scatter beyond chance, the test gives {wording.p_text(fit.adjusted_p)}. "
+        f"Of the paper's four criteria, which allow for chance alone, {votes or 'none'} "
+        f"{'select' if votes > 1 else 'selects'} a slowdown."
+    )
+    return Panel(blocks, answer, notes=[note])
 
 
 def criteria_table(ctx: Context) -> Table:
@@ -64,7 +70,7 @@ def criteria_table(ctx: Context) -> Table:
     caption = (
         "A false alarm is a slowdown selected where there is none. The FIC's focus is "
         f"{focus_labels(fit, on)[on.name][0].lower()}{focus_labels(fit, on)[on.name][1:]}; "
-        "its false-alarm rate is that for σ², and falls to 20% for some other focuses."
+        "its false-alarm rate is that for the spread of frailty, and falls to 20% for some other focuses."
     )
     return Table(
         "criteria", "Four criteria, strictest first", pd.DataFrame(rows, columns=[*columns]), columns, caption
@@ -74,7 +80,7 @@ def criteria_table(ctx: Context) -> Table:
 def focus_labels(fit: Deceleration, on: Focus) -> dict[str, str]:
     base = f"{fit.youngest_focus:.4g}"
     return {
-        "sigma2": "Spread of frailty (σ²)",
+        "sigma2": "Spread of frailty",
         "curvature": f"Curvature of the log death rate at {on.age:g}",
         "log_hazard": f"Log death rate at {on.age:g}",
         "survival": f"Survival from {base} to {on.age:g}",
@@ -84,7 +90,7 @@ def focus_labels(fit: Deceleration, on: Focus) -> dict[str, str]:
 
 def _hurdles(fit: Deceleration) -> Chart:
     evidence = fit.criteria.evidence
-    labels = [{"lrt": "5% test", "fic": "FIC (σ²)"}.get(name, LABELS[name]) for name in evidence]
+    labels = [{"lrt": "5% test", "fic": "FIC (spread)"}.get(name, LABELS[name]) for name in evidence]
     seen, needed = np.array(list(evidence.values())).T
     tints = [colours.FIT if cleared else colours.OBSERVED for cleared in seen > needed]
     series: list[Series] = [

@@ -46,7 +46,8 @@ def _answer(fit: Deceleration) -> str:
         f"chi-square {good.chi_square:,.1f} on {good.df} degrees of freedom, {wording.p_text(good.p_value)}"
     )
     if good.p_value < 0.05:
-        return f"Deaths stray from even the closer curve by more than chance explains ({test})."
+        size = f" The extra scatter is about {fit.scatter.size:.1%}." if fit.scatter.size else ""
+        return f"Deaths stray from even the closer curve by more than chance explains ({test}).{size}"
     return f"Deaths stray from the closer curve by no more than chance explains ({test})."
 
 
@@ -55,8 +56,10 @@ def _parameters(fit: Deceleration) -> Table:
     names = {
         "a": f"Death rate at {bent.law.origin:g} (a)",
         "b": "Individual rate of ageing (b)",
-        "sigma2": "Spread of frailty (σ²)",
+        "sigma2": "Spread of frailty",
     }
+    if "c" in bent.law.parameters:
+        names |= {"a": f"Death rate from ageing at {bent.law.origin:g} (a)", "c": "Makeham term (c)"}
     frame: dict[str, list] = {"parameter": list(names.values())}
     for model, curve in ("gompertz", fit.gompertz), ("gamma_gompertz", bent):
         frame[model] = [curve.law.parameters.get(name, 0.0) for name in names]

@@ -62,7 +62,7 @@ def draw(ctx: Context) -> Panel:
         Figure(
             f"Lives needed for {wanted:.0%}", _about(needed) if needed else "Nothing to find", "By the test"
         ),
-        Figure("Standard error of σ²", f"{study.kappa / n**0.5:,.3f}", f"With {n:,} lives"),
+        Figure("Standard error of the spread", f"{study.kappa / n**0.5:,.3f}", f"With {n:,} lives"),
     ]
     summary = {"power": chance, "lives_needed": needed} | (
         {"simulated": simulated["shares"]} if simulated else {}

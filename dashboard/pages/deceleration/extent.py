@@ -5,9 +5,18 @@ from typing import cast
 from core.data import Counts, Lifespans
 from core.deceleration import Ranges, default_ranges
 from dashboard.catalog import Profile
-from dashboard.viewmodel import Context, cached
+from dashboard.viewmodel import Choice, Context, cached
 
 _ranges_of = cached(default_ranges)
+
+METHOD = Choice(
+    "method",
+    "Method",
+    "The paper allows for chance alone.",
+    "paper",
+    options={"recommended": "Recommended", "paper": "As in the paper"},
+    place="more",
+)
 
 
 def unsuitable(profile: Profile) -> str | None:
@@ -29,4 +38,4 @@ def extent(ctx: Context) -> Ranges:
 
 
 def _extent(ctx: Context) -> Ranges:
-    return _ranges_of(lives(ctx))
+    return _ranges_of(lives(ctx), ctx[METHOD])

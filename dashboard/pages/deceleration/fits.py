@@ -1,6 +1,7 @@
 """The calls into core, remembered by data and settings."""
 
 import math
+import re
 from dataclasses import dataclass
 
 from core.data import Counts, Lifespans
@@ -8,7 +9,7 @@ from core.data import Span as Range
 from core.deceleration import Deceleration, RatesByAge, fit_deceleration, observed_rates
 from core.errors import InputError
 from core.laws import Law
-from dashboard.pages.deceleration.extent import extent, lives
+from dashboard.pages.deceleration.extent import METHOD, extent, lives
 from dashboard.pages.deceleration.settings import (
     AGES,
     COHORTS,
@@ -19,7 +20,7 @@ from dashboard.pages.deceleration.settings import (
     YEARS,
     years_are_births,
 )
-from dashboard.viewmodel import Context, Span, cached
+from dashboard.viewmodel import Context, Span, cached, wording
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,7 @@ class Window:
     years: Range | None
     cohorts: Range | None
     origin: float
+    method: str
 
 
 @dataclass(frozen=True)
@@ -47,13 +49,15 @@ def window(ctx: Context) -> Window:
     first, last = ctx[AGES]
     ages = first, math.inf if last == extent(ctx).ages[1] else last
     if years_are_births(ctx):
-        return Window(ages, None, narrowing(YEARS), ctx[ORIGIN])
-    return Window(ages, narrowing(YEARS), narrowing(COHORTS), ctx[ORIGIN])
+        return Window(ages, None, narrowing(YEARS), ctx[ORIGIN], ctx[METHOD])
+    return Window(ages, narrowing(YEARS), narrowing(COHORTS), ctx[ORIGIN], ctx[METHOD])
 
 
 @cached
 def fit_of(data: Counts | Lifespans, at: Window) -> Deceleration:
-    return fit_deceleration(data, at.ages, years=at.years, cohorts=at.cohorts, origin=at.origin)
+    return fit_deceleration(
+        data, at.ages, years=at.years, cohorts=at.cohorts, origin=at.origin, method=at.method
+    )
 
 
 def _fitted(ctx: Context) -> Deceleration:
@@ -62,6 +66,19 @@ def _fitted(ctx: Context) -> Deceleration:
 
 def fitted(ctx: Context) -> Deceleration:
     return ctx.given(_fitted)
+
+
+def population(ctx: Context) -> str:
+    """Whose deaths are fitted, and in which years."""
+    at, spans = ctx.given(window), extent(ctx)
+    whole = (at.years, at.cohorts) == (None, None)
+    years, born = (spans.years, None if spans.years else spans.cohorts) if whole else (at.years, at.cohorts)
+    chosen = ctx.selection
+    name = re.sub(r",? \d{4}[–-]\d{4}$", "", ctx.dataset.name) if years or born else ctx.dataset.name
+    named = [chosen.label] if chosen.groups and chosen.label else [name, chosen.label]
+    named += [wording.span(*years) if years else "", f"born {wording.span(*born)}" if born else ""]
+    text = ", ".join(filter(None, named))
+    return text[:1].upper() + text[1:]
 
 
 def believed(ctx: Context) -> Deceleration:

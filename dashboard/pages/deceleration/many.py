@@ -9,6 +9,7 @@ import pandas as pd
 
 from core.data import Counts, Lifespans
 from core.deceleration import Case, Deceleration, scan_deceleration
+from dashboard.pages.deceleration.extent import METHOD
 from dashboard.pages.deceleration.fits import Window, fit_of
 from dashboard.pages.deceleration.settings import FOCUS, FOCUS_AGE, ORIGIN, QUANTILE
 from dashboard.pages.deceleration.verdict import WORDS
@@ -31,7 +32,7 @@ _COLOURS = {"slowdown": colours.FIT, "mixed": colours.SECOND, "none": colours.RE
 _COLUMNS = {
     "verdict": Column("Verdict"),
     "deaths": Column("Deaths", ",.0f"),
-    "sigma2": Column("σ²", ".3f"),
+    "sigma2": Column("Spread of frailty", ".3f"),
     "sigma2_se": Column("Standard error", ".3f"),
     "p": Column("Significance"),
     "lrt": Column("Test"),
@@ -46,7 +47,7 @@ _selected = cached(lambda data, sex, groups: data.select(sex, groups))
 
 def _fit(data: Counts | Lifespans, case: Case, origin: float) -> Deceleration:
     chosen = _selected(data, case.sex, case.groups) if case.population else data
-    return fit_of(chosen, Window(case.ages, case.years, case.cohorts, origin))
+    return fit_of(chosen, Window(case.ages, case.years, case.cohorts, origin, case.method))
 
 
 @cached
@@ -65,9 +66,9 @@ def rows_of(
         rows = _scan(data, cases, on, ctx[ORIGIN])
     else:
         rows = scan_deceleration(data, cases, *on, origin=ctx[ORIGIN], progress=progress, fit=_fit).rows
+    test = "lrt_p" if ctx[METHOD] == "paper" else "adjusted_p"
     return [
-        row
-        | {"verdict": WORDS[row["verdict"]], "p": wording.p_text(row["lrt_p"]) if "lrt_p" in row else None}
+        row | {"verdict": WORDS[row["verdict"]], "p": wording.p_text(row[test]) if test in row else None}
         for row in rows
     ]
 
@@ -83,6 +84,8 @@ def chart_of(name: str, title: str, x: Axis, rows: Sequence[Row]) -> Chart:
     series, top = [], 0.05
     for code, colour in _COLOURS.items():
         own = [row for row in rows if row["verdict"] == WORDS[code]]
+        if code == "mixed" and not own:
+            continue
         at, sigma2, low, high = (
             np.array([row[key] for row in own], float) for key in ("x", "sigma2", "low", "high")
         )
@@ -100,13 +103,13 @@ def chart_of(name: str, title: str, x: Axis, rows: Sequence[Row]) -> Chart:
         )
         top = max(top, np.minimum(high, 1.5 * sigma2).max(initial=0))
     top = float(np.ceil(top * 10) / 10)
-    y = Axis("Spread of frailty (σ²), with 95% range", range=(-top / 25, top))
+    y = Axis("Spread of frailty, with 95% range", range=(-top / 25, top))
     return Chart(name, title, x, y, series, [Rule(y=0)])
 
 
 def table_of(name: str, title: str, label: str, rows: Sequence[Row], links: Sequence[str]) -> Table:
     columns = {"label": Column(label), **_COLUMNS, "poor_fit": Column("Poor fit")}
-    extra = ["a", "b", "lrt_statistic", "lrt_p", "remark"]
+    extra = ["a", "b", "lrt_statistic", "lrt_p", "adjusted_p", "remark"]
     frame = pd.DataFrame(list(rows), columns=[*columns, *extra])
     caption = "“Yes” means that the criterion selects a slowdown. Open a row to see its curves."
     return Table(name, title, frame, columns, caption, links)

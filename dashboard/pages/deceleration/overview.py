@@ -7,23 +7,50 @@ from dataclasses import replace
 
 from core.deceleration import Deceleration, fit_deceleration
 from core.errors import InputError
-from dashboard.pages.deceleration.extent import lives
-from dashboard.pages.deceleration.fits import Focus, fit_of, fitted, focus, window
+from core.reconciliation import Used
+from dashboard.pages.deceleration.extent import extent, lives
+from dashboard.pages.deceleration.fits import Focus, fit_of, fitted, focus, population, window
 from dashboard.pages.deceleration.settings import AGES
 from dashboard.pages.deceleration.verdict import sentence
 from dashboard.viewmodel import Advice, Context, Figure, Overview, Script, wording
+
+_SPREAD, _ALIKE = "Spread of frailty", "0 means everybody is alike"
+#: The p-value below which the evidence is called strong.
+_STRONG = 0.005
+#: A range that reaches this spread rules out nothing that has been seen in people.
+_ANYTHING = 1.0
 
 
 def overview(ctx: Context) -> Overview:
     fit, on = fitted(ctx), ctx.given(focus)
     summary = fit.summary_for(on.name, on.age, on.share)
     choices = summary["selects_gamma_gompertz"]
-    figures = [] if fit.implausible else _figures(fit, on, sum(choices.values()))
+    figures = [] if fit.implausible else [*_evidence(fit, sum(choices.values())), *_at_focus(fit, on)]
     notes = list(fit.notes)
     # Counts reach the fit already summed, so it cannot see that they held both sexes.
     if "sex" in ctx.dataset.data.table and len(lives(ctx).levels("sex")) < 2 and ctx.selection.sex == "total":
         notes.append("Both sexes are pooled. Men dying earlier bends the curve by itself, so try each alone.")
-    return Overview(sentence(fit, choices), figures, summary, _code(ctx, on), notes, _warnings(ctx, fit))
+    if fit.method == "recommended" and not {"ages", "years", "cohorts", "follow"} & set(ctx.link.query):
+        notes = [*extent(ctx).notes, *notes]
+    answer = sentence(fit, choices, on.age)
+    if fit.method == "recommended":
+        answer = f"{population(ctx)}: {answer[0].lower()}{answer[1:]}"
+    return Overview(
+        answer, figures, summary, _code(ctx, on), notes, _warnings(ctx, fit), used=_used(ctx, fit)
+    )
+
+
+def _used(ctx: Context, fit: Deceleration) -> Used:
+    at = ctx.given(window)
+    # The ledger knows the data by calendar year if it has any, and then not by year of birth.
+    if at.cohorts and extent(ctx).years:
+        return Used(fit.deaths, ages=at.ages, years=at.years, reason="born in other years")
+    return Used(
+        fit.deaths,
+        ages=at.ages,
+        years=at.years or at.cohorts,
+        reason="in an open age group, or otherwise unusable",
+    )
 
 
 def _warnings(ctx: Context, fit: Deceleration) -> Sequence[str]:
@@ -40,29 +67,45 @@ def _warnings(ctx: Context, fit: Deceleration) -> Sequence[str]:
     return fit.warnings
 
 
-def _figures(fit: Deceleration, on: Focus, votes: int) -> list[Figure]:
+def _evidence(fit: Deceleration, votes: int) -> list[Figure]:
+    """How sure the slowdown is, and how large."""
+    deaths, alive = wording.count(fit.deaths, "death"), f"at age {fit.sample.start:.0f}"
+    if fit.method == "paper":
+        error = f"Standard error {fit.gamma_gompertz.standard_errors['sigma2']:.2g}"
+        return [
+            Figure("Criteria in favour", f"{votes} of 4", f"{deaths}; {wording.p_text(fit.criteria.lrt_p)}"),
+            Figure(_SPREAD, _spread(fit.sigma2), f"{error if fit.sigma2 else 'Everybody alike'}, {alive}"),
+        ]
+    low, high = fit.interval
+    allowed = f"{_spread(low)} {'upwards' if high is None else f'to {_spread(high)}'}"
+    if fit.verdict() == "slowdown":
+        strength = "Strong" if fit.adjusted_p < _STRONG else "Moderate"
+        spread = Figure(f"{_SPREAD} {alive}", _spread(fit.sigma2), f"95% range {allowed}; {_ALIKE}")
+    else:
+        strength = "Weak" if fit.sigma2 else "None"
+        spread = Figure(f"{_SPREAD} {alive}", allowed, f"The range that the data allows; {_ALIKE}")
+        if high is None or high > _ANYTHING:
+            spread = replace(spread, value="Cannot tell", detail="The data allows every plausible value")
+    return [Figure("Evidence of a slowdown", strength, f"From {deaths}"), spread]
+
+
+def _spread(variance: float) -> str:
+    return f"{variance:.3f}" if variance else "0"
+
+
+def _at_focus(fit: Deceleration, on: Focus) -> list[Figure]:
+    """From the curve that the verdict supports, with the other beside it."""
     straight, bent = fit.gompertz, fit.gamma_gompertz
-    error = (
-        f"Standard error {bent.standard_errors['sigma2']:.2g}" if fit.sigma2 else "The two curves coincide"
-    )
+    unproved = fit.method == "recommended" and fit.verdict() == "none"
+    shown, other = (straight, bent) if unproved else (bent, straight)
+    label = "if there is a slowdown" if unproved else "with no slowdown"
     beyond = "; extrapolated" if on.age < fit.sample.start - 1 or on.age > fit.sample.end else ""
+    details = [f"{other.law.q(on.age):.1%} {label}", f"{other.ageing_rate(on.age):.1%} {label}"]
+    if unproved and not fit.sigma2:
+        details = ["Within a year", "The rise in the death rate"]
     return [
-        Figure(
-            "Criteria in favour",
-            f"{votes} of 4",
-            f"{fit.deaths:,.0f} deaths; {wording.p_text(fit.criteria.lrt_p)}",
-        ),
-        Figure("Spread of frailty (σ²)", f"{fit.sigma2:.3f}" if fit.sigma2 else "0", error),
-        Figure(
-            f"Chance of dying at {on.age:g}",
-            f"{bent.law.q(on.age):.1%}",
-            f"{straight.law.q(on.age):.1%} with no slowdown{beyond}",
-        ),
-        Figure(
-            f"Rate of ageing at {on.age:g}",
-            f"{bent.ageing_rate(on.age):.1%} a year",
-            f"{straight.law.b:.1%} with no slowdown",
-        ),
+        Figure(f"Chance of dying at {on.age:g}", f"{shown.law.q(on.age):.1%}", details[0] + beyond),
+        Figure(f"Rate of ageing at {on.age:g}", f"{shown.ageing_rate(on.age):.1%} a year", details[1]),
     ]
 
 
@@ -70,6 +113,13 @@ def _code(ctx: Context, on: Focus) -> str:
     at, script = ctx.given(window), Script()
     data = script.load(ctx.dataset, ctx.selection.sex, ctx.selection.groups)
     script.call(
-        "fit", fit_deceleration, data, at.ages, years=at.years, cohorts=at.cohorts, origin=float(at.origin)
+        "fit",
+        fit_deceleration,
+        data,
+        at.ages,
+        years=at.years,
+        cohorts=at.cohorts,
+        origin=float(at.origin),
+        method=at.method,
     )
     return script.finish(f"fit.summary_for({on.name!r}, age={on.age}, share={on.share})")

@@ -7,7 +7,7 @@ from core.deceleration import Deceleration, RatesByAge
 from core.laws import Constant
 from dashboard.pages.deceleration.criteria import criteria_table
 from dashboard.pages.deceleration.extent import extent, lives
-from dashboard.pages.deceleration.fits import first_age_shown, fitted, focus, rates_of, window
+from dashboard.pages.deceleration.fits import first_age_shown, fitted, focus, population, rates_of, window
 from dashboard.pages.deceleration.settings import AGES
 from dashboard.viewmodel import (
     Array,
@@ -22,7 +22,6 @@ from dashboard.viewmodel import (
     Rule,
     Shade,
     colours,
-    wording,
 )
 from dashboard.viewmodel.charts import Series
 
@@ -45,7 +44,9 @@ def draw(ctx: Context) -> Panel:
     chart, hidden = _chart(ctx, fit, rates)
     if hidden:
         notes.append(f"Ages at which nobody died, or everybody did, cannot be drawn on this scale: {hidden}.")
-    return Panel([chart, _later_starts(ctx) if fit.implausible else criteria_table(ctx)], notes=notes)
+    if fit.implausible:
+        return Panel([chart, _later_starts(ctx)], notes=notes)
+    return Panel([chart, criteria_table(ctx)] if fit.method == "paper" else [chart], notes=notes)
 
 
 def age_axis(ctx: Context) -> tuple[Axis, Array, list[Shade | Rule]]:
@@ -66,7 +67,9 @@ def _chart(ctx: Context, fit: Deceleration, rates: RatesByAge) -> tuple[Chart, i
     drawn = (rate > 0) & np.isfinite(rate)
     used = np.isin(rates.observed.ages // 1, fit.rates.observed.ages // 1)
     straight, bent = fit.gompertz, fit.gamma_gompertz.law
-    series: list[Series] = [Band(ages, *straight.band(ages), "95% band, Gompertz", colours.REFERENCE)]
+    series: list[Series] = []
+    if fit.method == "paper":
+        series.append(Band(ages, *straight.band(ages), "95% band, Gompertz", colours.REFERENCE))
     for rows, name in (drawn & used, "Observed, with 95% range"), (drawn & ~used, "Not fitted"):
         x, hollow = rates.ages[rows], name == "Not fitted"
         series.append(
@@ -83,9 +86,7 @@ def _chart(ctx: Context, fit: Deceleration, rates: RatesByAge) -> tuple[Chart, i
         log=True,
         range=_rate_range(rate[drawn], rates.observed.deaths[drawn]),
     )
-    chosen = ctx.selection
-    named = [chosen.label] if chosen.groups and chosen.label else [ctx.dataset.name, chosen.label]
-    title = f"Death rates by age: {', '.join(filter(None, named))}{_times(ctx)}"
+    title = f"Death rates by age: {population(ctx)}"
     return Chart("death_rates", title, axis, y, series, marks), int((~drawn).sum())
 
 
@@ -95,12 +96,6 @@ def _rate_range(rate: Array, deaths: Array) -> tuple[float, float]:
     top = min(max(rate.max() * 1.1, solid * 1.5), solid * 4)
     low, high = np.searchsorted(_ROUND, [rate.min() * 0.95, top])
     return float(_ROUND[max(low - 1, 0)]), float(_ROUND[min(high, _ROUND.size - 1)])
-
-
-def _times(ctx: Context) -> str:
-    at = ctx.given(window)
-    spans = ("in", at.years), ("born", at.cohorts)
-    return "".join(f", {word} {wording.span(*span)}" for word, span in spans if span)
 
 
 def _later_starts(ctx: Context) -> Links:

@@ -4,7 +4,7 @@ from typing import cast
 
 from core.data import Counts, Lifespans
 from core.deceleration import Case, scan_cases
-from dashboard.pages.deceleration.extent import extent, lives
+from dashboard.pages.deceleration.extent import METHOD, extent, lives
 from dashboard.pages.deceleration.fits import window
 from dashboard.pages.deceleration.many import Row, chart_of, left_out, rows_of, table_of, tally
 from dashboard.pages.deceleration.settings import AGES, FOLLOW, OF_THE_FIT
@@ -68,7 +68,13 @@ def _scanned(ctx: Context) -> Counts | Lifespans:
 def _cases(ctx: Context) -> list[Case]:
     at = ctx.given(window)
     return scan_cases(
-        _scanned(ctx), ctx[OVER], at.ages, years=at.years, cohorts=at.cohorts, step=int(ctx[STEP])
+        _scanned(ctx),
+        ctx[OVER],
+        at.ages,
+        years=at.years,
+        cohorts=at.cohorts,
+        step=int(ctx[STEP]),
+        method=at.method,
     )
 
 
@@ -121,6 +127,11 @@ def draw(ctx: Context) -> Panel:
         f"{count['mixed']} and see none in {count['none']}. "
         "By chance alone the FIC would select one in about a quarter."
     )
+    if ctx[METHOD] == "recommended":
+        answer = (
+            f"There is a slowdown in {count['slowdown']} of {len(rows)} {noun}, and no clear sign of one in "
+            f"{count['none']}. Chance alone would show one in about 1 in 20."
+        )
     notes = left_out(rows, noun)
     if len(cases) > len(rows):
         notes.append(f"Only the first {_MOST_FITS} of {len(cases):,} {noun} are fitted.")

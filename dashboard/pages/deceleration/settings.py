@@ -1,7 +1,7 @@
 """What is fitted, and what the FIC focuses on."""
 
 from core.data import Counts
-from dashboard.pages.deceleration.extent import extent
+from dashboard.pages.deceleration.extent import METHOD, extent
 from dashboard.viewmodel import Choice, Context, Number, Span
 
 _FITTED = ("rates", "criteria", "ageing", "profile", "fit", "start", "scan")
@@ -92,13 +92,13 @@ FOCUS = _Focus(
     "The FIC picks the curve best for this.",
     "sigma2",
     options={
-        "sigma2": "Spread of frailty (σ²)",
+        "sigma2": "Spread of frailty",
         "curvature": "Bend of the curve at the focus age",
         "log_hazard": "Death rate at the focus age",
         "survival": "Survival to the focus age",
         "quantile": "Age that few outlive",
     },
-    tabs=("rates", "criteria", "start"),
+    tabs=("criteria", "start"),
 )
 QUANTILE = Number(
     "quantile",
@@ -119,4 +119,4 @@ ORIGIN = Number(
     bounds=(0, 110),
     place="more",
 )
-OF_THE_FIT = (AGES, FOLLOW, YEARS, COHORTS, FOCUS_AGE, FOCUS, QUANTILE, ORIGIN)
+OF_THE_FIT = (METHOD, AGES, FOLLOW, YEARS, COHORTS, FOCUS_AGE, FOCUS, QUANTILE, ORIGIN)

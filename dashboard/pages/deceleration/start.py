@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from core.data import Counts
 from core.deceleration import scan_cases
-from dashboard.pages.deceleration.extent import extent, lives
+from dashboard.pages.deceleration.extent import METHOD, extent, lives
 from dashboard.pages.deceleration.fits import window
 from dashboard.pages.deceleration.many import Row, chart_of, left_out, rows_of, table_of, tally
 from dashboard.pages.deceleration.settings import AGES, OF_THE_FIT
@@ -18,7 +18,10 @@ _MANY_RECORDS = 1_000_000
 def _rows(ctx: Context, progress: Progress | None = None) -> list[Row]:
     data, at = lives(ctx), ctx.given(window)
     return rows_of(
-        ctx, data, scan_cases(data, "start", at.ages, years=at.years, cohorts=at.cohorts), progress
+        ctx,
+        data,
+        scan_cases(data, "start", at.ages, years=at.years, cohorts=at.cohorts, method=at.method),
+        progress,
     )
 
 
@@ -39,16 +42,19 @@ def draw(ctx: Context) -> Panel:
     )
     chart = chart_of("sigma2_by_starting_age", "The slowdown found from each starting age", x, rows)
     chart = replace(chart, marks=[*chart.marks, Rule(x=ctx[AGES][0])])
-    return Panel([chart, table], _answer(rows), notes=left_out(rows, "starting ages"))
+    return Panel([chart, table], _answer(rows, ctx[METHOD]), notes=left_out(rows, "starting ages"))
 
 
-def _answer(rows: list[Row]) -> str:
+def _answer(rows: list[Row], method: str) -> str:
     agreed = [row["x"] for row in rows if row["verdict"] == WORDS["slowdown"]]
     later = "The later the start, the fewer the deaths and the harder a bend is to see."
     if agreed:
+        seen = "All four criteria see" if method == "paper" else "There is"
         return (
-            f"All four criteria see a slowdown from {len(agreed)} of {len(rows)} starting ages, "
+            f"{seen} a slowdown from {len(agreed)} of {len(rows)} starting ages, "
             f"the latest being {agreed[-1]}. {later}"
         )
+    if method == "recommended":
+        return f"No starting age gives a clear sign of a slowdown. {later}"
     some = tally(rows)["mixed"]
     return f"No starting age convinces all four criteria; {some} of {len(rows)} convince some. {later}"

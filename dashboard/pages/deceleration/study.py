@@ -5,6 +5,7 @@ from typing import Any
 from core.deceleration import SCENARIOS, simulate_study
 from core.errors import InputError
 from core.laws import GammaGompertz
+from dashboard.pages.deceleration.extent import METHOD
 from dashboard.pages.deceleration.fits import fitted
 from dashboard.pages.deceleration.settings import AGES, COHORTS, FOLLOW, ORIGIN, YEARS
 from dashboard.viewmodel import SEED, Choice, Context, Job, Number, Option, Override, Progress
@@ -74,7 +75,7 @@ FROM_AGE = Number(
 )
 TRUE_SIGMA2 = Override(
     "true_sigma2",
-    "True spread of frailty (σ²)",
+    "True spread of frailty",
     "The larger it is, the stronger the bend.",
     bounds=(0, 1),
     step=0.0025,
@@ -142,6 +143,8 @@ def truth(ctx: Context) -> GammaGompertz:
     law = _scenario(ctx)
     pairs = (ctx[TRUE_A], law.a), (ctx[TRUE_B], law.b), (ctx[TRUE_SIGMA2], law.sigma2)
     a, b, sigma2 = (resting if moved is None else moved for moved, resting in pairs)
+    if law.parameters.get("c"):
+        ctx.note("The imagined study has no Makeham term, and no scatter beyond chance.")
     return GammaGompertz(a, b, sigma2, law.origin)
 
 
@@ -163,5 +166,13 @@ JOB = Job(
     "simulation",
     lambda ctx: f"Simulate {ctx[SAMPLES]:,} such studies",
     _simulate,
-    (AGES, YEARS, COHORTS, FOLLOW, ORIGIN, *(setting for setting in SETTINGS if setting is not WANTED)),
+    (
+        METHOD,
+        AGES,
+        YEARS,
+        COHORTS,
+        FOLLOW,
+        ORIGIN,
+        *(setting for setting in SETTINGS if setting is not WANTED),
+    ),
 )

@@ -2,6 +2,7 @@
 
 from core.data import Counts
 from core.errors import InputError
+from dashboard.pages.deceleration.extent import METHOD
 from dashboard.pages.deceleration.fits import fitted
 from dashboard.pages.deceleration.settings import ORIGIN
 from dashboard.viewmodel import Context, Formula
@@ -14,9 +15,9 @@ HOW_TO_READ = (
     "means no bend.",
     "Points are observed death rates, and the bars through them show how far chance alone could move them. "
     "The dashed line is the best curve with no slowdown; the solid one is allowed to bend.",
-    "Few people reach the ages that matter, so four criteria weigh the evidence. The stricter ones miss real "
-    "slowdowns; the keener ones raise false alarms. Selected never means proved, and no sign of a slowdown "
-    "does not show that there is none. Overstated ages can bend the curve too.",
+    "Few people reach the ages that matter, and real death rates wander more than chance explains. A "
+    "slowdown is reported only if neither would often produce such a bend. No sign of a slowdown does not "
+    "show that there is none. Overstated ages and differences between generations can bend the curve too.",
 )
 
 TERMS = {
@@ -33,12 +34,24 @@ TERMS = {
     "right truncation": "Being in the data only for having died before some date, which hides long lives.",
 }
 
+_RECOMMENDED = (
+    "If the ages start below 85 and hold 500 deaths, both curves have a Makeham term c ≥ 0 added: a "
+    "risk that does not grow with age. Without it the younger ages bend upwards, which hides frailty.",
+    "Each age's log rate is taken to vary by chance plus a constant variance, estimated by restricted "
+    "maximum likelihood. The likelihood ratio is divided by the factor by which that raises the variance of "
+    "σ², and referred to F distributions. This test gives the verdict and the 95% range. The paper's four "
+    "criteria, which follow, compare the same two curves and allow for chance alone.",
+)
+
 
 def method(ctx: Context) -> list[str]:
     return [
         "Two curves are fitted by maximum likelihood. Gompertz is the case σ² = 0 of gamma-Gompertz:",
         Formula(f"μ(x) = a·exp(b·t) / (1 + σ²·(a/b)·(exp(b·t) − 1)),  t = x − {_origin(ctx):g}"),
+        "σ² is the spread of frailty: its variance among those alive at the first age fitted, taking their "
+        "mean as 1. With gamma frailty that is the same at every later age.",
         _likelihood(ctx),
+        *(_RECOMMENDED if ctx[METHOD] == "recommended" else ()),
         "Since σ² cannot be negative, the likelihood ratio is referred to an equal mixture of 0 and "
         "chi-square on one degree of freedom. With δ = √n·σ² and κ/√n the standard error of σ², the "
         "pre-test selects gamma-Gompertz above δ/κ = 0.84, and the FIC with focus σ² above 0.64. Here n is "

@@ -1,6 +1,8 @@
-"""What the four criteria add up to, in words."""
+"""The verdict in words."""
 
 from collections.abc import Mapping
+
+import numpy as np
 
 from core.deceleration import Deceleration
 from dashboard.viewmodel import wording
@@ -17,17 +19,36 @@ WORDS = {
 }
 
 
-def sentence(fit: Deceleration, choices: Mapping[str, bool]) -> str:
+def easing(fit: Deceleration, age: float) -> str:
+    """How fast the bent curve rises at its steepest and at this age, or at its end if that is no older."""
+    curve, last = fit.gamma_gompertz, max(age, np.floor(fit.sample.end))
+    ages = np.arange(round(fit.sample.start), last + 1)
+    steepest = ages[np.argmax(curve.ageing_rate(ages))]
+    young, old = steepest, age if age > steepest else last
+    if old == young:
+        return f"{curve.ageing_rate(old):.1%} a year at {old:g}, where the curve is still steepening"
+    return f"{curve.ageing_rate(young):.1%} a year at {young:g} and {curve.ageing_rate(old):.1%} at {old:g}"
+
+
+def sentence(fit: Deceleration, choices: Mapping[str, bool], age: float) -> str:
     p = wording.p_text(fit.criteria.lrt_p)
     # A fit that stops short of old age can speak only for its own ages.
     short = fit.sample.end < _OLD_AGE
     by_then = f"by age {fit.sample.end:.0f}"
+    where = by_then if short else "at the highest ages"
     match fit.verdict(choices):
+        case "slowdown" if fit.method == "recommended":
+            return f"Death rates rise more slowly {where}. They climb by {easing(fit, age)}."
+        case "none" if fit.method == "recommended":
+            return (
+                f"No clear sign that death rates rise more slowly {where}. "
+                "That does not rule out a slowdown too slight for this data to show."
+            )
         case "implausible":
-            return "No verdict: the fitted slowdown is implausible, so these ages cannot answer the question."
+            return "No verdict can be given for these ages, since the fitted slowdown is implausible."
         case "slowdown":
             return (
-                f"Death rates rise more slowly {by_then if short else 'at the highest ages'}: all four "
+                f"Death rates rise more slowly {where}: all four "
                 f"criteria agree ({p}). The keenest, the FIC, is no proof alone: its false-alarm rate is "
                 "about one in four."
             )

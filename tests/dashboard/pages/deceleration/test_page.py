@@ -65,7 +65,16 @@ def test_the_printed_parameters_rebuild_the_plotted_curve(link):
 @pytest.mark.parametrize("tab", TABS)
 @pytest.mark.parametrize(
     "data",
-    ["oldest-old", "denmark", "denmark&cohorts=1900-1909", "tyrannosaurs", "care-home", "channing-house"],
+    [
+        "oldest-old",
+        "denmark",
+        "denmark&cohorts=1900-1909",
+        "tyrannosaurs",
+        "care-home",
+        "channing-house",
+        "denmark&method=recommended",
+        "channing-house&method=recommended",
+    ],
 )
 def test_every_tab_charts_every_suitable_built_in(data, tab):
     shown = view(f"deceleration?data={data}&tab={tab}")
@@ -167,6 +176,7 @@ def test_a_fit_that_stops_short_of_old_age_speaks_only_for_its_ages():
         "data=tyrannosaurs",
         "data=channing-house&sex=total&focus=log_hazard",
         "data=care-home",
+        "method=recommended&data=denmark&focus=quantile",
     ],
 )
 def test_the_python_lines_give_the_whole_summary(link):
@@ -175,10 +185,32 @@ def test_the_python_lines_give_the_whole_summary(link):
     assert names["summary"] == overview.summary
 
 
+@pytest.mark.parametrize("method", ["paper", "recommended"])
 @pytest.mark.parametrize("data", ["oldest-old", "denmark", "channing-house", "care-home"])
-def test_the_page_opens_on_the_automatic_fit(data):
-    shown = view(f"deceleration?data={data}")
-    assert fit_deceleration(shown.ctx.data, "auto").summary == shown.overview.summary
+def test_the_page_opens_on_the_automatic_fit(data, method):
+    shown = view(f"deceleration?data={data}&method={method}")
+    assert fit_deceleration(shown.ctx.data, "auto", method=method).summary == shown.overview.summary
+
+
+def test_the_opening_answer_names_its_population_and_no_criterion():
+    shown = view("deceleration?data=denmark&sex=male&method=" + PAGE.opening["method"])
+    assert "men, 2003–2012" in shown.answer
+    said = " ".join([shown.answer, *(f"{f.label} {f.value} {f.detail}" for f in shown.figures)])
+    assert not [word for word in ("FIC", "AIC", "criteri", "σ", "p =", "p <", "Gompertz") if word in said]
+    assert shown.figures[1].label == "Spread of frailty at age 75"
+
+
+def test_a_spread_that_the_data_cannot_tell_from_zero_is_shown_as_a_range():
+    shown = view("deceleration?method=recommended&country=Switzerland&period=1876-1914&sex=female")
+    assert "no clear sign" in shown.answer
+    assert shown.figures[1].value == f"0 to {shown.overview.summary['sigma2_high']:.3f}"
+
+
+@pytest.mark.parametrize("link", ["years=2000-2004", "cohorts=1900-1909", "method=recommended"])
+def test_the_deaths_fitted_are_accounted_for(link):
+    result = export(f"deceleration?data=denmark&{link}")
+    read, *left_out, used = (row["deaths"] for row in result["tables"]["reconciliation"])
+    assert used == result["summary"]["deaths"] == pytest.approx(read - sum(left_out))
 
 
 @pytest.mark.parametrize("data", ["denmark", "channing-house"])
@@ -212,6 +244,6 @@ def test_the_standard_errors_shown_are_those_of_the_fit():
     errors, table = fit.gamma_gompertz.standard_errors, shown.panel.blocks[1].frame
     assert table.gamma_gompertz_se.tolist() == pytest.approx(list(errors.values()))
     assert table.gompertz_se[1] == pytest.approx(fit.gompertz.standard_errors["b"])
-    assert shown.figures[1].detail == f"Standard error {errors['sigma2']:.2g}"
+    assert shown.figures[1].detail == f"Standard error {errors['sigma2']:.2g}, at age 85"
     study = view(f"{FRANCE}&tab=detect&samples=50").panel
     assert float(study.figures[3].value) == pytest.approx(errors["sigma2"], rel=0.15)
