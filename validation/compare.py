@@ -9,6 +9,7 @@ from core import compare
 from core.compare import Experience, Study
 from core.data import Counts, load
 from validation.check import Check, Real
+from validation.graduation import coverage as coverage
 
 _TABLE_6_1_Z = (1.1, 0.52, -0.33, 1.85, 0.94, 1.11)
 _TABLE_6_1_GRADUATED = (0.25, 0.28, 0.335, 0.40, 0.45, 0.48)

@@ -39,7 +39,8 @@ def by_formula(seen: Observed, method: str, fit: str) -> Curve:
     moved = values + np.vstack([np.zeros(len(names)), np.diag(steps * (errors > 0))])
     with np.errstate(all="ignore"):  # a law that has become a step can overflow, and is then refused
         rates = seen.rates_under(replace(law, **{name: moved[:, i, None] for i, name in enumerate(names)}))
-        variance = variance_along((rates[1:] - rates[0]) / steps[:, None], spread)
+        slopes = (rates[1:] - rates[0]) / steps[:, None]
+        variance = variance_along(slopes, spread)
     symbols = _SYMBOLS if method in _CLASSICAL else {}
     estimated = dict(zip(names, errors.tolist(), strict=True))
     parameters = {
@@ -48,7 +49,8 @@ def by_formula(seen: Observed, method: str, fit: str) -> Curve:
     }
     for name, symbol in symbols.items():
         notes = tuple(note.replace(f", {name} rests", f", {symbol} rests") for note in notes)
-    return Curve(rates[0], variance, len(names), _CLASSICAL.get(method, law.formula), parameters, notes)
+    formula = _CLASSICAL.get(method, law.formula)
+    return Curve(rates[0], variance, len(names), formula, parameters, notes, slopes[slopes.any(axis=1)])
 
 
 def _whole_years(seen: Observed, start: Gompertz) -> tuple[Gompertz, Array]:

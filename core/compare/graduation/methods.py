@@ -2,12 +2,14 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
 
 from core.arrays import Array
+from core.compare.graduation.band import WIDEST_BAND, band_of
 from core.compare.graduation.curve import FITS, Curve, Parameter, hazard_of, log_slope, rates_of
 from core.compare.graduation.formula import by_formula
 from core.compare.graduation.local import by_averaging
@@ -18,7 +20,7 @@ from core.compare.study import Study, as_study
 from core.data import Counts, Lifespans
 from core.errors import FitError, InputError
 from core.estimation import Z95
-from core.laws import LAWS
+from core.laws import LAWS, Observed
 from core.result import Result
 from core.wording import ages_named
 
@@ -29,8 +31,6 @@ METHODS = SMOOTHERS | REFERENCES | {key: law.NAME for key, law in LAWS.items()}
 METHOD_FAMILIES = {"smoothing": tuple(SMOOTHERS), "reference": tuple(REFERENCES), "formula": tuple(LAWS)}
 #: Outside these a fitted rate has underflowed or run away.
 _LOWEST_RATE, _HIGHEST_RATE = 1e-30, 1e3
-#: Caps the band on the log scale, so that it stays finite.
-_WIDEST_BAND = 20
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -45,7 +45,7 @@ class Graduation(Result):
     #: The parameters fitted, or the effective number of them for a smoother.
     parameter_count: float
     rates: Array
-    #: The 95% band, age by age, taken on the logarithm of the force.
+    #: 95% limits that take the method as right and allow for chance alone. Prefer `band`.
     low: Array
     high: Array
     #: A smooth curve has small ones that change slowly. NaN at the last three ages and at uneven steps.
@@ -54,6 +54,15 @@ class Graduation(Result):
     aic: float
     notes: tuple[str, ...] = ()
     ages: Array | None = None
+    _source: tuple[Observed, Curve] | None = None
+
+    @cached_property
+    def band(self) -> tuple[Array, Array] | None:
+        """95% limits for the true rate at each age, allowing for extra scatter and the method's bias.
+
+        Moving averages and age bands have none: their bias is far greater than their sampling error.
+        """
+        return band_of(*self._source) if self._source else None
 
     @property
     def summary(self) -> dict[str, Any]:
@@ -61,6 +70,7 @@ class Graduation(Result):
         return {"graduation": self.method, **values, "deviance": self.deviance, "aic": self.aic}
 
     def to_frame(self) -> pd.DataFrame:
+        """`low` and `high` are the fields of those names, not `band`."""
         band = {"graduated": self.rates, "low": self.low, "high": self.high}
         return pd.DataFrame({"age": self.ages, **band, "third_difference": self.third_differences})
 
@@ -141,7 +151,7 @@ def _finished(study: Study, method: str, curve: Curve) -> Graduation:
             f"{METHODS[method]} makes death certain at {where}. Choose other ages or another method."
         )
     hazard = hazard_of(seen, rates)
-    reach = np.exp(np.minimum(Z95 * np.sqrt(curve.variance) / log_slope(seen, hazard), _WIDEST_BAND))
+    reach = np.exp(np.minimum(Z95 * np.sqrt(curve.variance) / log_slope(seen, hazard), WIDEST_BAND))
     third = np.full(rates.size, np.nan)
     if rates.size > 3:
         even = (seen.ages[3:] - seen.ages[:-3] == 3 * seen.widths[:-3]) & (
@@ -161,4 +171,5 @@ def _finished(study: Study, method: str, curve: Curve) -> Graduation:
         aic=2 * curve.parameter_count - 2 * seen.log_likelihood(rates),
         notes=notes,
         ages=seen.ages,
+        _source=(seen, curve),
     )

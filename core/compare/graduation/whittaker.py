@@ -62,6 +62,8 @@ def whittaker(seen: Observed, smoothness: float | None, order: int) -> Curve:
         "differences of ln μ",
         {"smoothness": Parameter(smoothness)},
         ("Age 0 keeps its crude rate: infant mortality is no part of a smooth curve.",) if infant else (),
+        problem.unpenalised * log_slope(seen, force),
+        problem.differences,
     )
 
 
@@ -73,6 +75,8 @@ class _PenalisedLikelihood:
         for k in range(1, order + 1):
             differences = k * np.diff(differences, axis=0) / (seen.middles[k:] - seen.middles[:-k])[:, None]
         self.differences = differences[int(infant) :]
+        powers = np.vander(seen.middles - seen.middles.mean(), order).T
+        self.unpenalised = np.vstack([powers, np.eye(int(infant), size)])
         penalty = self.differences.T @ self.differences
         self.bands = np.zeros((order + 1, size))
         for k in range(order + 1):

@@ -61,6 +61,10 @@ def _differences(result: Study, fitted: Graduation) -> Chart | Text:
 
 def _rates_table(result: Study, fitted: Graduation) -> Table:
     frame = result.to_frame().merge(fitted.to_frame())
+    if fitted.band:
+        frame["low"], frame["high"] = fitted.band
+    else:
+        frame = frame.drop(columns=["low", "high"])
     known = {
         "age": Column("Age", "d"),
         "deaths": Column("Deaths", ",.0f"),
@@ -89,5 +93,7 @@ def _parameters(fitted: Graduation) -> Table:
             "value": Column("Value"),
             "standard_error": Column("Standard error", ".2g"),
         },
-        "The band and the standard errors take the method as right, and allow for chance alone.",
+        "The standard errors take the method as right. The band allows for its bias and extra scatter."
+        if fitted.band
+        else "An average has no 95% band: it misses the true rates by much more than chance would.",
     )

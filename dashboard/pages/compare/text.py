@@ -30,8 +30,8 @@ METHOD = (
     "A formula is integrated over each year of age, with x the age from birth unless the formula shows "
     "another origin. Whittaker–Henderson maximises",
     Formula("log likelihood − (λ/2) Σ (Δᵏ ln μ)²"),
-    "with λ chosen by marginal likelihood unless you set it. Bands are 95% at each age, by the delta "
-    "method, or Bayesian for Whittaker–Henderson.",
+    "with λ chosen by marginal likelihood unless you set it. Bands are 95% at each age, and allow "
+    "for extra scatter and for the method's bias. Moving averages and age bands have none.",
     "Source: the lecture notes “Comparing life tables”. Standard tables are the Society of Actuaries', as "
     "shipped with pymort.",
 )

@@ -156,3 +156,20 @@ def test_third_differences_skip_a_gap_in_the_ages():
 def test_a_method_that_does_not_exist_is_refused(arguments, words):
     with pytest.raises(InputError, match=words):
         graduate(noisy(), *arguments)
+
+
+@pytest.mark.parametrize("method", ["whittaker", "gompertz", "multiple"])
+def test_the_band_allows_for_extra_scatter_and_for_a_method_that_is_wrong(method):
+    truth, random = 0.004 + force(AGES + 0.5) * (1 + 0.1 * np.sin(AGES / 5)), np.random.default_rng(5)
+    draws = random.poisson(200_000 * truth * random.lognormal(0, 0.02, (15, AGES.size)))
+    bands = [graduate(study(deaths, 200_000.0), method).band for deaths in draws]
+    assert 0.9 <= np.mean([(low <= truth) & (truth <= high) for low, high in bands]) < 1
+
+
+@pytest.mark.parametrize("model", MODELS)
+@pytest.mark.parametrize("method", ["whittaker", "constant", "makeham", "linear"])
+def test_the_band_is_finite_on_sparse_deaths(method, model):
+    fitted = graduate(study(np.random.default_rng(3).poisson(8 * force(AGES)), 8.0, model), method)
+    low, high = fitted.band
+    assert ((low > 0) & (low <= fitted.rates * 1.000001) & (fitted.rates <= high * 1.000001)).all()
+    assert np.isfinite(high).all()

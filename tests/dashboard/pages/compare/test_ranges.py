@@ -52,11 +52,19 @@ def test_a_multiple_of_the_standard_is_as_sure_as_the_total_of_deaths():
     found, multiple, error = export(link), DEATHS.sum() / EXPECTED.sum(), DEATHS.sum() ** -0.5
     assert found["tables"]["parameters"][0]["standard_error"] == approx(multiple * error)
     limits = np.outer(np.exp(stats.norm.interval(0.95, scale=error)), multiple * EXPECTED / EXPOSURE)
-    assert ends(found["tables"]["graduated_rates"]) == approx(limits)
+    low, high = shown = ends(found["tables"]["graduated_rates"])
+    assert high / low == approx(limits[1] / limits[0], rel=0.15)
+    assert (high / low >= limits[1] / limits[0]).all()
     panel = view(link).panel
     band = panel.blocks[0].series[0]
-    assert np.array([band.low, band.high]) == approx(limits)
+    assert np.array([band.low, band.high]) == approx(shown)
     assert panel.figures[0].detail == f"standard error {multiple * error:.2g}"
     p_value = stats.chisquare(DEATHS, multiple * EXPECTED).pvalue
     assert found["summary"]["graduation_p_value"] == approx(p_value)
     assert found["tables"]["graduation_tests"][0]["p_value"] == approx(p_value)
+
+
+def test_an_average_has_no_band():
+    tables = export(f"{LINK}&tab=graduation&graduation=moving-average&show=rates")["tables"]
+    assert "low" not in tables["graduated_rates"][0]
+    assert "95% band" not in {row["series"] for row in tables["graduation"]}
