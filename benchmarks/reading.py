@@ -12,10 +12,12 @@ import numpy as np
 import pandas as pd
 from playwright.sync_api import sync_playwright
 
-from benchmarks.measure import Row, megabytes, side_by_side, tenfold
+from benchmarks.measure import Row, megabytes, seconds, side_by_side, tenfold
 from benchmarks.sliders import _at_slider, _step
 from core.data import Lifespans
 from core.readers import read
+from core.readers.reading import sources_at
+from dashboard.isolation import read_apart
 from tests.browser.driver import Visitor, launch, serving
 from validation.check import Real
 
@@ -55,6 +57,13 @@ def with_dates() -> Iterator[Row]:
         yield Row(
             "Reading a million records with dates", ours, "pandas.read_csv", peer, 3, remark="Simulated data"
         )
+        files = partial(sources_at, [file])
+        pairs = [
+            [seconds(partial(read_apart, files, given, key), 1, warm=False) for given in ({}, _STUDY)]
+            for key in "abc"
+        ]
+        first, answer = map(statistics.median, zip(*pairs, strict=True))
+        yield Row("A million records: reading again with the answers", answer, "the first read", first, 1 / 3)
         yield from _uploaded(file, folder)
 
 
@@ -75,9 +84,8 @@ def _uploaded(file: Path, home: str) -> Iterator[Row]:
             act()
             page.wait_for_selector(shown)
             times.append(time.perf_counter() - began)
-        yield Row(
-            "A million records: the slower of two answers", max(times[1:]), "the upload", times[0], 1 / 3
-        )
+        yield Row("A million records: from upload to the first question", times[0])
+        yield Row("A million records: from an answer to its charts", max(times[1:]))
         page.get_by_role("button", name="Save data set").click()
         saved = page.locator("#saved li").first.get_attribute("data-id")
         pages = [
