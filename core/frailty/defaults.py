@@ -45,12 +45,12 @@ def default_sampling(
 
 
 def _exact_ages(table: CohortTable) -> Span:
-    low, high = table.age_range
+    (low, high), suspect = table.age_range, table.suspect_age
     last = min(max(_EXACT_LAST_AGE, low + _USUAL_AGES - 1), high)
     # A short series follows a cohort for fewer ages, and then the oldest tell the most.
     years = table.period.times.size - _FEWEST_COHORTS // 2 if table.period else _EXACT_AGES
     first = last + 1 - min(_EXACT_AGES, max(years, _FEWEST_AGES))
-    return max(low, 5 * round(first / 5)), last
+    return max(low, 5 * round(first / 5)), min(last, suspect - 1) if suspect else last
 
 
 def _exact_cohorts(table: CohortTable, ages: Span) -> Span:

@@ -18,7 +18,8 @@ from scipy.special import chdtrc
 
 from core.arrays import Array
 from core.data.lexis import share_born
-from core.estimation import Minimum, Profile, minimise, poisson_deviances, trace_profile
+from core.estimation import Minimum, Profile, minimise, poisson_deviances
+from core.frailty.likelihood import trace_variance
 from core.frailty.sample import CohortSample
 from core.frailty.shapes import selected
 
@@ -244,6 +245,6 @@ class ExactLikelihood:
             solved.append(refit.at)
             return 2 * (refit.value - best.value) / effect
 
-        # Where the Makeham term rests on 0 the interval is narrower than this error suggests.
+        # The error only sets the steps, which must stay short where the data says little.
         error = min(np.sqrt(self.covariance(best.at)[0][-1, -1] * effect), 0.5)
-        return trace_profile("variance", deviance_at, float(best.at[-1]), error, SHARED["variance"], steps=6)
+        return trace_variance(deviance_at, float(best.at[-1]), error, SHARED["variance"])

@@ -78,7 +78,12 @@ def fit_exact(sample: CohortSample, shape: str, k: float | None) -> FrailtyFit:
         k=k or 1 / float(best.at[-1]),
         k_se=None if k else float(errors[-1] / best.at[-1] ** 2),
         evidence="assumed" if k else "clear",
-        coefficients=dict(zip(names, (named @ best.at)[:-1].tolist(), strict=True)),
+        coefficients=dict(
+            sorted(
+                zip(names, (named @ best.at)[:-1].tolist(), strict=True),
+                key=lambda pair: pair[0] not in SHARED,
+            )
+        ),
         standard_errors={name: float(errors[i]) if free[i] else None for i, name in enumerate(names)},
         constraints=(),
         individual=individual,

@@ -41,7 +41,7 @@ def fit_frailty(
     >>> fit = fit_frailty(load("us-ssa").data.select("female"))
     >>> list(fit.coefficients)[:3], fit.parameters
     (['log_alpha', 'beta', 'c_1900'], 8)
-    >>> fit_frailty(load("denmark").data.select("male"), likelihood="exact").evidence
+    >>> fit_frailty(load("denmark").data.select("female"), likelihood="exact").evidence
     'clear'
     """
     sample = sample_of(sample, likelihood)

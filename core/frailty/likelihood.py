@@ -8,13 +8,15 @@ hazard over the fitted one, it is ½ ln(k + 1) + d (k + 1) (ln r + 1 − r).
 `poisson` takes the deaths as Poisson.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.optimize import brentq
 
 from core.arrays import Array
 from core.errors import FitError, InputError
-from core.estimation import Minimum, minimise, poisson_deviances
+from core.estimation import CUT_OFF, Minimum, Profile, minimise, poisson_deviances, trace_profile
 from core.frailty.design import Design, constrained, design_of, redundant
 from core.frailty.sample import CohortSample
 
@@ -139,3 +141,15 @@ def likelihood_of(sample: CohortSample, model: str, kind: str) -> Likelihood:
     free[free] = ~redundant(design.weighted_square(np.ones(row.size))[np.ix_(free, free)])
     free[-1] &= row.size > free.sum()
     return Likelihood(kind, design, cells, sample.deaths[cells], sample.exposure[cells], free)
+
+
+def trace_variance(
+    deviance_at: Callable[[float], float], estimate: float, error: float, limits: tuple[float, float]
+) -> Profile:
+    """The profile of the variance, 1/k, in which the root of the deviance is close to a straight line."""
+    if estimate == limits[0] and deviance_at(far := min(estimate + 2 * error, limits[1])) > CUT_OFF:
+        # Against its limit the deviance climbs faster than the error suggests. The steps span three errors,
+        # so this puts the middle one on the end of the interval.
+        end = brentq(lambda variance: deviance_at(variance) - CUT_OFF, estimate, far, rtol=1e-4)
+        error = (end - estimate) / 1.5
+    return trace_profile("variance", deviance_at, estimate, error, limits, steps=6)

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from core.estimation import Profile, trace_profile
+from core.estimation import Profile
 from core.frailty.fit import Cohorts, fit_frailty, require_identified, sample_of
-from core.frailty.likelihood import likelihood_of
+from core.frailty.likelihood import likelihood_of, trace_variance
 
 
 def profile_k(sample: Cohorts, model: str = "I", likelihood: str = "gamma", shape: str = "gamma") -> Profile:
@@ -30,8 +30,7 @@ def profile_k(sample: Cohorts, model: str = "I", likelihood: str = "gamma", shap
     def deviance_at(variance: float) -> float:
         return 2 * (problem.maximum(1 / variance if variance else np.inf).value - best.value)
 
-    # Traced in the variance, 1/k, in which the root of the deviance is close to a straight line.
-    traced = trace_profile("variance", deviance_at, float(best.at[-1]), error, problem.limits, steps=7)
+    traced = trace_variance(deviance_at, float(best.at[-1]), error, problem.limits)
     return _in_k(traced, problem.limits[0], sample.notes)
 
 

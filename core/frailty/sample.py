@@ -144,6 +144,11 @@ def sample_cohorts(
             f"Fitted only as far as the data follows them, short of age {table.ages[rows[-1]]:g}: "
             f"{_years(table.born[columns[short]])}."
         )
+    if (suspect := table.suspect_age) and suspect <= ages[1] + 1:
+        notes.append(
+            f"The death rate falls at age {suspect}, the last in the data, so its person-years may be wrong. "
+            + ("That age is left out." if suspect > ages[1] else "That can pass for frailty: leave it out.")
+        )
     size = cohort_size if table.deaths is None else None
     born = table.born[columns]
     return CohortSample(

@@ -26,7 +26,7 @@ _STEPS = (
     (
         "The frail die first",
         "If people differ, each birthday leaves a hardier group behind. Move the age.",
-        "/frailty?data=denmark&sex=male&likelihood=exact",
+        "/frailty?data=denmark&sex=female&likelihood=exact",
     ),
     (
         "So death rates rise more slowly at the top",

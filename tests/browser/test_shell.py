@@ -161,7 +161,7 @@ def test_home_leads_to_each_page_in_one_click(visit):
     cards = user.page.locator(".cards article")
     assert cards.count() == user.page.locator(".js-plotly-plot").count() == 5
     cards.first.click()
-    assert user.settle().answer == view("/frailty?data=denmark&sex=male&likelihood=exact").answer
+    assert user.settle().answer == view("/frailty?data=denmark&sex=female&likelihood=exact").answer
 
 
 def test_a_term_leads_to_its_meaning(visit):

@@ -68,5 +68,5 @@ PAGE = Page(
     how_to_read=text.HOW_TO_READ,
     method=text.method,
     terms=text.TERMS,
-    opening={"data": "denmark", "sex": "male", "likelihood": "exact"},
+    opening={"data": "denmark", "sex": "female", "likelihood": "exact"},
 )

@@ -23,6 +23,7 @@ from dashboard.viewmodel import (
     Rule,
     Selection,
     colours,
+    wording,
 )
 
 VERSUS = Population(
@@ -76,8 +77,8 @@ def compare(ctx: Context) -> Panel:
     )
     age, observed, adjusted = ratio.ages[-1], float(ratio.observed[-1]), float(ratio.adjusted[-1])
     answer = (
-        f"At {age:g}, the death rate of {other_name} was {_times(observed)} that of {name}. "
-        f"Between people of equal frailty the ratio was {_times(adjusted)}."
+        f"Among those born in {cohort}, the death rate of {other_name} at {age:g} was {_times(observed)} "
+        f"that of {name}. Between people of equal frailty the ratio was {_times(adjusted)}."
     )
     if ratio.observed_crossover and not ratio.adjusted_crossover:
         answer += f" Selection can explain the crossover at {ratio.observed_crossover:g}."
@@ -94,7 +95,9 @@ def compare(ctx: Context) -> Panel:
         Figure("Observed crossover", crossings[0].capitalize(), f"at equal frailty: {crossings[1]}"),
         replace(
             spread_figure(ctx.given(fits.fit)),
-            detail=f"{spread(1 / second_k)} for the second" if ctx[OWN_K] else "used for both",
+            detail=f"{spread(1 / second_k)} for the second"
+            if ctx[OWN_K]
+            else f"for both, {wording.at_age(start)}",
         ),
     ]
     notes = [f"In the comparison, frailty 1 is each population's mean at age {start:g}."] if start else []

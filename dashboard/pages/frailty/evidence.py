@@ -12,7 +12,7 @@ _NAMES = {"gamma": "The paper's likelihood", "poisson": "Poisson likelihood"}
 _VERDICTS = {
     "clear": "The pattern of the rates also shows that people differ, if the model is right.",
     "weak": "The pattern of the rates alone cannot rule out that everybody is alike.",
-    "none": "But the pattern of the rates alone shows no heterogeneity: it fits best if everybody is alike.",
+    "none": "But the rates alone fit best if everybody is alike.",
 }
 _WHY_LIKELIHOODS = (
     "The paper's likelihood reads the spread from two things: the pattern of the rates, and their scatter "
@@ -72,7 +72,7 @@ def _by_likelihood(ctx: Context) -> Panel:
     if size := used.sample.cohort_size:
         figures.append(Figure("People in each cohort", f"{size:,.0f}", "assumed: the ranges depend on it"))
     answer = (
-        f"Under Model {model} the paper's likelihood puts the spread of frailty at "
+        f"{population(ctx)}. Under Model {model} the paper's likelihood gives a spread of "
         f"{spread(estimates['gamma'].variance)}. {_VERDICTS[used.evidence]}"
     )
     return Panel([*charts, Text(_WHY_LIKELIHOODS)], answer, figures, summary=_limits(ctx, used.likelihood))

@@ -128,7 +128,7 @@ VARIANCE = Override(
     # The paper's likelihood has no value where everybody is alike.
     bounds=lambda ctx: (0.01 if ctx[LIKELIHOOD] == "gamma" else 0.0, 1.0 if exact(ctx) else 2.0),
     step=0.01,
-    estimate=lambda ctx: ctx.given(fit).variance,
+    estimate=lambda ctx: round(ctx.given(fit).variance, 2),
     resting="starting value",
 )
 

@@ -2,7 +2,7 @@
 
 from core.frailty import improvement as improvement_of
 from dashboard.pages.frailty import fits
-from dashboard.pages.frailty.overview import spread_figure
+from dashboard.pages.frailty.overview import population, spread_figure
 from dashboard.viewmodel import Axis, Chart, Context, Figure, Line, Panel, Points, Rule, colours, wording
 
 
@@ -51,10 +51,9 @@ def improvement(ctx: Context) -> Panel:
         )
         for name, (title, axis, x, observed, individual) in views.items()
     ]
-    born = fit.sample.born
     answer = (
-        f"Between the cohorts of {born[0]} and {born[-1]}, observed death rates "
-        f"{_change(progress.observed)} a year. For a person of given frailty the model's risk "
+        f"{population(ctx)}. Observed death rates "
+        f"{_change(progress.observed)} a year. At equal frailty, the risk "
         f"{_change(progress.individual)} a year."
     )
     figures = [

@@ -6,7 +6,7 @@ import pandas as pd
 from core.frailty import FrailtyFit, NestedModels
 from dashboard.pages.frailty import fits
 from dashboard.pages.frailty.drawing import SPREAD, spread
-from dashboard.pages.frailty.overview import spread_figure
+from dashboard.pages.frailty.overview import population, spread_figure
 from dashboard.pages.frailty.settings import exact
 from dashboard.viewmodel import (
     Array,
@@ -87,7 +87,7 @@ def fit_by_cohort(ctx: Context) -> Panel:
         half=True,
     )
     richest = rivals[-1]
-    answer = f"{_name(fit)} typically misses a cohort's death rate by {_typical_miss(fit):.1%}."
+    answer = f"{population(ctx)}. {_name(fit)} typically misses a death rate by {_typical_miss(fit):.1%}."
     if richest.df < fit.df:
         answer += (
             f" Model {richest.model}, with {fit.df - richest.df} more parameters, misses by "
@@ -108,13 +108,13 @@ def models(ctx: Context) -> Panel:
         return Panel([_parameters(ctx.given(fits.fit)), Links("The exact method has one model.", paper)])
     nested, fit = ctx.given(fits.nested), ctx.given(fits.fit)
     spreads = [each.variance for each in nested.fits]
-    answer = f"Weighing fit against complexity, the tests favour Model {nested.preferred.model}."
+    answer = f"{population(ctx)}. The tests favour Model {nested.preferred.model}."
     if len(spreads) == 1:
         answer = "Only Model I can be tested with so few cohorts and ages."
     elif spread(min(spreads)) != spread(max(spreads)):
         answer += (
             f" The models put the spread between {spread(min(spreads))} and {spread(max(spreads))}, "
-            "and that range is a better guide than any one standard error."
+            "a better guide than any one standard error."
         )
     rows = [
         (f"Model {f.model}", f.variance, f.k, f.k_se or np.nan, f.parameters, f.chi_square, f.df)

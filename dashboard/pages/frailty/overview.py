@@ -79,7 +79,7 @@ def _figures(ctx: Context, fit: FrailtyFit) -> list[Figure]:
             Figure("With the other shape", spread_range(other.allowed.low, other.allowed.high), "95% range")
         )
     figures.append(
-        Figure(f"Average frailty at {age}", amount(alive.mean), f"1 {start}" if clear else "if so")
+        Figure(f"Average frailty at {age}", amount(alive.mean), f"1 {start}" if clear else "with that spread")
     )
     if clear:
         robust, frail = alive.quantile([0.1, 0.9])

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from scipy import integrate, optimize, stats
 
-from core.data import Counts
+from core.data import Counts, load
 from core.errors import FitError, InputError
 from core.frailty import fit_frailty, profile_k
 from core.frailty.shapes import InverseGaussian
@@ -93,6 +93,14 @@ def test_heaped_ages_and_wild_rates_give_no_estimate():
     assert fit_frailty(sample, likelihood="exact").evidence == "clear"
     for bad in (heaped, simulated(random, 1e5, 0.2, scatter=0.1)):
         assert "do not follow the model" in fit_frailty(bad, likelihood="exact").doubt
+
+
+def test_a_last_age_whose_rate_falls_is_left_out():
+    """The built-in Danish person-years at 98 are too high, which alone would make the men seem to differ."""
+    fit = fit_frailty(load("denmark").data.select("male"), likelihood="exact")
+    assert (fit.sample.ages[-1], fit.evidence) == (97, "assumed")
+    assert any("falls at age 98" in note for note in fit.notes)
+    assert fit_frailty(mixed("gamma", 0.4, 1), likelihood="exact").sample.ages[-1] == 104
 
 
 def test_what_cannot_be_fitted_is_refused():

@@ -69,7 +69,10 @@ def test_model_iii_holds_a_contrast_at_its_value_in_model_ii(cohort_file):
 def test_without_heterogeneity_poisson_runs_to_none_and_the_papers_likelihood_is_flagged(cohort_file):
     sample = sampled(cohort_file(k=-200), ages=(50, 90))
     assert fit_frailty(sample, likelihood="poisson").k == np.inf
-    assert profile_k(sample, likelihood="poisson").high == np.inf
+    profile = profile_k(sample, likelihood="poisson")
+    best, edge = (fit_frailty(sample, likelihood="poisson", k=k) for k in (None, profile.low))
+    assert profile.high == np.inf
+    assert edge.chi_square - best.chi_square == pytest.approx(stats.chi2.ppf(0.95, 1), abs=0.01)
     assert fit_frailty(sample).evidence == "none"
 
 
