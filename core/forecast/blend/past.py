@@ -45,12 +45,12 @@ class Past:
         ages, widths = self.surface.ages, self.surface.widths
         return ages + np.where(np.isinf(widths), np.maximum(100 - ages, 5), widths) / 2
 
-    @property
+    @cached_property
     def times(self) -> Array:
         """Each year, counted from the last."""
         return self.surface.centres - self.surface.centres[-1]
 
-    @property
+    @cached_property
     def interval(self) -> float:
         """The usual number of years from one observation to the next."""
         return float(np.median(np.diff(self.surface.years)))
@@ -61,8 +61,14 @@ class Past:
 
     def neighbours(self, reach: float) -> Array:
         """Normal weights between ages, with the standard deviation `reach`. Infants stand alone."""
-        middles, infant = self.middles, self.middles < 1
-        return np.exp(-0.5 * ((middles[:, None] - middles) / reach) ** 2) * (infant[:, None] == infant)
+        return _neighbours(tuple(self.middles.tolist()), reach)
+
+
+@lru_cache(maxsize=8)
+def _neighbours(ages: tuple[float, ...], reach: float) -> Array:
+    middles = np.array(ages)
+    infant = middles < 1
+    return np.exp(-0.5 * ((middles[:, None] - middles) / reach) ** 2) * (infant[:, None] == infant)
 
 
 @lru_cache(maxsize=4)

@@ -8,6 +8,7 @@ where `own` and `world` are yearly changes in ln m. docs/forecast.md gives each 
 from collections.abc import Collection, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -19,9 +20,9 @@ from core.data import Data, Span
 from core.errors import InputError
 from core.forecast.blend.centre import excess, recent_slope, starting_level
 from core.forecast.blend.past import Past, observed, populations
+from core.forecast.blend.shocks import PANDEMIC, without_shocks
 from core.forecast.blend.spread import Spread, heavy_tailed
 from core.forecast.blend.world import LEADERS, World, world_in
-from core.forecast.history import shock_years
 from core.forecast.measures import period_rates
 from core.forecast.models import MODELS
 from core.forecast.notes import Caution, runs
@@ -38,7 +39,7 @@ _WIDEST_GAP = 0.5
 #: From this many years ahead, ages that improve faster than the old slow down to them at this yearly rate.
 _FLATTENS_AFTER, _FLATTENING, _OLD = 20, np.log(2) / 20, 75
 #: The share of a shock that is taken to last, in the pandemic of 2020 and otherwise. The rest halves yearly.
-_PANDEMIC, _LASTS_IN_PANDEMIC, _LASTS = range(2020, 2025), 0.25, 0.6
+_LASTS_IN_PANDEMIC, _LASTS = 0.25, 0.6
 #: Where the world's trend is not yet known, the population's own stands in, with this half-life in years.
 _LONG_MEMORY = 20.0
 #: At this rate nobody outlives the year.
@@ -117,6 +118,15 @@ class Recommended(Outlook):
 
     def deviated_life(self, last_year: int, deviates: Array, row: int) -> Scenarios:
         """The futures in which life expectancy at `row`, as it will be observed, stays at these quantiles."""
+        if (last_year, row) not in self._directions:
+            self._directions[last_year, row] = self._direction(last_year, row)
+        return _Departures(heavy_tailed(deviates)[:, None, None] * self._directions[last_year, row])
+
+    @cached_property
+    def _directions(self) -> dict[tuple[int, int], Array]:
+        return {}
+
+    def _direction(self, last_year: int, row: int) -> Array:
         closure, years = self.closure, np.arange(self.origin, last_year + 1)
         centre = self.centre(last_year)
         table = life_table(closure.ages[row:], period_rates(self, centre, years, row)[0], closure.sex)
@@ -128,8 +138,7 @@ class Recommended(Outlook):
         gradient[:, : closure.kept] = lost[:, : closure.kept]
         tail = lost[:, closure.kept :].sum(axis=1, keepdims=True)
         gradient[:, closure.window] += tail * window / window.sum(axis=1, keepdims=True)
-        direction = self._spread.along(years - self.origin, gradient, deaths)
-        return _Departures(heavy_tailed(deviates)[:, None, None] * direction)
+        return self._spread.along(years - self.origin, gradient, deaths)
 
     def rates(self, scenarios: Scenarios, years: Array, rows: Array) -> Array:
         """Central death rates by scenario, in `years` at `ages[rows]`; those two broadcast."""
@@ -137,11 +146,13 @@ class Recommended(Outlook):
         if scenarios.gamma is None:
             departure = scenarios.k[:, ahead, rows]
         else:
-            loadings = np.column_stack([self._spread.moving, self._spread.passing])[rows]
+            loadings = np.column_stack([self._spread.moving, self._spread.passing])[rows].astype(np.float32)
             k = scenarios.k[:, ahead]
-            one_year = ahead.shape[-1] == 1 and rows.ndim == 1
-            departure = k[..., 0, :] @ loadings.T if one_year else np.einsum("...f,...f->...", k, loadings)
-            departure += (ahead > 0) * scenarios.gamma[:, rows[(None,) * (ahead.ndim - rows.ndim)]]
+            if ahead.shape[-1] == 1 and rows.ndim == 1:
+                departure = np.tensordot(k[..., 0, :], loadings, (-1, -1))
+            else:
+                departure = np.einsum("...f,...f->...", k, loadings)
+            departure = departure + (ahead > 0) * scenarios.gamma[:, rows[(None,) * (ahead.ndim - rows.ndim)]]
         return np.minimum(np.exp(self._central(ahead, rows) + departure), _HIGHEST_RATE)
 
     def _central(self, ahead: Array, rows: Array) -> Array:
@@ -200,9 +211,7 @@ def recommended(
     for other in other_sex:
         with suppress(InputError):
             pasts.append(observed(other, chosen[0], (surface.years[0], surface.years[-1]), chosen[2])[0])
-    shocks = () if keep_shocks else _shocks(pasts)
-    raised = _still_raised(pasts, shocks)
-    ordinary = [one.without((*shocks, *raised)) for one in pasts]
+    shocks, raised, ordinary = ((), False, pasts) if keep_shocks else without_shocks(tuple(pasts))
     own, origin = ordinary[0], int(surface.centres[-1])
 
     world = world_in(origin, surface.sex, past.middles)
@@ -212,7 +221,7 @@ def recommended(
     level, level_error = starting_level(own, slope)
     level = level + slope * (surface.centres[-1] - own.surface.centres[-1])
     shock = excess(past, level) if raised else np.zeros_like(level)
-    lasts = _LASTS_IN_PANDEMIC if origin in _PANDEMIC else _LASTS
+    lasts = _LASTS_IN_PANDEMIC if origin in PANDEMIC else _LASTS
     near = past.neighbours(5)
     gap = near @ (level - world.level) / near.sum(axis=1) if world else np.zeros_like(level)
     lag = float(np.average(gap, weights=np.sqrt(own.deaths @ own.weights(5))))
@@ -220,7 +229,7 @@ def recommended(
     closing = closure_for(surface.ages, surface.widths, surface.sex, closure)
     notes += (
         _trend_note(len(pasts) > 1, look_back, borrow, world),
-        *_shock_notes(past, shocks, bool(raised), lasts),
+        *_shock_notes(past, shocks, raised, lasts),
     )
     return Recommended(
         ages=surface.ages,
@@ -247,32 +256,6 @@ def recommended(
 def _faded(years: Array, rate: float) -> Array:
     """The sum over so many years of a weight that starts at 1 and fades at this yearly rate."""
     return years * exprel(-rate * years)
-
-
-def _shocks(pasts: list[Past]) -> tuple[int, ...]:
-    """Those of either sex. A series with gaps of years cannot tell a shock from a change of trend."""
-    if pasts[0].interval > 1:
-        return ()
-    found = sorted({int(year) for past in pasts for year in shock_years(past.surface)})
-    enough = all(np.count_nonzero(~past.surface.holds(found)) >= 2 for past in pasts)
-    return tuple(found) if enough else ()
-
-
-def _still_raised(pasts: list[Past], shocks: tuple[int, ...]) -> tuple[int, ...]:
-    """The last year, if it is a shock, or follows the pandemic and is still above the trend before it."""
-    past = pasts[0]
-    last = int(past.surface.years[-1])
-    if last in shocks:
-        return (last,)
-    earlier = [one.without((*shocks, last)) for one in pasts]
-    if last not in _PANDEMIC or last - 1 not in shocks or min(one.times.size for one in earlier) < 2:
-        return ()
-    deaths = expected = 0.0
-    for one, before in zip(pasts, earlier, strict=True):
-        slope = recent_slope(before, USUAL_LOOK_BACK / 4, np.zeros(one.middles.size))
-        level = starting_level(before, slope)[0] + slope * (one.surface.years[-1] - before.surface.years[-1])
-        deaths, expected = deaths + one.deaths[:, -1].sum(), expected + one.exposure[:, -1] @ np.exp(level)
-    return (last,) if deaths > expected else ()
 
 
 def _shared_slope(pasts: list[Past], look_back: float, prior: Array) -> Array:
@@ -304,6 +287,6 @@ def _shock_notes(past: Past, shocks: tuple[int, ...], raised: bool, lasts: float
             "excess passes within a few years."
         )
         notes.append(Caution(text))
-    elif last in _PANDEMIC[:3] and past.interval > 1:
+    elif last in PANDEMIC[:3] and past.interval > 1:
         notes.append(Caution(f"The forecast starts from {last}, a pandemic year, so it may be too gloomy."))
     return notes

@@ -93,12 +93,17 @@ class Spread:
         once, yearly = (np.random.default_rng([seed, stream]) for stream in (0, 1))
         scale = _SCALE * np.sqrt(_FREEDOM / once.chisquare(_FREEDOM, half))
         lasting = (self.lasting @ once.standard_normal((self.lasting.shape[1], half)) * scale).T
-        k = yearly.standard_normal((years, factors + 1, half))
-        k[:, :-1] = self.step * k[:, :-1] + self.pace * once.standard_normal((factors, half))
+        # Single precision is ample for random shocks, and halves the work.
+        k = yearly.standard_normal((years, half, factors + 1), np.float32)
+        pace = np.pad(self.pace * once.standard_normal((half, factors)), ((0, 0), (0, 1)))
+        walked = np.append(np.ones(factors), 0).astype(np.float32)
+        k *= (scale[:, None] * np.append(np.full(factors, self.step), 1)).astype(np.float32)
+        k += (scale[:, None] * pace).astype(np.float32)
         k[0] = 0
-        k[:, :-1] = k[:, :-1].cumsum(axis=0)
-        k = np.moveaxis(k * scale, -1, 0)
-        return np.concatenate([k, -k])[:paths], np.concatenate([lasting, -lasting])[:paths]
+        for year in range(1, years):
+            k[year] += walked * k[year - 1]
+        pairs = np.concatenate([k, -k], axis=1).swapaxes(0, 1)
+        return pairs[:paths], np.concatenate([lasting, -lasting])[:paths]
 
     def _growth(self, ahead: Array) -> Array:
         return self.step**2 * ahead + (self.pace * ahead) ** 2

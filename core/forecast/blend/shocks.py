@@ -1,0 +1,38 @@
+"""The years that the trend leaves out, and whether the population has recovered from them."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from core.forecast.blend.centre import recent_slope, starting_level
+from core.forecast.blend.past import Past
+from core.forecast.history import shock_years
+
+#: The years in which the pandemic of 2020 may still have raised mortality.
+PANDEMIC = range(2020, 2025)
+#: The weight of a year in the trend before the pandemic halves in this many years.
+_HALF_LIFE = 2.5
+
+
+@lru_cache(maxsize=4)
+def without_shocks(pasts: tuple[Past, ...]) -> tuple[tuple[int, ...], bool, list[Past]]:
+    """The shock years of either sex, whether mortality is still raised, and each sex's ordinary years.
+
+    A series with gaps of years cannot tell a shock from a change of trend, and has none.
+    """
+    last = int(pasts[0].surface.years[-1])
+    shocks = tuple(sorted({int(year) for past in pasts for year in shock_years(past.surface)}))
+    earlier = [past.without((*shocks, last)) for past in pasts]
+    if min(past.surface.years.size for past in earlier) < 2 or pasts[0].interval > 1:
+        return (), False, list(pasts)
+    just_after = last in PANDEMIC and last - 1 in shocks
+    if last in shocks or (just_after and sum(map(_excess_deaths, pasts, earlier)) > 0):
+        return shocks, True, earlier
+    return shocks, False, [past.without(shocks) for past in pasts]
+
+
+def _excess_deaths(past: Past, earlier: Past) -> float:
+    """The last year's deaths less those on the trend of the `earlier` years."""
+    slope = recent_slope(earlier, _HALF_LIFE, np.zeros(past.middles.size))
+    level = starting_level(earlier, slope)[0] + slope * (past.surface.years[-1] - earlier.surface.years[-1])
+    return float(past.deaths[:, -1].sum() - past.exposure[:, -1] @ np.exp(level))
