@@ -29,6 +29,8 @@ _PASSING_AGES, _PASSING = (50, 90), (0.0, 0.016)
 _ROUGHNESS = 0.02
 #: The ranges widen by this share for each 10% by which death rates exceed the leaders', up to a limit.
 _PER_LAG, _MOST_FOR_LAG = 0.045, 1.5
+#: And by this factor where the data skips years, so that the start and the recent trend are less sure.
+_FOR_GAPS = 1.2
 #: The standard deviation of the part of a shock that remains, as a share of the shock.
 _REMAINS = 0.5
 #: The first ages of broad bands, and the usual standard deviation of a year's change in each.
@@ -64,6 +66,7 @@ class Spread:
         # The start is one year's level, so it holds a passing year too.
         lasting = np.column_stack([passing, _REMAINS * shock, level_error[:, None] * bumps / np.sqrt(2)])
         wider = float(np.clip(1 + 10 * _PER_LAG * lag, 1, _MOST_FOR_LAG))
+        wider *= _FOR_GAPS if past.interval > 1 else 1
         return cls(moving, lasting, passing, wider * _STEP * unrest**0.25, wider * _PACE)
 
     def by_age(self, ahead: Array) -> Array:
