@@ -101,6 +101,8 @@ def _closures(ctx: Context) -> list[Option]:
     else:
         reasons = {}
     labels = {"kannisto": "Kannisto, to 120", "coale-guo": "Coale-Guo, to 110", "last": "Keep the last rate"}
+    if reasons:
+        labels["open-group"] = "Spread the open group"
     usual = Option("auto", "To suit the ages" if reasons else "As in the paper's tables")
     return [usual, *(Option(name, label, reasons.get(name)) for name, label in labels.items())]
 
