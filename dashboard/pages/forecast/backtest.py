@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from core.errors import InputError
@@ -141,10 +142,8 @@ def draw(ctx: Context) -> Panel:
     )
     year, error, held = result.fan.x[-1], result.errors[-1], result.held(95)
     rolling = ctx.result(JOB)
-    shocks = [str(one) for one in shock_years(ctx.given(scope.whole)) if one in result.fan.x]
-    unforeseen = (
-        f" No forecast foresees a shock like that of {shocks[0]}." if shocks and not held.all() else ""
-    )
+    in_shocks = result.fan.x[~held & np.isin(result.fan.x, shock_years(ctx.given(scope.whole)))].size
+    unforeseen = f" Shock years account for {in_shocks} of the misses." if in_shocks else ""
     return Panel(
         [chart, Run(JOB) if rolling is None else _table(ctx, rolling), record.table()],
         f"A forecast made in {cut_off} would have put {name} at {result.fan.centre[-1]:.1f} years "
