@@ -23,7 +23,8 @@ SLIDERS = (
     ("/forecast?model=lc-poisson", "years", "ArrowRight"),
     ("/forecast?model=lc-poisson", "horizon", "ArrowLeft"),
     ("/compare", "scale", "ArrowRight"),
-    ("/old-age", "alpha", "ArrowRight"),
+    ("/old-age?method=wls", "alpha", "ArrowRight"),
+    ("/old-age?method=best", "ages", "ArrowRight"),
 )
 _STEPS, _WARM = 15, 2
 _WATCH = """graph => { window.step = new Promise(done => {

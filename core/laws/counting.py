@@ -5,17 +5,23 @@ from dataclasses import replace
 import numpy as np
 
 from core.arrays import Array
-from core.data import Counts, Data, Lifespans
+from core.data import Counts, Data, Lifespans, Rates
 from core.errors import InputError
 
 #: Martinelle (1987) leaves out ages with fewer lives than this.
 LEAST_AT_RISK = 12
 #: With fewer deaths, even the level of mortality is uncertain by more than a third.
 LEAST_DEATHS = 30
+#: The lives at the first age of a life table.
+_RADIX = 100_000
+
+
+class NominalCounts(Counts):
+    """The deaths and person-years of a life table. They weigh the ages, but say nothing about chance."""
 
 
 def as_counts(data: Data) -> Counts:
-    """Counts as they are, and lifespans as deaths and person-years.
+    """Counts as they are, lifespans as deaths and person-years, and rates as those of their life table.
 
     Of lives recorded only if they died before a cut-off, those are kept whose cut-off lies so high that it
     hides next to nobody.
@@ -26,11 +32,10 @@ def as_counts(data: Data) -> Counts:
     """
     if isinstance(data, Counts):
         return data
+    if isinstance(data, Rates):
+        return _of_life_table(data)
     if not isinstance(data, Lifespans):
-        raise InputError(
-            "A law is fitted by weighing each age by its deaths, which rates alone do not give. "
-            "Use deaths and exposure, or lifespans."
-        )
+        raise InputError("A law cannot be fitted to this. Use deaths and exposure, lifespans or rates.")
     if data.right_truncated:
         table = data.table
         limit = _harmless_cut_off(table["exit_age"].to_numpy(float), table["right_trunc_age"].to_numpy(float))
@@ -50,6 +55,23 @@ def as_counts(data: Data) -> Counts:
     return data.to_counts()
 
 
+def _of_life_table(rates: Rates) -> NominalCounts:
+    table = rates.completed().table.sort_values("age", kind="stable")
+    if "duration" in table:
+        table = table[table["duration"].isna()].drop(columns="duration")
+    tables = [table[name] for name in ("year", "cohort", "sex", *rates.groups) if name in table]
+    dying = table["qx"].fillna(0)
+    by_table = (1 - dying).groupby(tables or np.zeros(len(table)), observed=True)
+    deaths = _RADIX * by_table.cumprod() / (1 - dying) * dying
+    exposure = (deaths / table["mx"]).where(deaths > 0)
+    cells = table.drop(columns=["mx", "qx"]).assign(deaths=deaths, exposure=exposure).sort_index()
+    note = (
+        f"The data has rates alone, so each age is weighed by its deaths in a life table of {_RADIX:,} "
+        "lives. There are no ranges, and scores of fit only put the laws in order."
+    )
+    return NominalCounts(cells, age_basis=rates.age_basis, notes=(*rates.notes, note))
+
+
 def _harmless_cut_off(exits: Array, cut_offs: Array) -> float:
     """Above every age that can be fitted, and above the cut-offs that lives come close to.
 
@@ -61,9 +83,9 @@ def _harmless_cut_off(exits: Array, cut_offs: Array) -> float:
 
 
 def one_population(data: Data) -> Counts:
-    """Counts as they are, and lifespans counted with their sexes and groups together."""
+    """As `as_counts`, but lifespans are counted with their sexes and groups together."""
     counts = as_counts(data)
-    if isinstance(data, Counts):
+    if not isinstance(data, Lifespans):
         return counts
     mixed = [name for name in ("sex", *counts.groups) if len(counts.levels(name)) > 1]
     notes = tuple(f"Lives of every {name} are counted together." for name in mixed)

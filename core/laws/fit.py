@@ -30,7 +30,7 @@ class LawFit(Result, Generic[L]):
     #: The age groups that were fitted, and the deaths that the law expects in each.
     observed: Observed
     expected: Array
-    #: For each estimated parameter; None where it rests on a limit.
+    #: For each estimated parameter; None where it rests on a limit, or the data is rates alone.
     standard_errors: Mapping[str, float | None]
     #: In the order of `standard_errors`, with zeros for a parameter on a limit.
     covariance: Array
@@ -64,7 +64,7 @@ def fit_law(
     weights: ArrayLike | None = None,
     **fixed: float,
 ) -> LawFit[L]:
-    """Fit a `law` to the `counts` or lifespans of one population, at all their ages and years.
+    """Fit a `law` to the `counts`, lifespans or rates of one population, at all their ages and years.
 
     Keywords set the `origin`, or hold a parameter at a value. The `method`
     `likelihood` is Poisson for central exposure and binomial for initial. `ordinary` and `weighted` are
@@ -121,8 +121,8 @@ def fit_law(
         method=method,
         observed=seen,
         expected=seen.exposure * rates,
-        standard_errors=errors,
-        covariance=spread,
+        standard_errors=dict.fromkeys(errors) if seen.nominal else errors,
+        covariance=0 * spread if seen.nominal else spread,
         log_likelihood=log_likelihood,
         aic=2 * len(free) - 2 * log_likelihood,
         deviance=seen.deviance(rates),

@@ -47,6 +47,11 @@ class GeneralizedPerks(Law):
         level = self.m * (1 - self.c_over_m) * np.exp(self.k * self.origin)
         return GammaGompertz(level, self.k, self.alpha**2, self.origin)
 
+    @property
+    def frailty_variance(self) -> Value:
+        """At the origin, with the mean frailty taken as 1."""
+        return (self.alpha * (1 - self.c_over_m)) ** 2
+
     def hazard(self, age: ArrayLike) -> Array:
         return self.floor.hazard(age) + self.varying.hazard(age)
 

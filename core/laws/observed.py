@@ -16,7 +16,7 @@ from core.estimation import (
     poisson_limits,
     poisson_log_likelihood,
 )
-from core.laws.counting import one_population
+from core.laws.counting import NominalCounts, one_population
 from core.laws.law import Law
 from core.wording import ages_named
 
@@ -38,6 +38,8 @@ class Observed:
     exposure: Array
     initial: bool
     notes: tuple[str, ...] = ()
+    #: Whether the counts are those of a life table made from rates alone.
+    nominal: bool = False
 
     def __repr__(self) -> str:
         return (
@@ -46,7 +48,7 @@ class Observed:
 
     @classmethod
     def from_counts(cls, counts: Data) -> Self:
-        """From the counts or the lifespans of one population.
+        """From the counts, lifespans or rates of one population.
 
         >>> from core.data import load
         >>> Observed.from_counts(load("denmark").data.select("male", ages=(60, 62))).ages.tolist()
@@ -65,7 +67,8 @@ class Observed:
         if from_lives:
             notes = [*counts.notes, *notes]
         cells = ages, widths, *(counts.table[name].to_numpy(float) for name in ("deaths", "exposure"))
-        return cls.summed(np.array(cells)[:, closed], counts.exposure_type == "initial", notes)
+        seen = cls.summed(np.array(cells)[:, closed], counts.exposure_type == "initial", notes)
+        return replace(seen, nominal=True) if isinstance(counts, NominalCounts) else seen
 
     @classmethod
     def summed(cls, cells: Array, initial: bool, notes: list[str]) -> Self:

@@ -1,6 +1,7 @@
 """Mortality at the highest ages: the generalized Perks formula (Martinelle 1987) and its rivals."""
 
 from core.closure import LAST_AGE, ClosedTable, closed_life_table
+from core.old_age.best import BestCurve, best_curve
 from core.old_age.closing import close_table
 from core.old_age.oldest import age_limits, default_ages, default_years, oldest_ages
 from core.old_age.periods import PeriodFits, PeriodSet, fit_periods, has_periods, split_periods
@@ -10,6 +11,7 @@ from core.old_age.ridge import Ridge, ridge
 
 __all__ = [
     "LAST_AGE",
+    "BestCurve",
     "ClosedTable",
     "PeriodFits",
     "PeriodSet",
@@ -17,6 +19,7 @@ __all__ = [
     "Ranking",
     "Ridge",
     "age_limits",
+    "best_curve",
     "close_table",
     "closed_life_table",
     "default_ages",

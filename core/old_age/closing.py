@@ -21,7 +21,7 @@ def close_table(
     """A life table to age 120 that has the observed rates below `from_age`, and the `law` from there.
 
     `observed` holds every age of one population, not only those that the law was fitted to. Counts and
-    lifespans are pooled over `years`, by default those of `default_years`; rates must be of one year.
+    lifespans are pooled over `years`, by default those of `default_years`; rates only if `years` is given.
     `sex` decides when in their first year infants die, and defaults to that of the data.
 
     >>> import numpy as np
@@ -36,8 +36,10 @@ def close_table(
         raise InputError(f"The law must take over by age {LAST_AGE}. Choose an age from 0 to {LAST_AGE}.")
     if sex == "total" and not isinstance(observed, Observed) and len(observed.levels("sex")) == 1:
         sex = observed.sex
-    if isinstance(observed, Rates):
+    if isinstance(observed, Rates) and (years is None or years[0] == years[1]):
         table = observed.within(years=years).completed().table.sort_values("age")
+        if "duration" in table:
+            table = table[table["duration"].isna()]
         if table["age"].duplicated().any():
             raise InputError("These rates hold more than one life table. Select one population and year.")
         ages, widths, rates = (table[name].to_numpy(float) for name in ("age", "age_width", "mx"))

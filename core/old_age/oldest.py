@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from core.data import Counts, Data, Span
+from core.data import Counts, Data, Span, recent_years
 from core.errors import FitError
 from core.laws import Observed, one_population
 from core.laws.counting import LEAST_AT_RISK, LEAST_DEATHS
@@ -16,10 +16,10 @@ OLD_AGE = 85
 _YOUNGEST = 50
 #: Twice as many age groups as the formula has parameters.
 _LEAST_AGES = 4
-#: A decade is pooled if it has this many deaths from `OLD_AGE`. A smaller study needs all its years.
-_YEARS, _AMPLE_DEATHS = 10, 5000
-#: A cohort that has been followed to this age is as good as extinct.
-_EXTINCT_AGE = 105
+#: A study of up to this many years is pooled whole, unless its recent ones have this many deaths in old age.
+_SHORT_STUDY, _AMPLE_DEATHS = 20, 5000
+#: In standard errors of the slope of the log rate.
+_CLEAR_FALL = 3
 
 
 def age_limits(data: Data) -> tuple[int, int]:
@@ -50,23 +50,20 @@ def default_ages(data: Data) -> tuple[int, int]:
 
 
 def default_years(data: Data) -> tuple[int, int] | None:
-    """The last ten years of `data`, or the last ten cohorts that have died out; all, in a small study.
+    """For the paper's method: `recent_years`, pandemic or not; or all the years of a short, small study.
 
     >>> from core.data import load
     >>> default_years(load("denmark").data.select("male"))
     (2003, 2012)
     """
     counts = one_population(data)
-    if not counts.time:
+    if not (recent := recent_years(counts, avoid_pandemic=False)):
         return None
-    table, times = counts.table, counts.times
-    if counts.time == "cohort" and len(lived := table[table["exposure"] > 0]):
-        reach = lived.groupby("cohort")["age"].max()
-        times = reach.index[reach >= min(reach.max(), _EXTINCT_AGE)].to_numpy()
-    recent = times[times > times[-1] - _YEARS]
-    deaths = table["deaths"][table[counts.time].isin(recent) & (table["age"] >= OLD_AGE)].sum()
-    chosen = recent if deaths >= _AMPLE_DEATHS else counts.times
-    return int(chosen[0]), int(chosen[-1])
+    first, last = map(int, counts.times[[0, -1]])
+    old = counts.within(years=recent.years).table.query(f"age >= {OLD_AGE}")
+    return (
+        (first, last) if last - first < _SHORT_STUDY and old["deaths"].sum() < _AMPLE_DEATHS else recent.years
+    )
 
 
 def years_note(counts: Counts, years: Span | None) -> tuple[str, ...]:
@@ -120,3 +117,18 @@ def oldest_ages(
             f"Choose ages that reach {OLD_AGE} or more."
         )
     return seen
+
+
+def require_rising(seen: Observed) -> None:
+    """Refuse death rates that clearly fall with age: no law describes them, and they point to a fault."""
+    known = np.isfinite(seen.hazards) & (seen.deaths > 0)
+    if known.sum() < _LEAST_AGES:
+        return
+    points = seen.middles[known], np.log(seen.hazards[known])
+    (slope, _), spread = np.polyfit(*points, 1, w=np.sqrt(seen.deaths[known]), cov=True)
+    if slope < -_CLEAR_FALL * np.sqrt(spread[0, 0]):
+        raise FitError(
+            f"Death rates fall with age from {seen.ages[0]:g} to {seen.end:g} in this data, so no curve of "
+            "old age describes them. Deaths are probably missing, or ages overstated. Check the data, or "
+            "choose younger ages."
+        )

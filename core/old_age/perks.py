@@ -14,7 +14,7 @@ from core.errors import FitError, InputError
 from core.frailty import Frailty
 from core.laws import GeneralizedPerks, Observed, fit_law
 from core.laws.fit import require_enough
-from core.old_age.oldest import oldest_ages, to_fit
+from core.old_age.oldest import oldest_ages, require_rising, to_fit
 from core.old_age.squares import ALPHA, K, least_squares, squares_of
 from core.result import Result
 
@@ -134,14 +134,20 @@ def fit_generalized_perks(
             "Give an alpha above 0 and up to 3, a k above 0 and up to 0.5, and a c/m from 0 to 1."
         )
     observed = to_fit(observed)
+    if observed.nominal:
+        raise InputError(
+            "The paper's method needs deaths, and this data has rates alone. Use the best curve."
+        )
     require_enough(observed, 2, GeneralizedPerks.NAME)
     fit, residuals_of = (_by_squares if method == "wls" else _by_likelihood)(observed, alpha, k)
+    if fit.misfits:
+        require_rising(observed)
     if c_over_m is not None:
         law = replace(fit.law, c_over_m=c_over_m)
         fit = replace(fit, law=law, c_over_m_se=None, residuals=residuals_of(law), df=fit.df + 1)
     elif fit.c_over_m_se is None:
         limit = "1, which is Gompertz" if fit.law.c_over_m else "0, which is Perks"
-        note = f"With this alpha and k, c/m rests on its limit of {limit}, and has no standard error."
+        note = f"The floor of frailty rests on its limit of {limit}, and has no standard error."
         fit = replace(fit, notes=(*fit.notes, note))
     return replace(fit, notes=(*fit.notes, fit.caution)) if fit.caution else fit
 

@@ -39,7 +39,7 @@ class Ranking(Result):
     def refitted(self, name: str, **held: float) -> "Ranking":
         """With one law fitted again, holding these of its parameters."""
         observed = next(iter(self.fits.values())).observed
-        return self.of({**self.fits, **self.failures, name: _try_law(LAWS[name], observed, **held)})
+        return self.of({**self.fits, **self.failures, name: try_law(LAWS[name], observed, **held)})
 
     @property
     def summary(self) -> dict[str, Any]:
@@ -70,10 +70,10 @@ def rank_laws(
     if max_age is not None:
         held[Wittstein] = {"M": max_age}
     suited = {name: law for name, law in LAWS.items() if not law.NOT_FOR_OLD_AGE}
-    return Ranking.of({name: _try_law(law, seen, **held.get(law, {})) for name, law in suited.items()})
+    return Ranking.of({name: try_law(law, seen, **held.get(law, {})) for name, law in suited.items()})
 
 
-def _try_law(law: type[Law], observed: Observed, **held: float) -> LawFit[Law] | str:
+def try_law(law: type[Law], observed: Observed, **held: float) -> LawFit[Law] | str:
     """The fit, with its origin in the first age group, or the reason why there is none."""
     held |= law.origin_at((observed.middles if law is GeneralizedPerks else observed.ages)[0])
     try:
@@ -90,7 +90,7 @@ def _try_law(law: type[Law], observed: Observed, **held: float) -> LawFit[Law] |
             "Its curve is fitted to the ages below that."
         )
         return replace(fit, log_likelihood=-np.inf, aic=np.inf, notes=(*fit.notes, note))
-    if law is Wittstein and "M" not in held and fit.standard_errors["M"] is None:
+    if law is Wittstein and "M" not in held and fit.standard_errors["M"] is None and not observed.nominal:
         last_age = fit.law.parameters["M"]
         why = (
             "The data points to no highest age: Wittstein's formula fits better the higher M is."

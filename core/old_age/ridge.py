@@ -13,6 +13,7 @@ from scipy.optimize.elementwise import find_root
 
 from core.arrays import Array
 from core.data import Data
+from core.errors import InputError
 from core.estimation import CUT_OFF
 from core.laws import GeneralizedPerks, Observed
 from core.laws.fit import require_enough
@@ -79,6 +80,8 @@ def ridge(observed: Data | Observed) -> Ridge:
     True
     """
     squares = squares_of(to_fit(observed), ALPHA, K)
+    if squares.observed.nominal:
+        raise InputError("Rates alone cannot tell which curves fit equally well. Use deaths and exposure.")
     require_enough(squares.observed, 4, "four-parameter generalized Perks")
     origin, weights, hazards = squares.start.origin, squares.weights, squares.hazards
     ks = np.arange(Ridge.K_RANGE[0], Ridge.K_RANGE[1] + _K_STEP / 2, _K_STEP).round(4)

@@ -11,7 +11,7 @@ def women():
 
 
 def test_the_sliders_move_the_curve(visit, women):
-    visitor = visit("/old-age").slide("alpha", 3).slide("k", 2)
+    visitor = visit("/old-age?method=wls").slide("alpha", 3).slide("k", 2)
     curve = visitor.trace("Fitted")
     law = fit_generalized_perks(oldest_ages(women), 0.53, 0.125).law
     assert curve["y"] == pytest.approx(law.hazard(curve["x"]), rel=1e-3)

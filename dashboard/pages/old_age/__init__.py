@@ -9,8 +9,8 @@ from dashboard.viewmodel import Page, Tab
 
 
 def unsuitable(profile: Profile) -> str | None:
-    if profile.kind not in ("counts", "lifespans"):
-        return "Old age weighs each age by its deaths, so it needs deaths and exposure, or lifespans."
+    if profile.kind not in ("counts", "lifespans", "rates"):
+        return "Old age needs deaths and exposure, lifespans or death rates."
     if profile.ages[1] < 85 or profile.age_count < 5 or profile.ages[1] - profile.ages[0] < 8:
         return "Old age needs five age groups or more, spanning eight years and reaching age 85."
     return None
@@ -23,6 +23,7 @@ PAGE = Page(
     default_data="oldest-old",
     unsuitable=unsuitable,
     settings=(
+        settings.METHOD,
         fits.FLOOR,
         closing.LAW,
         closing.FROM_AGE,
@@ -31,14 +32,13 @@ PAGE = Page(
         fits.MAX_AGE,
         settings.AGES,
         settings.YEARS,
-        settings.METHOD,
         settings.AT_RISK,
     ),
     overview=overview,
     tabs=(
         Tab("curve", "The curve", curve.curve, fits.FLOOR),
-        Tab("test", "Does it fit?", curve.goodness, fits.FLOOR),
-        Tab("ridge", "Why assume alpha and k?", ridge, settings.K),
+        Tab("test", "Does it fit?", curve.goodness, fits.FLOOR, settings.needs_deaths),
+        Tab("ridge", "Equally good curves", ridge, settings.K, settings.needs_deaths),
         Tab("time", "Over time", over_time.over_time, disabled=over_time.unavailable),
         Tab("laws", "Other laws", laws, settings.AGES),
         Tab("closing", "Close the table", closing.closing, closing.FROM_AGE),
@@ -46,4 +46,5 @@ PAGE = Page(
     how_to_read=text.HOW_TO_READ,
     method=text.method,
     terms=text.TERMS,
+    opening={"method": settings.BEST},
 )

@@ -11,6 +11,7 @@ from core.laws import Law, Observed
 from core.old_age import LAST_AGE, ClosedTable, close_table
 from dashboard.pages.old_age import fits
 from dashboard.pages.old_age.drawing import COLOURS, RIVALS, dash_of
+from dashboard.pages.old_age.settings import by_paper
 from dashboard.viewmodel import (
     Axis,
     Bars,
@@ -42,7 +43,7 @@ LAW = Choice(
     "law",
     "Close the table with",
     "Its life table is shown in full below.",
-    "generalized-perks",
+    lambda ctx: "generalized-perks" if by_paper(ctx) else ctx.given(fits.best).name,
     tabs=("closing",),
     options={name: law.NAME for name, law in RIVALS.items()},
 )

@@ -4,16 +4,47 @@ from dataclasses import replace
 
 import numpy as np
 
-from core.old_age import PerksFit
+from core.old_age import BestCurve, PerksFit
 from dashboard.pages.old_age import fits
 from dashboard.pages.old_age.drawing import COLOURS, far_age, hazard_chart, middles
 from dashboard.pages.old_age.overview import fit_figure
-from dashboard.viewmodel import Axis, Bars, Chart, Column, Context, Figure, Line, Panel, Rule, Table, colours
+from dashboard.pages.old_age.settings import by_paper
+from dashboard.viewmodel import (
+    Axis,
+    Band,
+    Bars,
+    Chart,
+    Column,
+    Context,
+    Figure,
+    Line,
+    Panel,
+    Rule,
+    Table,
+    colours,
+)
 
 _SHARES = np.concatenate([[0.001, 0.003], np.linspace(0.01, 0.99, 60), [0.997, 0.9999]])
 
 
 def curve(ctx: Context) -> Panel:
+    return _of_paper(ctx) if by_paper(ctx) else _of_best(ctx.given(fits.best))
+
+
+def _of_best(best: BestCurve) -> Panel:
+    seen, ages = best.observed, middles(best.observed)
+    lines: list[Line | Band] = [] if seen.nominal else [Band(ages, *best.hazard_limits(ages), "95% range")]
+    if best.name != "gompertz" and (straight := best.fits.get("gompertz")):
+        lines.append(
+            Line(
+                ages, straight.law.hazard(ages), "With no slowing", colours.REFERENCE, dash="dash", width=1.5
+            )
+        )
+    lines.append(Line(ages, best.law.hazard(ages), f"{best.law.NAME} curve"))
+    return Panel([hazard_chart("curve", "Death rates at the highest ages", seen, lines)])
+
+
+def _of_paper(ctx: Context) -> Panel:
     fit = ctx.given(fits.fit)
     law, seen, ages = fit.law, fit.observed, middles(fit.observed)
     own = ctx[fits.FLOOR] is not None
@@ -60,9 +91,9 @@ def _density(fit: PerksFit, age: float, colour: str) -> Line:
 
 
 def goodness(ctx: Context) -> Panel:
-    fit = ctx.given(fits.fit)
-    seen, (below, above) = fit.observed, fit.chi_square_parts
-    older = int((seen.middles >= fit.SPLIT_AGE).sum())
+    fit: BestCurve | PerksFit = ctx.given(fits.fit) if by_paper(ctx) else ctx.given(fits.best)
+    seen = fit.observed
+    older = int((seen.middles >= PerksFit.SPLIT_AGE).sum())
     younger = seen.ages.size - older
     reach = max(4.0, float(np.ceil(np.abs(fit.residuals).max() / 2) * 2))
     chart = Chart(
@@ -78,7 +109,7 @@ def goodness(ctx: Context) -> Panel:
                 np.where(fit.residuals > 0, colours.ABOVE, colours.BELOW).tolist(),
             )
         ],
-        [Rule(y=2), Rule(y=-2), *([Rule(x=fit.SPLIT_AGE, label="Age 95")] if older and younger else [])],
+        [Rule(y=2), Rule(y=-2), *([Rule(x=PerksFit.SPLIT_AGE, label="Age 95")] if older and younger else [])],
     )
     columns = {
         "age": Column("Age", "g"),
@@ -89,6 +120,15 @@ def goodness(ctx: Context) -> Panel:
         "residual": Column("Standard deviations", "+.2f"),
     }
     table = Table("by_age", "Age by age", fit.to_frame(), columns)
+    if isinstance(fit, BestCurve):
+        far = int((np.abs(fit.residuals) > 2).sum())
+        allowed = f" and extra scatter of {fit.scatter:.1%}" if fit.scatter else ""
+        answer = (
+            f"Allowing for chance{allowed}, the {fit.law.NAME} curve misses {far} of the {seen.ages.size} "
+            "ages by more than two standard deviations. About one in twenty is usual."
+        )
+        return Panel([chart, table], answer)
+    below, above = fit.chi_square_parts
     if fit.p_value >= 0.05:
         answer = (
             "The curve passes the chi-square test: the deaths stray from it no more than chance would "

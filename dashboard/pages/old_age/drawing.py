@@ -1,5 +1,6 @@
 """What the page's charts of the hazard share."""
 
+from collections.abc import Sequence
 from itertools import cycle
 from typing import Literal
 
@@ -7,7 +8,7 @@ import numpy as np
 
 from core.laws import LAWS, Law, Observed
 from core.old_age import LAST_AGE
-from dashboard.viewmodel import Array, Axis, Chart, Line, Points, Shade, colours
+from dashboard.viewmodel import Array, Axis, Band, Chart, Line, Points, Shade, colours
 
 #: The laws that are ranked, those of the paper first. Their colours repeat when they run out.
 RIVALS = {
@@ -41,7 +42,9 @@ def far_age(seen: Observed) -> int:
     return 110 if seen.ages[0] < 100 else 115
 
 
-def hazard_chart(name: str, title: str, seen: Observed, lines: list[Line], half: bool = False) -> Chart:
+def hazard_chart(
+    name: str, title: str, seen: Observed, lines: Sequence[Line | Band], half: bool = False
+) -> Chart:
     """Observed intensities with their intervals, these curves, and the ages beyond the data shaded."""
     hazards, (low, high) = seen.hazards, seen.hazard_limits()
     shown = np.isfinite(hazards) & (hazards > 0)
@@ -49,6 +52,8 @@ def hazard_chart(name: str, title: str, seen: Observed, lines: list[Line], half:
     observed = Points(
         seen.middles[shown], hazards[shown], "Observed, with 95% interval", low=low[shown], high=high[shown]
     )
+    if seen.nominal:
+        observed = Points(seen.middles[shown], hazards[shown], "The data's rates")
     beyond = [Shade(seen.end, LAST_AGE, "Extrapolated")] if seen.end < LAST_AGE else []
     ages = Axis("Age", range=(float(seen.ages[0]), max(LAST_AGE, seen.end)))
     return Chart(

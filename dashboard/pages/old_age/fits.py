@@ -3,11 +3,21 @@
 import math
 from dataclasses import dataclass
 
-from core.data import Counts
+from core.data import Counts, Data
 from core.errors import FitError
 from core.laws import Observed
-from core.old_age import PerksFit, Ranking, Ridge, fit_generalized_perks, oldest_ages, rank_laws, ridge
-from dashboard.pages.old_age.settings import AGES, ALPHA, AT_RISK, METHOD, K, counts, years
+from core.old_age import (
+    BestCurve,
+    PerksFit,
+    Ranking,
+    Ridge,
+    best_curve,
+    fit_generalized_perks,
+    oldest_ages,
+    rank_laws,
+    ridge,
+)
+from dashboard.pages.old_age.settings import AGES, ALPHA, AT_RISK, K, by_paper, counts, paper_method, years
 from dashboard.viewmodel import Context, Override, cached
 
 
@@ -55,22 +65,45 @@ def _reranked(key: CacheKey, max_age: float | None, alpha: float, k: float) -> R
     return _ranking(key, max_age).refitted("generalized-perks", alpha=alpha, k=k)
 
 
+@cached
+def _best_curve(
+    data: Data, ages: tuple[int, int], years: tuple[int, int] | None, at_risk: float
+) -> BestCurve:
+    return best_curve(data, ages, years, at_risk)
+
+
+@cached
+def _weighted_ranking(weighted: Observed, max_age: float | None) -> Ranking:
+    return rank_laws(weighted, max_age=max_age)
+
+
+def best(ctx: Context) -> BestCurve:
+    assert isinstance(ctx.data, Data)
+    return _best_curve(ctx.data, ctx[AGES], years(ctx), ctx[AT_RISK])
+
+
 def estimate(ctx: Context) -> PerksFit:
-    return fit_of(ctx.given(cache_key), ctx[ALPHA], ctx[K], ctx[METHOD], None)
+    return fit_of(ctx.given(cache_key), ctx[ALPHA], ctx[K], paper_method(ctx), None)
 
 
 def fit(ctx: Context) -> PerksFit:
     """At the estimate of c/m, or at the reader's own."""
-    return fit_of(ctx.given(cache_key), ctx[ALPHA], ctx[K], ctx[METHOD], ctx[FLOOR])
+    return fit_of(ctx.given(cache_key), ctx[ALPHA], ctx[K], paper_method(ctx), ctx[FLOOR])
 
 
 def ranking(ctx: Context) -> Ranking:
+    if not by_paper(ctx):
+        return _weighted_ranking(ctx.given(best).weighted, ctx[MAX_AGE])
     return _reranked(ctx.given(cache_key), ctx[MAX_AGE], ctx[ALPHA], ctx[K])
 
 
 def _fitted_max_age(ctx: Context) -> float:
     """Infinite, which its slider shows as none, where the search ends on a limit."""
-    free = _ranking(ctx.given(cache_key), None)
+    free = (
+        _ranking(ctx.given(cache_key), None)
+        if by_paper(ctx)
+        else _weighted_ranking(ctx.given(best).weighted, None)
+    )
     if not (wittstein := free.fits.get("wittstein")):
         raise FitError(free.failures["wittstein"])
     return round(wittstein.law.parameters["M"], 1) if wittstein.standard_errors["M"] else math.inf
@@ -78,9 +111,10 @@ def _fitted_max_age(ctx: Context) -> float:
 
 FLOOR = Override(
     "c_over_m",
-    "Floor of frailty (c/m)",
+    "Floor of frailty",
     "0 is Perks's plateau, 1 is Gompertz.",
     tabs=("curve", "test"),
+    applies=by_paper,
     bounds=(0, 1),
     step=0.01,
     estimate=lambda ctx: float(ctx.given(estimate).law.c_over_m),

@@ -5,6 +5,7 @@ import pandas as pd
 from core.laws import LAWS, Law, LawFit
 from dashboard.pages.old_age import fits
 from dashboard.pages.old_age.drawing import COLOURS, RIVALS, chance, dash_of, far_age, hazard_chart, middles
+from dashboard.pages.old_age.settings import by_paper
 from dashboard.viewmodel import (
     Chart,
     Column,
@@ -20,7 +21,8 @@ _TIE = 2
 
 
 def _written(fit: LawFit[Law]) -> str:
-    errors = {name: f" ({se:.2g})" if se else " (on its limit)" for name, se in fit.standard_errors.items()}
+    lacking = "" if fit.observed.nominal else " (on its limit)"
+    errors = {name: f" ({se:.2g})" if se else lacking for name, se in fit.standard_errors.items()}
     return "; ".join(
         f"{name} = {value:.6g}{errors.get(name, '')}" for name, value in fit.law.parameters.items()
     )
@@ -52,7 +54,7 @@ def laws(ctx: Context) -> Panel:
     }
     ranked = list(ranking.fits.values())
     frame = ranking.to_frame().assign(q=[float(f.law.q(far)) for f in ranked])
-    caption = "Lower AIC is better. Generalized Perks has its alpha and k given, and they are not counted."
+    caption = "Lower AIC is better. The two assumptions of Generalized Perks are not counted as parameters."
     formulas = {
         "law": Column("Law"),
         "formula": Column("Formula"),
@@ -83,4 +85,6 @@ def laws(ctx: Context) -> Panel:
     others = [
         f"{law.NAME} is not ranked: it {law.NOT_FOR_OLD_AGE}." for law in LAWS.values() if law.NOT_FOR_OLD_AGE
     ]
+    if not by_paper(ctx) and (quoted := ctx.given(fits.best).law.NAME) != best.law.NAME:
+        answer += f" The page's answer uses {quoted}: the method note says why."
     return Panel(blocks, answer, figures, [*ranking.notes, " ".join(others)], ranking.summary)

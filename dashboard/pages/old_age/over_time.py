@@ -7,7 +7,7 @@ import pandas as pd
 
 from core.data import Data
 from core.old_age import PeriodFits, PeriodSet, PerksFit, fit_periods, has_periods, split_periods
-from dashboard.pages.old_age.settings import AGES, ALPHA, AT_RISK, METHOD, K, counts
+from dashboard.pages.old_age.settings import AGES, ALPHA, AT_RISK, K, counts, needs_deaths, paper_method
 from dashboard.viewmodel import (
     Axis,
     Chart,
@@ -42,7 +42,9 @@ _has_periods, _sets = cached(has_periods), cached(split_periods)
 
 def unavailable(ctx: Context) -> str | None:
     assert isinstance(ctx.dataset.data, Data)
-    return None if _has_periods(ctx.dataset.data) else "The data has no years or periods to follow."
+    return (
+        needs_deaths(ctx) if _has_periods(ctx.dataset.data) else "The data has no years or periods to follow."
+    )
 
 
 @cached
@@ -91,7 +93,7 @@ def over_time(ctx: Context) -> Panel:
     """Data by year is split by sex within the chosen groups; data by named period, by every group as well."""
     assert isinstance(ctx.dataset.data, Data)
     groups = ctx.selection.groups if ctx.given(counts).time else None
-    result = _fits(ctx.dataset.data, groups, ctx[AGES], ctx[AT_RISK], (ctx[ALPHA], ctx[K], ctx[METHOD]))
+    result = _fits(ctx.dataset.data, groups, ctx[AGES], ctx[AT_RISK], (ctx[ALPHA], ctx[K], paper_method(ctx)))
     rows, typical = list(result.fits), result.summary["mean_c_over_m"]
     floors = np.array([fit.law.c_over_m for fit in result.fits.values()])
     middles = [row.middle for row in rows]
@@ -122,8 +124,8 @@ def over_time(ctx: Context) -> Panel:
         ),
     ]
     answer = (
-        f"Across {len(rows)} fits, the floor of frailty averages {typical:.0%} of the mean, "
-        f"from {floors.min():.0%} to {floors.max():.0%}."
+        f"Across {len(rows)} fits of Martinelle's formula, the floor of frailty averages {typical:.0%} "
+        f"of the mean, from {floors.min():.0%} to {floors.max():.0%}."
     )
     figures = [
         Figure("Sets fitted", f"{len(rows)}", "one per population and period"),

@@ -1,13 +1,35 @@
 """The page's answer: how high mortality climbs, and whether it levels off."""
 
 import math
+from collections.abc import Sequence
 
-from core.old_age import PerksFit, close_table, fit_generalized_perks, oldest_ages, rank_laws
+from core.laws import Law, Observed
+from core.old_age import (
+    BestCurve,
+    PerksFit,
+    best_curve,
+    close_table,
+    fit_generalized_perks,
+    oldest_ages,
+    rank_laws,
+)
 from dashboard.pages.old_age import closing, fits
 from dashboard.pages.old_age.cautions import cautions
 from dashboard.pages.old_age.drawing import chance, far_age
-from dashboard.pages.old_age.settings import ALPHA, METHOD, K
-from dashboard.viewmodel import Code, Context, Figure, Overview, Script, wording
+from dashboard.pages.old_age.settings import AGES, ALPHA, METHOD, K, by_paper, counts, years
+from dashboard.viewmodel import Code, Context, Figure, Overview, Script, Used, wording
+
+#: A chance whose 95% range is wider than this is shown as that range alone.
+_VAGUE = 0.3
+_SLOWING = {
+    True: " The rise slows at the highest ages.",
+    False: " The data does not show that the rise slows.",
+    None: "",
+}
+#: Each curve in plain words. The chart and the notes give its name.
+_SHAPES = {"generalized-perks": "Keeps rising", "gompertz": "Rises steadily"} | dict.fromkeys(
+    ("kannisto", "beard", "perks"), "Levels off"
+)
 
 
 def fit_figure(fit: PerksFit) -> Figure:
@@ -27,21 +49,73 @@ def _level(fit: PerksFit) -> Figure:
 
 
 def overview(ctx: Context) -> Overview:
+    return _of_paper(ctx) if by_paper(ctx) else _of_best(ctx)
+
+
+def _whom(ctx: Context) -> str:
+    """The population and its years, to start a sentence."""
+    pooled, label = years(ctx), ctx.selection.label
+    who = label if ctx.selection.groups and label else ", ".join(filter(None, [ctx.dataset.name, label]))
+    born = "born " if ctx.given(counts).time == "cohort" else ""
+    return who[0].upper() + who[1:] + (f", {born}{wording.span(*pooled)}" if pooled else "")
+
+
+def _climb(law: Law, ages: Sequence[int]) -> str:
+    first, *later = (f"{chance(law, age)} at {age}" for age in ages)
+    verb = "climbs" if law.q(ages[-1]) > law.q(ages[0]) + 0.01 else "goes"
+    return f"the chance of dying within a year {verb} from {first} to {wording.listed(later)}."
+
+
+def _used(ctx: Context, seen: Observed) -> Used:
+    deaths = None if seen.nominal else float(seen.deaths.sum())
+    reason = "in the open age group or at ages with too few lives"
+    return Used(deaths, ages=ctx[AGES], years=years(ctx), reason=reason)
+
+
+def _risk(curve: BestCurve, age: int) -> Figure:
+    label, value = f"Dying within a year at {age}", chance(curve.law, age).capitalize()
+    beyond = age >= curve.observed.end
+    if curve.observed.nominal:
+        return Figure(label, value, "beyond the data" if beyond else "fitted to rates alone")
+    low, high = curve.q_limits(age)
+    limits = " to ".join(f"{min(q, 0.99):.{int(high - low < 0.03)}%}" for q in (low, high))
+    if high - low > _VAGUE:
+        return Figure(label, limits, "95% range: the data cannot say more")
+    return Figure(label, value, f"95% range {limits}{'; beyond the data' if beyond else ''}")
+
+
+def _of_best(ctx: Context) -> Overview:
+    curve = ctx.given(fits.best)
+    seen, ages = curve.observed, curve.quoted_ages
+    figures = [_risk(curve, age) for age in ages]
+    firm = [age for age, figure in zip(ages, figures, strict=True) if " to " not in figure.value]
+    said = (
+        _climb(curve.law, firm)
+        if len(firm) > 1
+        else "there are too few deaths to say how high the risk climbs."
+    )
+    answer = f"{_whom(ctx)}: {said}{_SLOWING[curve.slows]}"
+    figures.append(
+        Figure("Curve that fits", _SHAPES[curve.name], f"ages {wording.span(ages[0], int(seen.end - 0.5))}")
+    )
+    notes, code = curve.notes, _code(ctx)
+    return Overview(answer, figures, curve.summary, code, notes, curve.cautions, _used(ctx, seen))
+
+
+def _of_paper(ctx: Context) -> Overview:
     fit, chosen = ctx.given(fits.fit), ctx[fits.FLOOR] is not None
     law, seen = fit.law, fit.observed
     first, far, floor = int(seen.ages[0] + 0.5), far_age(seen), float(law.c_over_m)
-    if floor == 0:
+    if fit.misfits:
+        shape = "This curve does not fit the data, so do not rely on it."
+    elif floor == 0:
         shape = "By this fit it heads for a plateau, as in Perks's law."
     elif floor == 1:
-        shape = "By this fit the rise never slows, as in Gompertz's law."
+        shape = "With these assumptions the curve is Gompertz's, which does not bend."
     else:
         shape = "By this formula the rise slows but never stops."
-    middle = f" {chance(law, 100)} at 100 and" if first < 97 else ""
-    answer = (
-        f"{'With your floor, the' if chosen else 'The'} chance of dying within a year climbs from "
-        f"{chance(law, first)} at {first} to{middle} {chance(law, far)} at "
-        f"{far}. {shape}"
-    )
+    climb = _climb(law, (first, 100, far) if first < 97 else (first, far))
+    answer = f"{_whom(ctx)}: {'with your floor, ' if chosen else ''}{climb} {shape}"
     spread = f"± {200 * fit.c_over_m_se:.1f} points" if fit.c_over_m_se else "on its limit"
     figures = [
         Figure(
@@ -58,21 +132,23 @@ def overview(ctx: Context) -> Overview:
         fit_figure(fit),
     ]
     notes = [note for note in fit.notes if note != fit.caution]
-    notes.append("A ± is two standard errors, with alpha and k taken as known.")
-    return Overview(answer, figures, fit.summary, _code(ctx), notes, cautions(ctx))
+    notes.append(
+        f"Spread of frailty at age {first}: {law.frailty_variance:.2f}, where 0 means everybody is alike. "
+        "That, and each ± of two standard errors, take the formula's two assumptions as known."
+    )
+    return Overview(answer, figures, fit.summary, _code(ctx), notes, cautions(ctx), _used(ctx, seen))
 
 
 def _code(ctx: Context) -> str:
     key, script, assumed = ctx.given(fits.cache_key), Script(), {"alpha": ctx[ALPHA], "k": ctx[K]}
     data = script.load(ctx.dataset, ctx.selection.sex, ctx.selection.groups)
-    seen = script.call(
-        "observed", oldest_ages, data, ages=key.ages, years=key.years, least_at_risk=key.at_risk
-    )
-    results = [
-        script.call(
-            "fit", fit_generalized_perks, seen, **assumed, method=ctx[METHOD], c_over_m=ctx[fits.FLOOR]
-        )
-    ]
+    chosen = {"ages": key.ages, "years": key.years, "least_at_risk": key.at_risk}
+    if by_paper(ctx):
+        seen = script.call("observed", oldest_ages, data, **chosen)
+        options = {**assumed, "method": ctx[METHOD], "c_over_m": ctx[fits.FLOOR]}
+        results = [script.call("fit", fit_generalized_perks, seen, **options)]
+    else:
+        results, seen = [script.call("curve", best_curve, data, **chosen)], Code("curve.weighted")
     if ctx.tab.id in ("laws", "closing"):
         results.append(script.call("ranking", rank_laws, seen, **assumed, max_age=ctx[fits.MAX_AGE]))
     if ctx.tab.id == "closing":

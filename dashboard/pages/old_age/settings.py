@@ -1,12 +1,14 @@
 """The settings that choose the data and the method."""
 
-from core.data import Counts, Data
+from core.data import Counts, Data, Rates, recent_years
 from core.laws import one_population
 from core.old_age import Ridge, age_limits, default_ages, default_years
-from dashboard.viewmodel import Choice, Context, Number, Span, cached
+from dashboard.viewmodel import Choice, Context, Number, Option, Span, cached
 
 _counts, _age_limits = cached(one_population), cached(age_limits)
 _default_ages, _default_years = cached(default_ages), cached(default_years)
+_recent_years = cached(recent_years)
+BEST = "best"
 
 
 def counts(ctx: Context) -> Counts:
@@ -16,6 +18,27 @@ def counts(ctx: Context) -> Counts:
 
 def _timed(ctx: Context) -> bool:
     return any(name in ctx.data.table for name in ("year", "cohort"))
+
+
+def needs_deaths(ctx: Context) -> str | None:
+    return "The data has rates alone, and this needs deaths." if isinstance(ctx.data, Rates) else None
+
+
+def by_paper(ctx: Context) -> bool:
+    return ctx[METHOD] != BEST
+
+
+def _usual_years(ctx: Context) -> tuple[int, int]:
+    assert isinstance(ctx.data, Data)
+    if by_paper(ctx):
+        return _default_years(ctx.given(counts)) or (0, 0)
+    recent = _recent_years(ctx.data)
+    return recent.years if recent else (0, 0)
+
+
+def _year_bounds(ctx: Context) -> tuple[int, int]:
+    times = [*ctx.given(counts).times[[0, -1]], *ctx.given(_usual_years)]
+    return int(min(times)), int(max(times))
 
 
 AGES = Span(
@@ -30,34 +53,39 @@ YEARS = Span(
     "years",
     "Years",
     "Pooled. For cohort data, years of birth.",
-    lambda ctx: _default_years(ctx.given(counts)) or (0, 0),
+    _usual_years,
     tabs=("curve", "test", "ridge", "laws", "closing"),
     applies=_timed,
-    bounds=lambda ctx: (int(ctx.given(counts).times[0]), int(ctx.given(counts).times[-1])),
+    bounds=_year_bounds,
 )
 ALPHA = Number(
     "alpha",
-    "Spread of frailty (alpha)",
-    "Assumed. Higher: people differ more.",
+    "Variation above the floor",
+    "Assumed. Higher: a wider spread of frailty.",
     0.5,
+    applies=by_paper,
     bounds=Ridge.ALPHA_RANGE,
     step=0.01,
 )
 K = Number(
     "k",
-    "Rate of ageing (k)",
+    "Rate of ageing",
     "Assumed. Yearly rise in one person's risk.",
     0.12,
+    applies=by_paper,
     bounds=Ridge.K_RANGE,
     step=0.0025,
 )
 METHOD = Choice(
     "method",
-    "Fitting method",
-    "Laws are always ranked by likelihood.",
-    "wls",
-    place="more",
-    options={"wls": "The paper's weighted least squares", "likelihood": "Maximum likelihood"},
+    "Curve",
+    "Martinelle's rests on two assumptions.",
+    lambda ctx: BEST if needs_deaths(ctx) else "wls",
+    options=lambda ctx: [
+        Option(BEST, "One that fits the data"),
+        Option("wls", "Martinelle's, as in the paper", needs_deaths(ctx)),
+        Option("likelihood", "Martinelle's, by likelihood", needs_deaths(ctx)),
+    ],
 )
 AT_RISK = Number(
     "at_risk",
@@ -71,3 +99,8 @@ AT_RISK = Number(
 
 def years(ctx: Context) -> tuple[int, int] | None:
     return ctx[YEARS] if _timed(ctx) else None
+
+
+def paper_method(ctx: Context) -> str:
+    """For the tabs that are about the paper's formula, whichever curve gives the answer."""
+    return ctx[METHOD] if by_paper(ctx) else "wls"

@@ -1,6 +1,8 @@
 """How to read the page, its method and its terms."""
 
+from core.laws import Law
 from dashboard.pages.old_age import fits
+from dashboard.pages.old_age.settings import by_paper
 from dashboard.viewmodel import Context, Formula
 
 HOW_TO_READ = (
@@ -13,9 +15,26 @@ HOW_TO_READ = (
     "that fit equally well can be far apart. That seldom matters for life expectancy, but it does for the "
     "number who reach the very highest ages.",
 )
+_CHOICE = (
+    "Five laws are fitted by maximum likelihood: Martinelle's generalized Perks, with the paper's alpha = "
+    "0.5 and k = 0.12, and those of Kannisto, Beard, Perks and Gompertz. Martinelle's stands unless its AIC "
+    "is 4 or more behind the best. Wittstein's assumes a highest age, and is never chosen.",
+    "Whether the rise slows is the verdict of the Deceleration page on the same years. Where it finds a "
+    "slowdown, only curves that bend are chosen.",
+    "Rates that stray beyond chance are given an extra variance, the same on a log scale at every age. The "
+    "95% ranges mix the five laws' own by their Akaike weights, so they allow for the choice of law.",
+)
+_SOURCE = "Source: Martinelle (1987), “A generalized Perks formula for old-age mortality”, Statistics Sweden."
+
+
+def _formula(law: Law) -> list[str]:
+    values = ", ".join(f"{name} = {value:.6g}" for name, value in law.parameters.items())
+    return ["At exact age x, counted from birth, the hazard is", Formula(law.formula), Formula(values)]
 
 
 def method(ctx: Context) -> list[str]:
+    if not by_paper(ctx):
+        return [*_formula(ctx.given(fits.best).law), *_CHOICE, _SOURCE]
     fit = ctx.given(fits.fit)
     if fit.method == "wls":
         how = (
@@ -31,14 +50,15 @@ def method(ctx: Context) -> list[str]:
             "Pearson's."
         )
     return [
-        "At exact age x, counted from birth, the hazard is",
-        Formula(fit.law.formula),
-        Formula(", ".join(f"{name} = {value:.6g}" for name, value in fit.law.parameters.items())),
+        *_formula(fit.law),
         f"A person of frailty z has the hazard z·exp(k·x). At age {fit.law.origin:g}, frailty has mean m. "
         "It is a floor c plus a gamma variable whose standard deviation is alpha times its mean. Setting "
         "c/m by hand leaves m alone.",
+        "The sliders set the paper's symbols: alpha is the variation above the floor, k the rate of "
+        "ageing, and c/m the floor. The spread of frailty is its variance when its mean is 1, which is "
+        "(alpha·(1 − c/m))².",
         how,
-        "Source: Martinelle (1987), “A generalized Perks formula for old-age mortality”, Statistics Sweden.",
+        _SOURCE,
     ]
 
 

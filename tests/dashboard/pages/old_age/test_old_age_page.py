@@ -112,11 +112,11 @@ def test_missing_deaths_at_the_first_age_are_pointed_out():
     assert export(advice.link, Counts(table))["summary"]["chi_square"] < 10
 
 
-def test_assumptions_that_do_not_suit_the_data_come_with_better_ones():
+def test_assumptions_that_do_not_suit_the_data_lead_to_a_curve_that_fits():
     counts = Counts(following(GeneralizedPerks(7e-7, 0.1, 0.4, 0.14), np.arange(85, 108)))
     (advice,) = view("old-age", counts).warnings
-    settings = export(advice.link, counts)["settings"]
-    assert (settings["alpha"], settings["k"]) == pytest.approx((0.4, 0.14), rel=0.03)
+    summary = export(advice.link, counts)["summary"]
+    assert summary["q_100"] == pytest.approx(GeneralizedPerks(7e-7, 0.1, 0.4, 0.14).q(100), rel=0.01)
 
 
 def test_data_without_exposure_from_85_opens_below_it_with_a_warning():

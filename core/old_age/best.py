@@ -1,0 +1,218 @@
+"""The curve to quote: one that fits, with ranges that allow for the others that fit.
+
+Real death rates stray from any smooth curve by more than chance. Each age's log rate is therefore given the
+variance of chance plus a constant, by scaling down its deaths and exposure. A range is the central 95% of the
+laws' own sampling distributions, mixed by their Akaike weights (Turek and Fletcher 2012).
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from scipy.special import softmax, stdtr
+
+from core.arrays import Array, floats
+from core.data import Data, Rates, Span, recent_years
+from core.deceleration import fit_deceleration
+from core.errors import InputError
+from core.laws import LAWS, Law, LawFit, Observed, one_population
+from core.laws.counting import LEAST_AT_RISK
+from core.old_age.oldest import default_ages, oldest_ages, require_rising
+from core.old_age.ranking import Ranking, try_law
+from core.old_age.squares import ALPHA, K
+from core.result import Result
+from core.wording import span
+
+PAPER = "generalized-perks"
+#: Makeham's law is a case of Perks's. Wittstein's assumes a highest age, which no data shows.
+_CANDIDATES = (PAPER, "kannisto", "beard", "perks", "gompertz")
+#: The paper's curve is rejected when its AIC is this far behind the best (Burnham and Anderson 2002).
+_REJECTED = 4
+#: The standard deviations of extra scatter that are tried.
+_SCATTERS = np.append(0.0, np.geomspace(1e-3, 1.0, 100))
+#: Sound national counts stray by less than this.
+_WILD = 0.05
+#: Fitted ages that end before this say nothing of centenarians.
+_LEAST_END = 95
+#: In standard errors: where a limit is sought.
+_REACH = np.linspace(-6, 6, 25)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class BestCurve(Result):
+    #: The chosen law's name in `LAWS`.
+    name: str
+    #: The candidates, fitted to counts that are scaled down to allow for the `scatter`.
+    fits: Mapping[str, LawFit[Law]]
+    observed: Observed
+    years: tuple[int, int] | None
+    #: 0.02 means that rates stray from the closest curve by 2% beyond chance.
+    scatter: float
+    #: Whether the Deceleration page's test finds that the rise slows. None where it cannot be made.
+    slows: bool | None
+    notes: tuple[str, ...] = ()
+
+    @property
+    def law(self) -> Law:
+        return self.fits[self.name].law
+
+    @property
+    def weighted(self) -> Observed:
+        """The counts scaled down to allow for the scatter, as every candidate was fitted to them."""
+        return self.fits[self.name].observed
+
+    @property
+    def residuals(self) -> Array:
+        """Observed less fitted, in standard deviations of chance and extra scatter together."""
+        return self.weighted.residuals(self.weighted.rates_under(self.law))
+
+    @property
+    def cautions(self) -> tuple[str, ...]:
+        """Why the curve is not to be trusted, if it is not."""
+        seen, found = self.observed, []
+        if seen.end < _LEAST_END:
+            found.append(
+                f"The ages fitted end at {seen.end:g}. Figures for higher ages come from the formula, not "
+                "from the data."
+            )
+        if self.scatter > _WILD:
+            worst = seen.ages[np.abs(self.residuals).argmax()]
+            found.append(
+                f"No smooth curve fits well: rates stray by about {self.scatter:.0%} beyond chance, most of "
+                f"all at age {worst:g}. Check the data there, or choose other ages."
+            )
+        return tuple(found)
+
+    def hazard_limits(self, ages: ArrayLike) -> tuple[Array, Array]:
+        """The 95% range of the hazard at these `ages`. Rates alone give none."""
+        if self.observed.nominal:
+            raise InputError("Rates alone do not say how many died, so they give no range. Use counts.")
+        fits, own = list(self.fits.values()), self.law.hazard(ages)
+        centres, errors = np.array([_log_hazard(fit, floats(ages)) for fit in fits]).transpose(1, 2, 0)
+        weights, chosen = softmax([-fit.aic / 2 for fit in fits]), self.fits[self.name]
+        # Satterthwaite's degrees of freedom: only the share of the variance that is scatter is estimated.
+        estimated = np.mean(1 - self.weighted.deaths.clip(1e-9) / self.observed.deaths.clip(1e-9))
+        df = chosen.df / max(estimated, 0.01) ** 2
+        tried = np.sort((centres[:, None] + errors[:, None] * _REACH[:, None]).reshape(own.size, -1))
+        below = stdtr(df, (tried[..., None] - centres[:, None]) / errors[:, None]) @ weights
+        low, high = np.exp([np.interp([0.025, 0.975], *pair) for pair in zip(below, tried, strict=True)]).T
+        return np.minimum(low, own), np.maximum(high, own)
+
+    def q_limits(self, age: float) -> tuple[float, float]:
+        """The 95% range of the chance of dying within a year of this `age`."""
+        middle, over_year = [age + 0.5], self.law.cumulative_hazard(age, age + 1)
+        low, high = -np.expm1(-np.ravel(self.hazard_limits(middle)) / self.law.hazard(middle) * over_year)
+        return float(low), float(high)
+
+    @property
+    def quoted_ages(self) -> tuple[int, ...]:
+        """The first age fitted, and two round ages above it."""
+        first = int(self.observed.ages[0] + 0.5)
+        return (first, 100, 110) if first < 97 else (first, 110, 115) if first < 108 else (first, first + 5)
+
+    @property
+    def summary(self) -> dict[str, Any]:
+        found: dict[str, Any] = {"law": self.name, "slows": self.slows}
+        for age in self.quoted_ages:
+            found[f"q_{age}"] = float(self.law.q(age))
+            if not self.observed.nominal:
+                found[f"q_{age}_low"], found[f"q_{age}_high"] = self.q_limits(age)
+        return found | {"extra_scatter": self.scatter}
+
+    def to_frame(self) -> pd.DataFrame:
+        """A row for each age group, with the observed and the fitted hazard."""
+        seen = self.observed
+        counted = {"age": seen.ages, "at_risk": seen.at_risk, "deaths": seen.deaths}
+        hazards = {"observed": seen.hazards, "fitted": self.law.hazard(seen.middles)}
+        return pd.DataFrame(counted | hazards | {"residual": self.residuals})
+
+
+def best_curve(
+    data: Data, ages: Span | None = None, years: Span | None = None, least_at_risk: float = LEAST_AT_RISK
+) -> BestCurve:
+    """Martinelle's curve for one population in `data`, or the best other law where the data rejects it.
+
+    `ages` and `years` default to `default_ages` and `core.data.recent_years`. Ages that fewer than
+    `least_at_risk` lives reached are left out. A curve that never slows is not chosen where the Deceleration
+    page's test finds a slowdown in the same years.
+
+    >>> from core.data import load
+    >>> curve = best_curve(load("denmark").data.select("male"))
+    >>> low, high = curve.q_limits(100)
+    >>> curve.years, bool(0.3 < low < curve.law.q(100) < high < 0.5)
+    ((2003, 2012), True)
+    """
+    counts, recent = one_population(data), recent_years(data)
+    usual = recent is not None and years in (None, recent.years)
+    pooled = recent.years if recent and usual else years and (int(years[0]), int(years[1]))
+    seen = oldest_ages(counts, ages or default_ages(counts), pooled, least_at_risk)
+    curve = curve_through(seen, _slows(data, None if usual else pooled))
+    notes = f"The ages fitted are {span(seen.ages[0], seen.end - 1)}.", *curve.notes
+    return replace(curve, years=pooled, notes=(recent.note, *notes) if recent and usual else notes)
+
+
+def curve_through(seen: Observed, slows: bool | None = None) -> BestCurve:
+    """The same for rates that are already chosen, given whether the rise `slows`."""
+    require_rising(seen)
+    fits = _candidates(seen)
+    scatter = _scatter(min(fits.values(), key=lambda fit: fit.deviance / max(fit.df, 1)))
+    if scatter:
+        kept = 1 / (1 + scatter**2 * seen.deaths)
+        fits = _candidates(replace(seen, deaths=seen.deaths * kept, exposure=seen.exposure * kept))
+    allowed = [name for name, fit in fits.items() if not slows or _bends(fit.law)] or list(fits)
+    stands = PAPER in allowed and fits[PAPER].aic - fits[allowed[0]].aic < _REJECTED
+    name = PAPER if stands else allowed[0]
+    notes = [
+        "The curve is Martinelle's generalized Perks formula, whose assumptions this data does not reject."
+        if stands
+        else f"The curve is the {LAWS[name].NAME} law, which suits this data better than Martinelle's."
+    ]
+    if scatter and not seen.nominal:
+        notes.append(
+            f"Rates stray by about {scatter:.1%} beyond chance. The fit and its ranges allow for that."
+        )
+    return BestCurve(name, fits, seen, None, scatter, slows, (*notes, *seen.notes))
+
+
+def _candidates(seen: Observed) -> Mapping[str, LawFit[Law]]:
+    held = {PAPER: {"alpha": ALPHA, "k": K}}
+    return Ranking.of({name: try_law(LAWS[name], seen, **held.get(name, {})) for name in _CANDIDATES}).fits
+
+
+def _scatter(fit: LawFit[Law]) -> float:
+    """The least that brings the chi-square down to its degrees of freedom (Paule and Mandel 1982)."""
+    seen = fit.observed
+    squares = seen.residuals(fit.expected / seen.exposure) ** 2
+    totals = (squares / (1 + np.outer(_SCATTERS**2, fit.expected))).sum(axis=1)
+    return float(_SCATTERS[min(np.count_nonzero(totals > fit.df), _SCATTERS.size - 1)])
+
+
+def _bends(law: Law) -> bool:
+    """Whether the log hazard rises more slowly from 105 than from 90."""
+    early, late = np.diff(np.log(law.hazard([[90, 95], [105, 110]]))).ravel()
+    return bool(late < 0.999 * early)
+
+
+def _slows(data: Data, years: tuple[int, int] | None) -> bool | None:
+    if isinstance(data, Rates):
+        return None
+    by_birth = "cohort" in data.table and not {"year", "birth_time"} & set(data.table)
+    try:
+        times = {"cohorts" if by_birth else "years": years}
+        verdict = fit_deceleration(data, "auto", **times, method="recommended").verdict()
+    except InputError:
+        return None
+    return {"slowdown": True, "none": False}.get(verdict)
+
+
+def _log_hazard(fit: LawFit[Law], ages: Array) -> tuple[Array, Array]:
+    """The log hazard and its standard error, by the delta method."""
+    centre, slopes = np.log(fit.law.hazard(ages)), []
+    for name, error in fit.standard_errors.items():
+        step = 1e-4 * (error or 0.0)
+        moved = replace(fit.law, **{name: getattr(fit.law, name) + step})
+        slopes.append((np.log(moved.hazard(ages)) - centre) / (step or 1.0))
+    return centre, np.sqrt(np.einsum("ix,ij,jx->x", slopes, fit.covariance, slopes))
