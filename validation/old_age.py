@@ -20,7 +20,7 @@ from core.old_age import (
     oldest_ages,
     split_periods,
 )
-from core.old_age.best import curve_through
+from core.old_age.best import curve_through, without_faulty_end
 from validation.check import Check, Real
 from validation.coverage import Coverage
 
@@ -191,6 +191,7 @@ def coverage(samples: int = 100, seed: int = 1987) -> Iterator[Coverage]:
             curve = curve_through(
                 oldest_ages(Observed(ages, np.ones(ages.size), 1.0 * died, exposure, False))
             )
+            curve = without_faulty_end(curve)
             for age, outcomes in held.items():
                 low, high = curve.q_limits(age)
                 outcomes.append(bool(low <= law.q(age) <= high))

@@ -6,6 +6,7 @@ laws' own sampling distributions, mixed by their Akaike weights (Turek and Fletc
 """
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -17,7 +18,7 @@ from scipy.special import softmax, stdtr
 from core.arrays import Array, floats
 from core.data import Data, Rates, Span, recent_years
 from core.deceleration import fit_deceleration
-from core.errors import InputError
+from core.errors import FitError, InputError
 from core.laws import LAWS, Law, LawFit, Observed, one_population
 from core.laws.counting import LEAST_AT_RISK
 from core.old_age.oldest import default_ages, oldest_ages, require_rising
@@ -29,12 +30,16 @@ from core.wording import span
 PAPER = "generalized-perks"
 #: Makeham's law is a case of Perks's. Wittstein's assumes a highest age, which no data shows.
 _CANDIDATES = (PAPER, "kannisto", "beard", "perks", "gompertz")
-#: The paper's curve is rejected when its AIC is this far behind the best (Burnham and Anderson 2002).
-_REJECTED = 4
+#: The paper's curve is rejected when its AIC is this far behind the best: a smaller gap is a tie.
+_REJECTED = 2
 #: The standard deviations of extra scatter that are tried.
 _SCATTERS = np.append(0.0, np.geomspace(1e-3, 1.0, 100))
 #: Sound national counts stray by less than this.
 _WILD = 0.05
+#: Above this scatter, faulty ages at either end are sought: those this many standard deviations out.
+_SUSPECT, _FAULTY = 0.02, 5
+#: The fewest age groups that can show others to be faulty.
+_LEAST_KEPT = 10
 #: Fitted ages that end before this say nothing of centenarians.
 _LEAST_END = 95
 #: In standard errors: where a limit is sought.
@@ -78,7 +83,8 @@ class BestCurve(Result):
                 f"The ages fitted end at {seen.end:g}. Figures for higher ages come from the formula, not "
                 "from the data."
             )
-        if self.scatter > _WILD:
+        by_chance = seen.residuals(seen.rates_under(self.law))
+        if self.scatter > _WILD and by_chance @ by_chance > 3 * by_chance.size:
             worst = seen.ages[np.abs(self.residuals).argmax()]
             found.append(
                 f"No smooth curve fits well: rates stray by about {self.scatter:.0%} beyond chance, most of "
@@ -136,7 +142,8 @@ def best_curve(
     """Martinelle's curve for one population in `data`, or the best other law where the data rejects it.
 
     `ages` and `years` default to `default_ages` and `core.data.recent_years`. Ages that fewer than
-    `least_at_risk` lives reached are left out. A curve that never slows is not chosen where the Deceleration
+    `least_at_risk` lives reached are left out, and so, at the default ages, are any at either end whose
+    rates are far out of line. A curve that never slows is not chosen where the Deceleration
     page's test finds a slowdown in the same years.
 
     >>> from core.data import load
@@ -150,6 +157,9 @@ def best_curve(
     pooled = recent.years if recent and usual else years and (int(years[0]), int(years[1]))
     seen = oldest_ages(counts, ages or default_ages(counts), pooled, least_at_risk)
     curve = curve_through(seen, _slows(data, None if usual else pooled))
+    if ages in (None, default_ages(counts)):
+        curve = without_faulty_end(curve)
+    seen = curve.observed
     notes = f"The ages fitted are {span(seen.ages[0], seen.end - 1)}.", *curve.notes
     return replace(curve, years=pooled, notes=(recent.note, *notes) if recent and usual else notes)
 
@@ -175,6 +185,23 @@ def curve_through(seen: Observed, slows: bool | None = None) -> BestCurve:
             f"Rates stray by about {scatter:.1%} beyond chance. The fit and its ranges allow for that."
         )
     return BestCurve(name, fits, seen, None, scatter, slows, (*notes, *seen.notes))
+
+
+def without_faulty_end(curve: BestCurve) -> BestCurve:
+    """Counts often go wrong at the first or last age, or from 100 or 105, where estimates take over."""
+    seen, ages = curve.observed, curve.observed.ages
+    if curve.scatter <= _SUSPECT:
+        return curve
+    for keep in ages < ages[-1], ages > ages[0], ages < 105, ages < 100:
+        if keep.all() or keep.sum() < _LEAST_KEPT:
+            continue
+        with suppress(FitError):
+            rest = curve_through(seen.keeping(keep, "having rates far out of line"), curve.slows)
+            rates = seen.rates_under(rest.law)
+            misses = seen.residuals(rates) / np.sqrt(1 + rest.scatter**2 * seen.exposure * rates)
+            if rest.scatter < curve.scatter / 2 and np.abs(misses[~keep]).max() > _FAULTY:
+                return rest
+    return curve
 
 
 def _candidates(seen: Observed) -> Mapping[str, LawFit[Law]]:

@@ -40,8 +40,14 @@ def _of_best(best: BestCurve) -> Panel:
                 ages, straight.law.hazard(ages), "With no slowing", colours.REFERENCE, dash="dash", width=1.5
             )
         )
-    lines.append(Line(ages, best.law.hazard(ages), f"{best.law.NAME} curve"))
-    return Panel([hazard_chart("curve", "Death rates at the highest ages", seen, lines)])
+    lines.append(Line(ages, best.law.hazard(ages), "Fitted"))
+    return Panel(
+        [
+            hazard_chart(
+                "curve", f"Death rates at the highest ages, and the {best.law.NAME} curve", seen, lines
+            )
+        ]
+    )
 
 
 def _of_paper(ctx: Context) -> Panel:

@@ -1,8 +1,10 @@
 """The page's answer: how high mortality climbs, and whether it levels off."""
 
 import math
+import re
 from collections.abc import Sequence
 
+from core.data import total_level
 from core.laws import Law, Observed
 from core.old_age import (
     BestCurve,
@@ -54,8 +56,10 @@ def overview(ctx: Context) -> Overview:
 
 def _whom(ctx: Context) -> str:
     """The population and its years, to start a sentence."""
-    pooled, label = years(ctx), ctx.selection.label
-    who = label if ctx.selection.groups and label else ", ".join(filter(None, [ctx.dataset.name, label]))
+    pooled, chosen = years(ctx), ctx.selection
+    named = any(level != total_level(name) for name, level in chosen.groups.items())
+    place = "" if named else re.sub(r",? \d{4}–\d{4}$", "", chosen.dataset.name)
+    who = ", ".join(filter(None, [place, chosen.label]))
     born = "born " if ctx.given(counts).time == "cohort" else ""
     return who[0].upper() + who[1:] + (f", {born}{wording.span(*pooled)}" if pooled else "")
 
@@ -68,7 +72,7 @@ def _climb(law: Law, ages: Sequence[int]) -> str:
 
 def _used(ctx: Context, seen: Observed) -> Used:
     deaths = None if seen.nominal else float(seen.deaths.sum())
-    reason = "in the open age group or at ages with too few lives"
+    reason = "in the open age group or at ages with too few lives or faulty rates"
     return Used(deaths, ages=ctx[AGES], years=years(ctx), reason=reason)
 
 
@@ -78,7 +82,7 @@ def _risk(curve: BestCurve, age: int) -> Figure:
     if curve.observed.nominal:
         return Figure(label, value, "beyond the data" if beyond else "fitted to rates alone")
     low, high = curve.q_limits(age)
-    limits = " to ".join(f"{min(q, 0.99):.{int(high - low < 0.03)}%}" for q in (low, high))
+    limits = f"{math.floor(100 * low)}% to {math.ceil(100 * high)}%"
     if high - low > _VAGUE:
         return Figure(label, limits, "95% range: the data cannot say more")
     return Figure(label, value, f"95% range {limits}{'; beyond the data' if beyond else ''}")
@@ -95,9 +99,9 @@ def _of_best(ctx: Context) -> Overview:
         else "there are too few deaths to say how high the risk climbs."
     )
     answer = f"{_whom(ctx)}: {said}{_SLOWING[curve.slows]}"
-    figures.append(
-        Figure("Curve that fits", _SHAPES[curve.name], f"ages {wording.span(ages[0], int(seen.end - 0.5))}")
-    )
+    fitted = f"at ages {wording.span(ages[0], int(seen.end - 0.5))}"
+    doubt = "; others fit as well" if curve.slows is False else ""
+    figures.append(Figure("The curve that fits", _SHAPES[curve.name], fitted + doubt))
     notes, code = curve.notes, _code(ctx)
     return Overview(answer, figures, curve.summary, code, notes, curve.cautions, _used(ctx, seen))
 

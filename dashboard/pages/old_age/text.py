@@ -18,7 +18,7 @@ HOW_TO_READ = (
 _CHOICE = (
     "Five laws are fitted by maximum likelihood: Martinelle's generalized Perks, with the paper's alpha = "
     "0.5 and k = 0.12, and those of Kannisto, Beard, Perks and Gompertz. Martinelle's stands unless its AIC "
-    "is 4 or more behind the best. Wittstein's assumes a highest age, and is never chosen.",
+    "is 2 or more behind the best. Wittstein's assumes a highest age, and is never chosen.",
     "Whether the rise slows is the verdict of the Deceleration page on the same years. Where it finds a "
     "slowdown, only curves that bend are chosen.",
     "Rates that stray beyond chance are given an extra variance, the same on a log scale at every age. The "

@@ -1,6 +1,7 @@
 from functools import partial
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from core import old_age
@@ -15,6 +16,7 @@ DENMARK, HOME = load("denmark").data, load("channing-house").data
 MEN = DENMARK.select("male")
 FITS = [
     old_age.fit_generalized_perks,
+    old_age.best_curve,
     old_age.rank_laws,
     old_age.ridge,
     partial(old_age.close_table, law=LAW),
@@ -39,10 +41,17 @@ def test_several_populations_are_refused(function, data):
         function(data)
 
 
-@pytest.mark.parametrize("function", [*FITS, old_age.oldest_ages, old_age.split_periods, old_age.fit_periods])
-def test_rates_are_refused_with_a_remedy(function):
-    with pytest.raises(InputError, match=r"Use deaths and exposure|Select one population and year"):
-        function(Rates.from_counts(DENMARK))
+@pytest.mark.parametrize("function", [old_age.fit_generalized_perks, old_age.ridge, old_age.fit_periods])
+def test_the_papers_method_refuses_rates_with_a_remedy(function):
+    with pytest.raises(InputError, match=r"Use deaths and exposure|Use the best curve"):
+        function(Rates.from_counts(MEN))
+
+
+def test_a_law_is_recovered_from_rates_alone_without_false_precision():
+    ages = np.arange(80, 105)
+    fit = fit_law(Gompertz, Rates(pd.DataFrame({"age": ages, "qx": LAW.q(ages)})), origin=85)
+    assert fit.law.parameters == pytest.approx(LAW.parameters, rel=0.02)
+    assert set(fit.standard_errors.values()) == {None}
 
 
 def test_one_year_of_rates_closes_as_its_counts_do():

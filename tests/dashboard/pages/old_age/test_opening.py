@@ -1,0 +1,90 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from core.data import Counts, Rates
+from core.laws import Beard, Gompertz
+from dashboard.pages import page_at
+from tests.links import export, view
+from validation.old_age import coverage
+
+OPENING = str(page_at("/old-age").opening_link("file"))
+PLATEAU = Beard(0.045, 0.15, 1.4, 85)
+
+
+def following(law, lives=1e6, ages=range(80, 110)):
+    ages = np.array(ages)
+    exposure = lives * law.survival(ages[0], ages)
+    return pd.DataFrame({"age": ages, "deaths": exposure * law.central_rate(ages), "exposure": exposure})
+
+
+def test_a_steep_plateau_is_not_read_from_the_papers_curve():
+    shown = view(OPENING, Counts(following(PLATEAU)))
+    assert shown.overview.summary["q_110"] == pytest.approx(PLATEAU.q(110), abs=0.002)
+    assert "The rise slows" in shown.answer and any("Beard" in note for note in shown.notes)
+
+
+def test_no_slowdown_is_claimed_without_one():
+    assert "does not show" in view(OPENING, Counts(following(Gompertz(0.1, 0.1, 85)))).answer
+
+
+@pytest.mark.parametrize("link", [OPENING, "old-age"])
+def test_a_small_country_does_not_pool_a_century(link):
+    years = [following(Gompertz(0.2 - 0.001 * t, 0.1, 85), 500).assign(year=1921 + t) for t in range(100)]
+    assert "2011–2020" in view(link, Counts(pd.concat(years))).answer
+
+
+@pytest.mark.parametrize("link", [OPENING, "old-age"])
+def test_rates_that_fall_with_age_are_refused(link):
+    assert "fall with age" in view(link, Counts(following(Gompertz(0.1, -0.05, 85)))).answer
+
+
+def test_faulty_counts_from_105_are_left_out_by_name():
+    table = following(PLATEAU)
+    table.loc[table.age >= 105, "deaths"] *= 2
+    result = export(OPENING, Counts(table))
+    assert result["summary"]["q_110"] == pytest.approx(PLATEAU.q(110), abs=0.002)
+    assert any("out of line: ages 105–109" in note for note in result["notes"])
+
+
+def test_rates_alone_give_a_curve_but_no_range_or_verdict():
+    summary = export("old-age", Rates.from_counts(Counts(following(PLATEAU))), every_tab=True)["summary"]
+    assert summary["q_110"] == pytest.approx(PLATEAU.q(110), abs=0.002)
+    assert summary["slows"] is None and "q_110_low" not in summary
+
+
+@pytest.mark.parametrize("data", ["oldest-old", "denmark", "us-ssa", "world", "channing-house"])
+@pytest.mark.parametrize("tab", ["curve", "laws", "closing"])
+def test_the_python_repeats_the_page(data, tab):
+    link, names = f"old-age?data={data}&method=best&tab={tab}", {}
+    exec(view(link).overview.code, names)
+    shown = export(link)["summary"]
+    assert names["summary"] == pytest.approx({name: shown[name] for name in names["summary"]})
+
+
+def test_the_ranges_hold_the_truth():
+    assert 0.9 <= np.mean([row.share for row in coverage(samples=16, seed=5)]) < 1
+
+
+#: What each page's opening view claims: the last calendar year that it reads, and whether people differ or
+#: the rise slows. None is no claim. A page joins the test with a line here.
+CLAIMS = {
+    "/old-age": lambda result: (result["settings"]["years"], result["summary"]["slows"]),
+    "/deceleration": lambda result: (
+        result["settings"]["years"],
+        {"slowdown": True, "none": False}.get(result["summary"]["verdict"]),
+    ),
+}
+
+
+@pytest.mark.parametrize("sex", ["female", "male"])
+def test_the_pages_agree_over_the_panel(tidy, sex):
+    panel = tidy("hmd_panel")
+    for country in panel.levels("country"):
+        counts = panel.select(sex, {"country": country}, years=(1980, 2030))
+        claims = [
+            claim(export(str(page_at(path).opening_link("file")), counts)) for path, claim in CLAIMS.items()
+        ]
+        years, verdicts = zip(*claims, strict=True)
+        assert len({str(each) for each in years}) == 1, country
+        assert len(set(verdicts) - {None}) == 1, country
