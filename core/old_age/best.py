@@ -190,7 +190,7 @@ def curve_through(seen: Observed, slows: bool | None = None) -> BestCurve:
 def without_faulty_end(curve: BestCurve) -> BestCurve:
     """Counts often go wrong at the first or last age, or from 100 or 105, where estimates take over."""
     seen, ages = curve.observed, curve.observed.ages
-    if curve.scatter <= _SUSPECT:
+    if curve.scatter <= _SUSPECT or seen.nominal:
         return curve
     for keep in ages < ages[-1], ages > ages[0], ages < 105, ages < 100:
         if keep.all() or keep.sum() < _LEAST_KEPT:

@@ -9,7 +9,6 @@ from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
-from scipy.optimize.elementwise import find_root
 
 from core.arrays import Array
 from core.data import Data
@@ -24,6 +23,9 @@ from core.result import Result
 #: The logarithm of the product, whose lowest value gives Gompertz's curve. The sum of squares can dip more
 #: than once along it, so a minimum is sought between each two of these.
 _BRACKETS = np.linspace(-12.7, 1.7, 17)
+#: Halving a bracket this often leaves the slope straight within it. For so few steps, a general root finder
+#: takes longer to set up than to run.
+_HALVINGS = 5
 _K_STEP = 0.0025
 
 
@@ -110,8 +112,13 @@ def ridge(observed: Data | Observed) -> Ridge:
     candidates = np.tile(_BRACKETS, (ks.size, 1))
     slopes = slope(candidates, ks[:, None])
     row, dip = np.nonzero((slopes[:, :-1] < 0) & (slopes[:, 1:] > 0))
-    root = find_root(slope, (_BRACKETS[dip], _BRACKETS[dip + 1]), args=(ks[row],), tolerances={"xatol": 1e-3})
-    candidates[row, dip] = root.x
+    ends, at_ends = _BRACKETS[[dip, dip + 1]], slopes[row, [dip, dip + 1]]
+    for _ in range(_HALVINGS):
+        middle = ends.mean(axis=0)
+        at_middle = slope(middle, ks[row])
+        moved = (at_middle > 0).astype(int), np.arange(row.size)
+        ends[moved], at_ends[moved] = middle, at_middle
+    candidates[row, dip] = ends[0] - at_ends[0] * (ends[1] - ends[0]) / (at_ends[1] - at_ends[0])
     log_product = candidates[np.arange(ks.size), fitted(candidates, ks[:, None])[2].argmin(axis=1)]
     floor, varying, totals = fitted(log_product, ks)
     level, alphas = floor + varying, np.sqrt(np.exp(log_product) / varying)

@@ -75,11 +75,27 @@ def least_squares(squares: Squares) -> tuple[GeneralizedPerks, Array | None, tup
         inverse @ slopes @ (squares.weights * (squares.hazards - around * rise / (1 + around * damping)))
     )
     varying = around + change
-    best = _minimum(squares, rise, damping)
     notes: tuple[str, ...] = ()
-    least = squares.total(law_of(*best))
-    enough = least + _CLOSE_ENOUGH * max(1.0, least / (rise.size - 2))
-    if min(floor, varying) <= 0 or squares.total(law_of(floor, varying)) > enough:
+
+    def total(floor: float, varying: float) -> float:
+        return float(
+            squares.weights @ (squares.hazards - rise * (floor + varying / (1 + varying * damping))) ** 2
+        )
+
+    def shortfall(least: float) -> float:
+        return (total(floor, varying) - least) / max(1.0, least / (rise.size - 2))
+
+    best = None
+    if min(floor, varying) <= 0:
+        best = _minimum(squares, rise, damping)
+    else:
+        # A second step shows cheaply that most first steps are all but at the minimum.
+        gaps = squares.hazards - rise * (floor + varying / (1 + varying * damping))
+        pull = slopes_at(varying) @ (squares.weights * gaps)
+        if shortfall(total(floor, varying) - pull @ inverse @ pull) > _CLOSE_ENOUGH / 10:
+            least = _minimum(squares, rise, damping)
+            best = least if shortfall(total(*least)) > _CLOSE_ENOUGH else None
+    if best:
         floor, varying = best
         if min(best) == 0:
             return law_of(*best), None, ()

@@ -66,20 +66,23 @@ def _reranked(key: CacheKey, max_age: float | None, alpha: float, k: float) -> R
 
 
 @cached
-def _best_curve(
-    data: Data, ages: tuple[int, int], years: tuple[int, int] | None, at_risk: float
-) -> BestCurve:
-    return best_curve(data, ages, years, at_risk)
+def _best_curve(data: Data, key: CacheKey) -> BestCurve:
+    return best_curve(data, key.ages, key.years, key.at_risk)
 
 
 @cached
-def _weighted_ranking(weighted: Observed, max_age: float | None) -> Ranking:
-    return rank_laws(weighted, max_age=max_age)
+def _weighted_ranking(data: Data, key: CacheKey, max_age: float | None) -> Ranking:
+    return rank_laws(_best_curve(data, key).weighted, max_age=max_age)
 
 
 def best(ctx: Context) -> BestCurve:
     assert isinstance(ctx.data, Data)
-    return _best_curve(ctx.data, ctx[AGES], years(ctx), ctx[AT_RISK])
+    return _best_curve(ctx.data, ctx.given(cache_key))
+
+
+def _beside_best(ctx: Context, max_age: float | None) -> Ranking:
+    assert isinstance(ctx.data, Data)
+    return _weighted_ranking(ctx.data, ctx.given(cache_key), max_age)
 
 
 def estimate(ctx: Context) -> PerksFit:
@@ -93,17 +96,13 @@ def fit(ctx: Context) -> PerksFit:
 
 def ranking(ctx: Context) -> Ranking:
     if not by_paper(ctx):
-        return _weighted_ranking(ctx.given(best).weighted, ctx[MAX_AGE])
+        return _beside_best(ctx, ctx[MAX_AGE])
     return _reranked(ctx.given(cache_key), ctx[MAX_AGE], ctx[ALPHA], ctx[K])
 
 
 def _fitted_max_age(ctx: Context) -> float:
     """Infinite, which its slider shows as none, where the search ends on a limit."""
-    free = (
-        _ranking(ctx.given(cache_key), None)
-        if by_paper(ctx)
-        else _weighted_ranking(ctx.given(best).weighted, None)
-    )
+    free = _ranking(ctx.given(cache_key), None) if by_paper(ctx) else _beside_best(ctx, None)
     if not (wittstein := free.fits.get("wittstein")):
         raise FitError(free.failures["wittstein"])
     return round(wittstein.law.parameters["M"], 1) if wittstein.standard_errors["M"] else math.inf

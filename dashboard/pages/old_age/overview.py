@@ -22,7 +22,7 @@ from dashboard.pages.old_age.settings import AGES, ALPHA, METHOD, K, by_paper, c
 from dashboard.viewmodel import Code, Context, Figure, Overview, Script, Used, wording
 
 #: A chance whose 95% range is wider than this is shown as that range alone.
-_VAGUE = 0.3
+_VAGUE = 0.25
 _SLOWING = {
     True: " The rise slows at the highest ages.",
     False: " The data does not show that the rise slows.",
