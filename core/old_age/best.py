@@ -16,7 +16,7 @@ from numpy.typing import ArrayLike
 from scipy.special import softmax, stdtr
 
 from core.arrays import Array, floats
-from core.data import Data, Rates, Span, recent_years
+from core.data import Counts, Data, Lifespans, Span, recent_years
 from core.deceleration import fit_deceleration
 from core.errors import FitError, InputError
 from core.laws import LAWS, Law, LawFit, Observed, one_population
@@ -192,7 +192,7 @@ def without_faulty_end(curve: BestCurve) -> BestCurve:
     seen, ages = curve.observed, curve.observed.ages
     if curve.scatter <= _SUSPECT or seen.nominal:
         return curve
-    for keep in ages < ages[-1], ages > ages[0], ages < 105, ages < 100:
+    for keep in np.array([ages < ages[-1], ages > ages[0], ages < 105, ages < 100]):
         if keep.all() or keep.sum() < _LEAST_KEPT:
             continue
         with suppress(FitError):
@@ -224,12 +224,12 @@ def _bends(law: Law) -> bool:
 
 
 def _slows(data: Data, years: tuple[int, int] | None) -> bool | None:
-    if isinstance(data, Rates):
+    if not isinstance(data, Counts | Lifespans):
         return None
     by_birth = "cohort" in data.table and not {"year", "birth_time"} & set(data.table)
     try:
-        times = {"cohorts" if by_birth else "years": years}
-        verdict = fit_deceleration(data, "auto", **times, method="recommended").verdict()
+        years, cohorts = (None, years) if by_birth else (years, None)
+        verdict = fit_deceleration(data, "auto", years, cohorts, method="recommended").verdict()
     except InputError:
         return None
     return {"slowdown": True, "none": False}.get(verdict)

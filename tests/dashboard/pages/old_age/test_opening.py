@@ -66,25 +66,25 @@ def test_the_ranges_hold_the_truth():
     assert 0.9 <= np.mean([row.share for row in coverage(samples=16, seed=5)]) < 1
 
 
-#: What each page's opening view claims: the last calendar year that it reads, and whether people differ or
-#: the rise slows. None is no claim. A page joins the test with a line here.
-CLAIMS = {
-    "/old-age": lambda result: (result["settings"]["years"], result["summary"]["slows"]),
-    "/deceleration": lambda result: (
-        result["settings"]["years"],
-        {"slowdown": True, "none": False}.get(result["summary"]["verdict"]),
-    ),
-}
+def opened(path, counts):
+    result = export(str(page_at(path).opening_link("file")), counts)
+    return result["settings"], result["summary"]
+
+
+def last(span):
+    return int(span.rpartition("-")[2])
 
 
 @pytest.mark.parametrize("sex", ["female", "male"])
-def test_the_pages_agree_over_the_panel(tidy, sex):
+def test_the_three_pages_agree_over_the_panel(tidy, sex):
     panel = tidy("hmd_panel")
     for country in panel.levels("country"):
-        counts = panel.select(sex, {"country": country}, years=(1980, 2030))
-        claims = [
-            claim(export(str(page_at(path).opening_link("file")), counts)) for path, claim in CLAIMS.items()
-        ]
-        years, verdicts = zip(*claims, strict=True)
-        assert len({str(each) for each in years}) == 1, country
-        assert len(set(verdicts) - {None}) == 1, country
+        counts = panel.select(sex, {"country": country}, ages=(50, 110), years=(1960, 2030))
+        (chosen, old_age), (same, test), (followed, frailty) = (
+            opened(path, counts) for path in ("/old-age", "/deceleration", "/frailty")
+        )
+        assert chosen["years"] == same["years"], country
+        assert old_age["slows"] == (test["verdict"] == "slowdown"), country
+        # Frailty follows cohorts, the last of which passes its last age by the end of those years.
+        assert 0 <= last(chosen["years"]) - last(followed["cohorts"]) - last(followed["ages"]) <= 1, country
+        assert not old_age["slows"] or frailty["variance_high"] != 0, country
