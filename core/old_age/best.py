@@ -214,7 +214,7 @@ def _scatter(fit: LawFit[Law]) -> float:
     seen = fit.observed
     squares = seen.residuals(fit.expected / seen.exposure) ** 2
     totals = (squares / (1 + np.outer(_SCATTERS**2, fit.expected))).sum(axis=1)
-    return float(_SCATTERS[min(np.count_nonzero(totals > fit.df), _SCATTERS.size - 1)])
+    return float(_SCATTERS[min(int((totals > fit.df).sum()), _SCATTERS.size - 1)])
 
 
 def _bends(law: Law) -> bool:
@@ -229,7 +229,7 @@ def _slows(data: Data, years: tuple[int, int] | None) -> bool | None:
     by_birth = "cohort" in data.table and not {"year", "birth_time"} & set(data.table)
     try:
         years, cohorts = (None, years) if by_birth else (years, None)
-        verdict = fit_deceleration(data, "auto", years, cohorts, method="recommended").verdict()
+        verdict = fit_deceleration(data, "auto", years=years, cohorts=cohorts, method="recommended").verdict()
     except InputError:
         return None
     return {"slowdown": True, "none": False}.get(verdict)

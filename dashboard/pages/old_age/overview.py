@@ -72,7 +72,7 @@ def _climb(law: Law, ages: Sequence[int]) -> str:
 
 def _used(ctx: Context, seen: Observed) -> Used:
     deaths = None if seen.nominal else float(seen.deaths.sum())
-    reason = "in the open age group or at ages with too few lives or faulty rates"
+    reason = "at ages that cannot be fitted"
     return Used(deaths, ages=ctx[AGES], years=years(ctx), reason=reason)
 
 
@@ -85,7 +85,7 @@ def _risk(curve: BestCurve, age: int) -> Figure:
     limits = f"{math.floor(100 * low)}% to {math.ceil(100 * high)}%"
     if high - low > _VAGUE:
         return Figure(label, limits, "95% range: the data cannot say more")
-    return Figure(label, value, f"95% range {limits}{'; beyond the data' if beyond else ''}")
+    return Figure(label, value, f"95% range {limits}{'; projected' if beyond else ''}")
 
 
 def _of_best(ctx: Context) -> Overview:
