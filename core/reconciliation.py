@@ -101,7 +101,7 @@ class Ledger:
         if isinstance(source, Counts):
             whole, chosen = source.rows_of().table, source.rows_of(sex, groups).table
         elif isinstance(source, Rates):
-            chosen = source.select(sex, groups).table
+            chosen = source.where({"sex": sex} | dict(groups or {})).table
         measures = chosen.reindex(columns=["deaths", "exposure"])
         complete = measures.notna().all(axis=1) if counted else True
         cells = pd.DataFrame(

@@ -7,4 +7,5 @@ AREAS = {
     "forecast": "Forecast: Lee and Carter (1992), and StMoMo",
     "compare": "Compare: the lecture “Comparing life tables”",
     "old_age": "Old age: Martinelle (1987)",
+    "life_table": "Life table: DemoDecomp, LifeIneq and simulation",
 }

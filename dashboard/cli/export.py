@@ -43,7 +43,7 @@ def run(arguments: argparse.Namespace) -> None:
         if files and link.query.get("data") not in {dataset.id for dataset in files}:
             link = link.changed({"data": None})
         ctx = PageContext(page_at(link.path), link, files, run_now)
-        if files and "data" not in link.query and (reason := ctx.page.unsuitable(ctx.entries[0].profile)):
+        if files and "data" not in link.query and (reason := ctx.unsuitable(ctx.entries[0].profile)):
             raise InputError(f"{files[0].name} does not suit {link.path}. {reason}")
         return ctx
 

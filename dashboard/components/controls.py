@@ -20,7 +20,7 @@ from dashboard.viewmodel.context import Setting
 from dashboard.viewmodel.settings import Choice, plain
 
 #: A list with more options than this can be searched.
-_LONG_LIST = 12
+_LONG_LIST = 8
 #: Numbers from here on get a thousands separator, which a year must not.
 _GROUPED_FROM = 10_000
 #: Positions on a logarithmic slider, before they are rounded to two digits.
@@ -101,6 +101,10 @@ def _describe(ctx: PageContext, setting: Setting[Any]) -> _Control:
     value = ctx[setting]
     if isinstance(setting, Number | Override):
         return _number(ctx, setting, value)
+    if isinstance(setting, Span) and value[0] == value[1] and (stops := ctx.given(setting.stops)):
+        props = _stepped(setting, len(stops)) | {"thumbLabel": setting.label}
+        at = int(np.abs(np.subtract(stops, value[0])).argmin())
+        return _Control(dmc.Slider, props, at, str(value[0]), {"stops": ",".join(map(str, stops))})
     if isinstance(setting, Span):
         low, high = map(int, ctx.given(setting.bounds))
         props = _slider(low, high, 1) | {
@@ -154,6 +158,11 @@ def _slider(low: float, high: float, step: float) -> dict[str, Any]:
     )
 
 
+def _stepped(setting: Setting[Any], stops: int) -> dict[str, Any]:
+    """The handle's own value is only the number of its stop, so a screen reader is sent to the readout."""
+    return _slider(0, stops - 1, 1) | {"thumbProps": {"aria-describedby": f"readout-{_safe(setting.name)}"}}
+
+
 def _number(ctx: PageContext, setting: Number | Override, value: float | None) -> _Control:
     low, high = ctx.given(setting.bounds)
     step = ctx.given(setting.step)
@@ -175,8 +184,6 @@ def _number(ctx: PageContext, setting: Number | Override, value: float | None) -
     if setting.log:
         inner = {float(f"{stop:.2g}") for stop in np.geomspace(low, high, _LOG_STOPS)}
         stops = sorted({low, high, *(stop for stop in inner if low < stop < high)})
-        props, at = _slider(0, len(stops) - 1, 1), int(np.abs(np.log(np.divide(stops, at))).argmin())
-        # The handle's own value is only the number of its stop.
-        props["thumbProps"] = {"aria-describedby": f"readout-{_safe(setting.name)}"}
+        props, at = _stepped(setting, len(stops)), int(np.abs(np.log(np.divide(stops, at))).argmin())
         data["stops"] = ",".join(map(plain, stops))
     return _Control(dmc.Slider, props | {"thumbLabel": setting.label}, at, readout.replace("-", "−"), data)

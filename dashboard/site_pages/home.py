@@ -21,7 +21,7 @@ from dashboard.viewmodel.link import Link
 def _layout(link: Link) -> Any:
     introduction = [
         html.H1("How long do people live, and how sure can we be?"),
-        html.P("Five questions about mortality, answered from real data. Open one and move the sliders."),
+        html.P("Questions about mortality, answered from real data. Open one and move the sliders."),
     ]
     return html.Div(
         [*introduction, html.Div([*map(_card, all_pages()), _start()], className="cards")],

@@ -44,7 +44,8 @@ class View:
         if used is None:
             return None
         selection = self.ctx.selection
-        return reconciliation_of(replace(selection, groups=self.panel.groups or selection.groups), used)
+        groups = selection.groups if self.panel.groups is None else self.panel.groups
+        return reconciliation_of(replace(selection, groups=groups), used)
 
     @property
     def notes(self) -> list[str]:

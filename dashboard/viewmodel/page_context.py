@@ -52,7 +52,10 @@ class PageContext(Context):
         return [setting.name for setting in self.page.settings]
 
     def unsuitable(self, profile: Profile) -> str | None:
-        return self.page.unsuitable(profile)
+        reason = self.page.unsuitable(profile)
+        if reason and profile.kind == "rates" and profile.age_count > 1:
+            return f"{reason} The Life table page takes death rates alone, even for one year."
+        return reason
 
     @cached_property
     def tab(self) -> Tab:

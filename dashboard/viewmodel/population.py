@@ -45,6 +45,8 @@ class Population:
     applies: Given[bool] = True
     #: True to start on the main data set with the other sex.
     start_on: bool = False
+    #: True to start on the main population's own groups, and on its sex too where something else differs.
+    alike: bool = False
 
     def resolve(self, ctx: Context) -> tuple[list[Choice], Selection | None]:
         """Its settings for the data set that the link names, and the population they choose."""
@@ -72,6 +74,11 @@ class Population:
         data = _selected(dataset.data, sex, choices)
         return settings, Selection(dataset, data, data.sex, choices)
 
+    def _differs(self, ctx: Context) -> bool:
+        """Whether it can differ from the main population by something other than sex."""
+        over_time = ctx.selection.sex == "total" and "year" in ctx.data.table
+        return over_time or any(name.startswith(f"{self.name}_") for name in ctx.link.query)
+
     def _level_setting(self, ctx: Context, dataset: DataSet, column: str, levels: Sequence[str]) -> Choice:
         total = total_level(column)
         values = [level for level in levels if level != total]
@@ -89,7 +96,9 @@ class Population:
         wishes = [dataset.opening.get(column)]
         if column in dataset.opening and column != "sex":
             wishes += values[-1:]
-        if self is not MAIN and column == "sex" and dataset.id == ctx.dataset.id:
+        if self.alike and (column != "sex" or self._differs(ctx)):
+            wishes.insert(0, ctx.selection.sex if column == "sex" else ctx.selection.groups.get(column))
+        elif self is not MAIN and column == "sex" and dataset.id == ctx.dataset.id:
             wishes.insert(0, "female" if ctx.selection.sex == "male" else "male")
         elif self is not MAIN and column == "sex":
             wishes.insert(0, ctx.selection.sex)

@@ -86,6 +86,8 @@ class Span(Setting[tuple[int, int]]):
     bounds: Given[tuple[int, int]]
     #: The least distance between the slider's two handles.
     gap: Given[int] = 0
+    #: If given, a value that stands alone gets a slider with one handle, which stops at each of these.
+    stops: Given[Sequence[int]] = ()
 
     def parse(self, text: str, ctx: Context) -> tuple[int, int]:
         low, high = map(int, ctx.given(self.bounds))

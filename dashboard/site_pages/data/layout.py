@@ -15,6 +15,7 @@ from dashboard.site_pages.data.library_list import library_list
 from dashboard.site_pages.data.lists import built_in_list, just_saved, saved_list
 from dashboard.site_pages.data.review import review
 from dashboard.site_pages.data.upload_box import upload_box
+from dashboard.site_pages.data.where_to_find import where_to_find
 from dashboard.site_pages.data.widgets import action, attributes
 from dashboard.storage import StorageError, drafts
 from dashboard.storage.errors import DEMO
@@ -54,6 +55,7 @@ def _own_data(link: Link) -> list[Any]:
         *([just_saved(new)] if new else []),
         upload_box(compact=bool(draft.files)),
         *([_review(draft, {entry.name for entry in saved})] if draft.files else []),
+        *([] if draft.files else [where_to_find()]),
         *([saved_list(saved)] if saved else []),
         *([library_list(link)] if config().library else []),
     ]

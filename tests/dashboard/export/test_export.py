@@ -12,6 +12,7 @@ from dashboard.viewmodel.page_context import VERSION
 CARE_HOME = "/compare?data=care-home"
 #: The names that scripts may rely on.
 SUMMARIES = {
+    "/life-table": {"e0", "expectancy", "gap"},
     "/frailty": {"k", "log_alpha", "beta"},
     "/deceleration": {"a", "b", "sigma2", "lrt_statistic", "lrt_p", "fic_null", "fic_full"},
     "/forecast": {"drift", "sigma", "deviance", "e0_end"},

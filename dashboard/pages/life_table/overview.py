@@ -1,0 +1,81 @@
+"""The page's answer: life expectancy, and how lifespans spread around it."""
+
+from contextlib import suppress
+
+from core.data import Rates
+from core.errors import InputError
+from core.expectancy import excess_deaths, expectancy_gap, life_expectancy, rank_groups
+from dashboard.pages.life_table import excess, gap, ranking, settings, words
+from dashboard.viewmodel import Advice, Context, Figure, Overview, Script, wording
+
+_PENSION_AGE = 65
+#: An interval wider than this many years says little.
+_WIDE = 6
+
+
+def overview(ctx: Context) -> Overview:
+    result = ctx.given(settings.table)
+    table, frame, at = result.table, result.to_frame().set_index("age"), wording.at_age(result.age)
+    left = f"{result.expectancy:.1f} {'more ' if result.age else ''}years"
+    half = f"Half of those who reach {result.age:g}" if result.age else "At these death rates, half"
+    median = result.age_reached_by(0.5)
+    answer = (
+        f"{words.title(ctx.selection, result)}: life expectancy {at} is {left}. "
+        f"{half} live beyond {int(median)}."
+    )
+    figures = [
+        Figure(f"Life expectancy {at}", words.years(result.expectancy), words.between(result.interval))
+    ]
+    if result.age < _PENSION_AGE and _PENSION_AGE in table.age:
+        row = frame.loc[_PENSION_AGE]
+        limits = (row["ex_low"], row["ex_high"]) if result.interval else None
+        figures += [
+            Figure(f"Reach age {_PENSION_AGE}", wording.percent(row["lx"] / frame["lx"][result.age])),
+            Figure(f"Years left at {_PENSION_AGE}", words.years(row["ex"]), words.between(limits)),
+        ]
+    early, late = result.age_reached_by(0.75), result.age_reached_by(0.25)
+    figures.append(Figure("Spread of lifespans", f"{early:.0f} to {late:.0f}", "half die between these ages"))
+    summary = result.summary | {"gap": None}
+    with suppress(InputError):
+        summary |= ctx.given(gap.split).summary
+    notes = [note for note in result.notes if note not in result.cautions]
+    if isinstance(ctx.data, Rates):
+        notes.append("Rates do not say how many died, so life expectancy has no interval.")
+    notes += filter(None, [ctx.dataset.description])
+    return Overview(answer, figures, summary, _code(ctx), notes, _warnings(ctx), result.used)
+
+
+def _warnings(ctx: Context) -> list[str]:
+    if ctx.tab.id == "excess" and not ctx.given(excess.unavailable):
+        return []
+    result = ctx.given(settings.table)
+    warnings = list(result.cautions)
+    earlier = [year for year in settings.years_in(ctx.data) if year < 2020]
+    for place, text in enumerate(warnings):
+        if earlier and "pandemic" in text:
+            warnings[place] = Advice(text, f"Show {earlier[-1]}", ctx.link_with(years=earlier[-1]))
+    if result.interval and result.interval[1] - result.interval[0] > _WIDE:
+        warnings.append(f"The deaths are few, so this is rough: {words.between(result.interval)} years.")
+    return warnings
+
+
+def _code(ctx: Context) -> str:
+    script, own, years = Script(), ctx.selection, settings.chosen(ctx, settings.YEARS)
+    data = script.load(ctx.dataset, own.sex, own.groups)
+    results = [script.call("table", life_expectancy, data, years=years, age=settings.age_asked(ctx))]
+    population = {"sex": own.sex, "groups": dict(own.groups) or None}
+    with suppress(InputError):
+        if ctx.tab.id == "versus":
+            other, _ = ctx.given(settings.versus_table)
+            data = script.load(other.dataset, other.sex, other.groups, "other")
+            second = script.expression(
+                life_expectancy, data, years=settings.chosen(ctx, settings.VERSUS_YEARS)
+            )
+            results.append(script.call("gap", expectancy_gap, results[0], second))
+        elif ctx.tab.id == "ranking" and not ctx.given(ranking.unavailable):
+            whole, age = script.load(ctx.dataset, variable="whole"), ctx.given(settings.table).age
+            script.call("ranking", rank_groups, whole, ctx[ranking.BY], **population, years=years, age=age)
+        elif ctx.tab.id == "excess" and not ctx.given(excess.unavailable):
+            whole = script.load(ctx.dataset, variable="whole")
+            script.call("excess", excess_deaths, whole, **population, years=ctx[excess.YEARS])
+    return script.finish(" | ".join(f"{result}.summary" for result in results))
