@@ -110,3 +110,15 @@ def test_what_cannot_be_fitted_is_refused():
     for wrong in ({"model": "II"}, {"shape": "normal"}, {"k": 0.1}):
         with pytest.raises(InputError, match="Choose"):
             fit_frailty(data, likelihood="exact", **wrong)
+
+
+def test_runs_of_bad_years_widen_the_range():
+    """Each run hits all cohorts at once, so it tells less than the same misses spread over the cells."""
+    sample = simulated(np.random.default_rng(4), 1e6, 0.2)
+    shocks = np.repeat(np.random.default_rng(5).normal(1, 0.03, 20), 5)
+    year = (sample.ages[:, None] + sample.born - 1950).astype(int)
+    widths = []
+    for factors in (shocks[year], np.random.default_rng(6).permuted(shocks[year])):
+        fit = fit_frailty(replace(sample, deaths=sample.deaths * factors), likelihood="exact")
+        widths.append(fit.allowed.high - fit.allowed.low)
+    assert widths[0] > 1.2 * widths[1]
