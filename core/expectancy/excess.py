@@ -36,6 +36,8 @@ class ExcessDeaths(Result):
     """`table` has a row per baseline: its years, `deaths`, `expected`, and `excess` with 95% limits."""
 
     years: tuple[int, int]
+    #: The first and last age with deaths and exposure in those years. The last is infinite if all are there.
+    ages: tuple[float, float]
     table: pd.DataFrame
     #: For each `year` from the start of the baselines: `deaths`, and those expected by `trend` and `average`.
     by_year: pd.DataFrame
@@ -110,7 +112,10 @@ def excess_deaths(
     columns = ["baseline", "baseline_years", "deaths", "expected", "excess", "low", "high"]
     notes = ("The baselines leave out 2020–2022, the pandemic.",) if years[0] > PANDEMIC[0] else ()
     used = Used(float(observed.sum()), years=(times[0], times[-1]))
-    return ExcessDeaths(years, pd.DataFrame(rows, columns=columns), by_year, used, notes)
+    known = whole.within(years=years).table.dropna(subset=["deaths", "exposure"])
+    end = float((known["age"] + known["age_width"]).max())
+    ages = float(known["age"].min()), end - 1 if end < _OPEN_AGE else np.inf
+    return ExcessDeaths(years, ages, pd.DataFrame(rows, columns=columns), by_year, used, notes)
 
 
 def _by_group(counts: Counts, times: Array) -> Array:

@@ -12,7 +12,9 @@ from core.arrays import Array
 from core.expectancy.schedule import Schedule
 
 #: The typical pattern counts as this many deaths in each age group.
-_PRIOR_DEATHS = 3.0
+_PRIOR_DEATHS = 1.0
+#: Below this age the pattern has a level of its own.
+_MIDDLE_AGE = 50
 #: That pattern: a constant, a Gompertz curve that stops rising at 100, and an addition for infants. The
 #: figures are round ones for a country of low mortality.
 _CONSTANT, _LEVEL, _SLOPE, _INFANT = 3e-4, 1.5e-5, 0.103, 4e-3
@@ -28,6 +30,9 @@ def standard_errors(schedule: Schedule) -> Array | None:
     middles = np.minimum(ages + np.diff(ages, append=ages[-1] + 10) / 2, 100)
     typical = _CONSTANT + _LEVEL * np.exp(_SLOPE * middles) + _INFANT * (middles < 1)
     typical *= deaths.sum() / (typical @ exposure)
+    # Populations differ most in their young deaths, and those weigh most in life expectancy.
+    young = ages < _MIDDLE_AGE
+    typical[young] *= (deaths[young].sum() + _PRIOR_DEATHS) / (typical[young] @ exposure[young] + _PRIOR_DEATHS)
     steadied = (deaths + _PRIOR_DEATHS) / (exposure + _PRIOR_DEATHS / typical)
     steps = np.diag(_STEP * np.sqrt(steadied / exposure))
     if schedule.ending == "closed":

@@ -10,7 +10,7 @@ from core.arrays import Array
 from core.data import Counts, Data, Rates
 from core.errors import InputError
 from core.expectancy.interval import standard_errors
-from core.expectancy.schedule import schedule_of
+from core.expectancy.schedule import Schedule, schedule_of
 from core.expectancy.years import PANDEMIC, cells_of, latest_years
 from core.lifetable import LifeTable
 from core.reconciliation import Used
@@ -21,6 +21,10 @@ from core.wording import listed
 Z_95 = 1.959964
 #: Survivors at the start of a printed life table.
 _RADIX = 100_000
+#: Data that ends before this age leaves much of life expectancy to the closing curve.
+_OLD_AGE = 85
+#: Well-recorded populations have 2 to 4 years left to live at this age, so more than this many is a fault.
+_VERY_OLD_AGE, _MOST_YEARS_LEFT = 95, 7
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -135,12 +139,7 @@ def table_of(cells: Counts | Rates, age: float | None) -> LifeExpectancy:
         notes.append(f"Age {wanted:g} lies in the group that starts at {start:g}, so that age is used.")
     if cells.age_basis == "nearest":
         notes.append("Ages are to the nearest birthday, so each row starts half a year before its age.")
-    cautions = []
-    if cells.time == "year" and (struck := [str(year) for year in PANDEMIC if year in cells.times]):
-        were = "was a pandemic year" if len(struck) == 1 else "were pandemic years"
-        cautions.append(f"{listed(struck)} {were}, when life expectancy fell in most countries.")
-    if schedule.ending == "open" and schedule.ages[-1] < 85 and table.age.size > schedule.ages.size:
-        cautions += table.notes
+    cautions = _cautions(cells, schedule, table)
     years, spans = None, None
     if cells.time:
         spans = int(cells.times[0]), int(cells.times[-1])
@@ -159,3 +158,20 @@ def table_of(cells: Counts | Rates, age: float | None) -> LifeExpectancy:
         tuple(cautions),
         tuple(dict.fromkeys([*notes, *table.notes, *cautions])),
     )
+
+
+def _cautions(cells: Counts | Rates, schedule: Schedule, table: LifeTable) -> list[str]:
+    cautions = []
+    if cells.time == "year" and (struck := [str(year) for year in PANDEMIC if year in cells.times]):
+        were = "was a pandemic year" if len(struck) == 1 else "were pandemic years"
+        cautions.append(f"{listed(struck)} {were}, when death rates were raised in most countries.")
+    if schedule.ending == "open" and schedule.ages[-1] < _OLD_AGE and table.age.size > schedule.ages.size:
+        cautions += table.notes
+    if schedule.ending == "closed" and (end := table.age[schedule.ages.size]) <= _OLD_AGE:
+        cautions.append(f"The data stops at age {end:g}, so the rest of life is estimated from a curve.")
+    if (table.ex[table.age >= _VERY_OLD_AGE][:1] > _MOST_YEARS_LEFT).any():
+        cautions.append(
+            "Death rates at the oldest ages are implausibly low, as when deaths go unrecorded or ages are "
+            "overstated. Life expectancy is probably too high."
+        )
+    return cautions

@@ -136,6 +136,8 @@ def _describe(ctx: PageContext, setting: Setting[Any]) -> _Control:
     if isinstance(setting, Choices):
         return _Control(dmc.MultiSelect, props | {"placeholder": "Choose"}, list(value))
     data = {"search": "yes"} if isinstance(setting, Search) else {}
+    if len(options) > _LONG_LIST:
+        data["long"] = "yes"
     return _Control(dmc.Select, props | {"allowDeselect": False}, value, data=data)
 
 

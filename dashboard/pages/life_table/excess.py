@@ -1,5 +1,7 @@
 """The fourth tab: deaths beyond those expected, under two baselines."""
 
+import math
+
 from core.data import Counts, Lifespans
 from core.expectancy import excess_deaths
 from dashboard.pages.life_table import settings, words
@@ -57,16 +59,19 @@ YEARS = Span(
 )
 
 
+def _size(deaths: float) -> str:
+    return f"{abs(deaths):,.0f} {'more' if deaths > 0 else 'fewer'}" if round(deaths) else "no more"
+
+
 def excess(ctx: Context) -> Panel:
     result = _excess_deaths(ctx.dataset.data, ctx.selection.sex, ctx.selection.groups, ctx[YEARS])
     table, years, period = result.table, result.by_year, wording.span(*result.years)
     trend, average = (row for _, row in table.iterrows())
-    sizes = [
-        f"{abs(row['excess']):,.0f} {'more' if row['excess'] > 0 else 'fewer'}" for row in (trend, average)
-    ]
+    first, last = result.ages
+    ages = "" if (first, last) == (0, math.inf) else f", ages {words.age_group(first, last - first + 1)}"
     answer = (
-        f"{words.who(ctx.selection)}, {period}: {sizes[0]} died than the earlier trend implies, and "
-        f"{sizes[1]} than at earlier average death rates."
+        f"{words.who(ctx.selection)}{ages}, {period}: {_size(trend['excess'])} died than the earlier trend "
+        f"implies, and {_size(average['excess'])} than at earlier average death rates."
     )
     if ((table["low"] < 0) & (table["high"] > 0)).all():
         answer += " Both are within the usual ups and downs."

@@ -41,7 +41,6 @@ def overview(ctx: Context) -> Overview:
     notes = [note for note in result.notes if note not in result.cautions]
     if isinstance(ctx.data, Rates):
         notes.append("Rates do not say how many died, so life expectancy has no interval.")
-    notes += filter(None, [ctx.dataset.description])
     return Overview(answer, figures, summary, _code(ctx), notes, _warnings(ctx), result.used)
 
 

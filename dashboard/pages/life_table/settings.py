@@ -30,7 +30,7 @@ def _years(
     return Span(
         name,
         label,
-        "The life table takes the death rates of this time.",
+        "Its death rates make the table.",
         lambda ctx: (default(ctx) if ctx.given(available) else None) or (0, 0),
         tabs=tabs,
         applies=lambda ctx: bool(ctx.given(available)),

@@ -9,7 +9,7 @@ _SOURCES = (
         "Human Mortality Database",
         "https://www.mortality.org",
         "About 40 countries with good registers; free with an account. Take Deaths_1x1.txt and "
-        "Exposures_1x1.txt, and add them together. These suit every page.",
+        "Exposures_1x1.txt, and drop both in at once. These suit every page.",
     ),
     (
         "Eurostat",
@@ -31,6 +31,7 @@ def where_to_find() -> Any:
         html.P([html.A(name, href=address, target="_blank", rel="noopener noreferrer"), f": {advice}"])
         for name, address, advice in _SOURCES
     ]
-    return html.Details(
+    details = html.Details(
         [html.Summary("Where to download current data for a country"), *lines], id="where-to-find"
     )
+    return html.Section(details)

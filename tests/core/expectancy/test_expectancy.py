@@ -107,3 +107,15 @@ def test_the_baseline_can_change_the_sign_of_the_excess():
     assert result.years == (2020, 2022)
     assert trend.deaths / trend.expected == pytest.approx(1.03, abs=1e-4) and average.excess < 0
     assert excess_deaths(data, years=(2023, 2023)).table.baseline_years.tolist() == ["2010–2019", "2015–2019"]
+
+
+def test_lives_that_never_die_bring_a_caution():
+    assert not life_expectancy(Counts(counts())).cautions
+    ghosts = counts(rates=np.where(AGES >= 95, 0.05, GOMPERTZ))
+    assert "implausibly low" in life_expectancy(Counts(ghosts)).cautions[0]
+
+
+def test_an_excess_that_lacks_the_oldest_ages_says_so():
+    table = pd.concat(counts(year=year) for year in range(2010, 2020))
+    assert excess_deaths(Counts(table)).ages == (0, np.inf)
+    assert excess_deaths(Counts(table.assign(exposure=table.exposure.where(table.age < 85)))).ages == (0, 84)
