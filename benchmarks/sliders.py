@@ -19,6 +19,7 @@ SLIDERS = (
     ("/frailty", "variance", "ArrowRight"),
     ("/frailty", "age", "ArrowLeft"),
     ("/deceleration", "ages", "ArrowRight"),
+    ("/life-table?data=denmark", "years", "ArrowLeft"),
     ("/forecast?model=recommended", "look_back", "ArrowRight"),
     ("/forecast?model=lc-poisson", "years", "ArrowRight"),
     ("/forecast?model=lc-poisson", "horizon", "ArrowLeft"),

@@ -32,7 +32,9 @@ def standard_errors(schedule: Schedule) -> Array | None:
     typical *= deaths.sum() / (typical @ exposure)
     # Populations differ most in their young deaths, and those weigh most in life expectancy.
     young = ages < _MIDDLE_AGE
-    typical[young] *= (deaths[young].sum() + _PRIOR_DEATHS) / (typical[young] @ exposure[young] + _PRIOR_DEATHS)
+    typical[young] *= (deaths[young].sum() + _PRIOR_DEATHS) / (
+        typical[young] @ exposure[young] + _PRIOR_DEATHS
+    )
     steadied = (deaths + _PRIOR_DEATHS) / (exposure + _PRIOR_DEATHS / typical)
     steps = np.diag(_STEP * np.sqrt(steadied / exposure))
     if schedule.ending == "closed":

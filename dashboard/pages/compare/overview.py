@@ -44,6 +44,8 @@ def overview(ctx: Context) -> Overview:
     result, tests, notes = ctx.given(study), ctx.given(chosen_tests), []
     if has_standard(ctx):
         answer, figures = _standard_answer(ctx), _standard_figures(ctx)
+        if ctx[STANDARD] in ("world", "us-nchs"):
+            notes.append(f"About the standard: {ctx.dataset_named(ctx[STANDARD]).description}")
         if words.is_adjusted(ctx):
             notes.append(f"On every tab the standard is {words.adjusted_name(ctx)}.")
         if ctx[TESTED] == "graduation":

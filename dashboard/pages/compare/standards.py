@@ -141,7 +141,8 @@ def _group_choice(ctx: Context, data: Data, column: str, choices: Mapping[str, s
     if not isinstance(data, Rates | PublishedForecast):
         options[total] = "All"
     own = ctx.selection.groups.get(column) if ctx[STANDARD] == OWN else None
-    default = next(wish for wish in (own, total, *options) if wish is not None and wish in options)
+    first = None if ctx[STANDARD] == OWN else ctx.dataset_named(ctx[STANDARD]).opening.get(column)
+    default = next(wish for wish in (own, total, first, *options) if wish is not None and wish in options)
     name = f"standard_group_{column}" if column in ("year", "base_year") else f"standard_{column}"
     label = f"{column.replace('_', ' ').capitalize()} of the standard"
     return Choice(name, label, "", default, tabs=_TABS, options=options)

@@ -7,6 +7,8 @@ from dashboard.pages.life_table import settings, words
 from dashboard.viewmodel import Axis, Chart, Column, Context, Line, Links, Panel, Rule, Shade, Table, colours
 
 _OLDEST_DRAWN = 110
+#: Shading that starts after this age is too narrow to hold a word.
+_ROOM_FOR_LABEL = 90
 _POOLED = 5
 _COLUMNS = {
     "ages": Column("Age"),
@@ -34,8 +36,9 @@ def lifespans(ctx: Context) -> Panel:
     result = ctx.given(settings.table)
     table, name = result.table, words.title(ctx.selection, result)
     ages = Axis("Age", range=(result.age, _OLDEST_DRAWN) if table.age[-1] >= 80 else None)
-    shade = [Shade(result.closed_from, _OLDEST_DRAWN, "estimated")] if result.closed_from else []
-    marks = [mark for mark in shade if mark.start < mark.end]
+    start = result.closed_from or _OLDEST_DRAWN
+    label = "estimated" if start <= _ROOM_FOR_LABEL else ""
+    marks = [Shade(start, _OLDEST_DRAWN, label)] if start < _OLDEST_DRAWN else []
     survival = Chart(
         "survival",
         "Share still alive at each age",

@@ -103,7 +103,9 @@ def _of_best(ctx: Context) -> Overview:
     doubt = "; others fit as well" if curve.slows is False else ""
     figures.append(Figure("The curve that fits", _SHAPES[curve.name], fitted + doubt))
     notes, code = curve.notes, _code(ctx)
-    return Overview(answer, figures, curve.summary, code, notes, curve.cautions, _used(ctx, seen))
+    modelled = "Published rates are often modelled at these ages, so they are no evidence of how life ends."
+    warnings = [*curve.cautions, *([modelled] if seen.nominal else [])]
+    return Overview(answer, figures, curve.summary, code, notes, warnings, _used(ctx, seen))
 
 
 def _of_paper(ctx: Context) -> Overview:

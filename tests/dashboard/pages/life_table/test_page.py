@@ -60,3 +60,9 @@ def test_the_python_of_each_tab_repeats_the_page(link):
     overview, names = view(f"life-table?{link}").overview, {}
     exec(overview.code, names)
     assert names["summary"].items() <= overview.summary.items()
+
+
+@pytest.mark.parametrize("name", ["world", "us-nchs"])
+def test_the_national_rates_come_with_their_limits_elsewhere(name):
+    assert load(name).description in " ".join(view(f"compare?data=denmark&standard={name}").notes)
+    assert "no evidence" in " ".join(view(f"old-age?data={name}&method=best").warnings)
