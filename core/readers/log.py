@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,11 +12,14 @@ from core.arrays import Array
 from core.data import Tally
 from core.errors import InputError
 from core.readers.describe import listed
+from core.readers.grid import Grid
 from core.readers.limits import MAX_LISTED
 from core.readers.result import Option, Question, Refusal, SetAside, TotalCheck
 
 #: The answer “None of these”, which every question accepts.
 NONE = "none"
+#: Ends the refusal of a table that could be read if it were marked.
+BY_HAND = "You can mark what the table holds under “How the file was read” on the Data page."
 
 
 class Unanswered(Exception):
@@ -26,7 +30,7 @@ class Unanswered(Exception):
 class Log:
     """The record of one reading. `about` gives a view of it that speaks of one file."""
 
-    answers: Mapping[str, str]
+    answers: dict[str, str]
     file: str = ""
     #: The workbook, where `file` is one of its sheets.
     book: str = ""
@@ -45,6 +49,9 @@ class Log:
     weights: dict[str, list[pd.DataFrame]] = field(default_factory=dict)
     #: By file: deaths and exposure cut from rows that are otherwise kept.
     cuts: dict[str, list[Tally]] = field(default_factory=dict)
+    #: By file or sheet: its cells and marks. By file: what a saved mapping says of it.
+    grids: dict[str, Grid] = field(default_factory=dict)
+    mapped: dict[str, dict[str, Any]] = field(default_factory=dict)
 
     def about(self, file: str) -> "Log":
         return replace(self, file=file)
@@ -56,6 +63,21 @@ class Log:
         """The user's answer for this file, or else for all files."""
         keys = (f"{self.file}:{topic}", f"{self.book}:{topic}", topic)
         return next(filter(None, map(self.answers.get, keys)), None)
+
+    def given_under(self, prefix: str) -> dict[str, str]:
+        """The answers whose topics begin with this, by topic."""
+        starts = (f"{self.file}:", f"{self.book}:", "")
+        return {
+            key.removeprefix(start): value
+            for key, value in self.answers.items()
+            for start in starts
+            if key.startswith(start + prefix)
+        }
+
+    def suggest(self, topic: str, value: str) -> None:
+        """Answer for this file, unless the user has."""
+        if not self.given(topic):
+            self.answers[f"{self.file}:{topic}"] = value
 
     def ask(
         self,
@@ -78,7 +100,8 @@ class Log:
             answer = next((value for value in options if value.casefold() == str(answer).casefold()), answer)
         if answer is not None and answer not in options:
             if not (also and also(answer)):
-                raise self.error(f"“{answer}” does not answer: {text} Choose from {listed([*options], 30)}.")
+                choices = listed([*options], 30)
+                raise self.error(f"“{answer}” does not answer: {text} Choose from {choices}.", by_hand=False)
             options = {**options, answer: answer}
         offered = tuple(Option(*option) for option in options.items())
         question = Question(self.file, topic, text, offered, answer, tuple(examples))
@@ -91,8 +114,9 @@ class Log:
         if "ignore" in options:
             return "ignore"
         raise self.error(
-            f"It is not read, because none of the answers fits this question: {text} Change the roles of "
-            "the columns, correct the file, or download deaths with exposures, or death rates, by age."
+            f"It is not read, because none of the answers fits this question: {text} Correct the file, "
+            "or download deaths with exposures, or death rates, by age.",
+            by_hand=self.file in self.grids,
         )
 
     def note(self, text: str) -> None:
@@ -106,9 +130,14 @@ class Log:
     def warn(self, text: str) -> None:
         self.warnings.append(self._placed(text))
 
-    def error(self, text: str) -> InputError:
+    def error(self, text: str, by_hand: bool | None = None) -> InputError:
+        """A refusal. By default, that of a table of counts or rates says that it can be marked `by_hand`."""
+        if by_hand is None:
+            by_hand = self.file in self.grids and not self.grids[self.file].records
         made = tuple(question for question in self.questions.values() if question.answer is not None)
-        return Refusal(self._placed(text), made)
+        return Refusal(
+            self._placed(f"{text} {BY_HAND}" if by_hand else text), made, tuple(self.grids.values())
+        )
 
     def set_aside(self, lines: Array, reason: str, values: Callable[[int], str] | None = None) -> None:
         """Report faulty rows. `values` gives the offending text at a position in `lines`."""

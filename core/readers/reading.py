@@ -13,6 +13,8 @@ from core.readers.files.unpack import Member, unpack
 from core.readers.finish import finish
 from core.readers.join import join
 from core.readers.log import Log, Unanswered
+from core.readers.mapping.document import is_mapping, written
+from core.readers.mapping.fitting import assign
 from core.readers.part import Part
 from core.readers.plausibility import doubts, not_mortality
 from core.readers.result import Found, Question, Reading, Source, Waiting
@@ -20,9 +22,15 @@ from core.readers.sheets import read_file
 
 
 def read_sources(sources: Iterable[Source], answers: Mapping[str, str] | None = None) -> Reading:
-    """Everything that these files hold, given the answers so far. The same input gives the same reading."""
+    """Everything that these files hold, given the answers so far. The same input gives the same reading.
+
+    A saved mapping among the sources says how the others are read.
+    """
     log = Log({key: str(value) for key, value in (answers or {}).items()})
-    results = list(_read_members(unpack(sources), log))
+    everything = unpack(sources)
+    members = [member for member in everything if not is_mapping(member.content)]
+    assign([member for member in everything if is_mapping(member.content)], members, log)
+    results = list(_read_members(members, log))
     parts = join([result for result in results if isinstance(result, Part)], log)
     finished = [finish(part, log.about(part.files[0])) for part in parts]
     datasets = [result for result in (*finished, *results) if isinstance(result, Found)]
@@ -42,6 +50,8 @@ def read_sources(sources: Iterable[Source], answers: Mapping[str, str] | None = 
         totals=tuple(log.totals),
         notes=tuple(dict.fromkeys(log.notes)),
         warnings=tuple(dict.fromkeys(log.warnings)),
+        mapping=written(members, log),
+        grids=tuple(log.grids.values()),
     )
 
 
@@ -116,12 +126,20 @@ def sources_at(paths: Iterable[str | Path]) -> list[Source]:
     return sources
 
 
-def read(*paths: str | Path, **answers: str) -> Counts | Rates | Lifespans:
+def mapping_at(path: str | Path) -> Source:
+    (source,) = sources_at([path])
+    if not is_mapping(source.content):
+        raise InputError(f"{path} is not a mapping. Download one from the Data page, or use --save-mapping.")
+    return source
+
+
+def read(*paths: str | Path, mapping: str | Path | None = None, **answers: str) -> Counts | Rates | Lifespans:
     """The one data set in these files. Its `notes` hold the reading's warnings and notes.
 
     Each keyword answers the question of that topic, as in `read("rates.csv", rate="q", per="1000")`.
+    `mapping` is the path of a saved mapping, which says where the table lies and what it holds.
     """
-    reading = read_sources(sources_at(paths), answers)
+    reading = read_sources([*sources_at(paths), *([mapping_at(mapping)] if mapping else [])], answers)
     if reading.questions:
         raise InputError(" ".join(map(_in_words, reading.questions)))
     if len(reading.datasets) > 1:
@@ -134,5 +152,7 @@ def read(*paths: str | Path, **answers: str) -> Counts | Rates | Lifespans:
 
 
 def _in_words(question: Question) -> str:
+    if question.topic == "mapping":  # the keyword of that name is the mapping itself
+        return f"{question.file}: {question.text.rpartition('. ')[0]}. Correct it on the Data page."
     values = " or ".join(repr(option.value) for option in question.options)
     return f"{question.file}: {question.text} Answer with {question.topic}={values}."

@@ -6,6 +6,7 @@ import pandas as pd
 
 from core.data import Counts, Lifespans, Rates
 from core.errors import InputError
+from core.readers.grid import Grid
 
 
 @dataclass(frozen=True)
@@ -52,11 +53,13 @@ class Question:
 
 
 class Refusal(InputError):
-    """Files that cannot be read as they were understood. Another of the `choices` may mend that."""
+    """Files that cannot be read as they were understood. Other `choices` or marks may mend that."""
 
-    def __init__(self, message: str, choices: tuple[Question, ...] = ()) -> None:
-        super().__init__(message, choices)  # a copy is made from the arguments
-        self.choices = choices
+    def __init__(
+        self, message: str, choices: tuple[Question, ...] = (), grids: tuple[Grid, ...] = ()
+    ) -> None:
+        super().__init__(message, choices, grids)  # a copy is made from the arguments
+        self.choices, self.grids = choices, grids
 
     def __str__(self) -> str:
         return str(self.args[0])
@@ -130,3 +133,7 @@ class Reading:
     totals: tuple[TotalCheck, ...] = ()
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    #: How the files were read, as JSON. Given among other files, it has them read in the same way.
+    mapping: str = field(default="", repr=False)
+    #: The cells and marks of each sheet, for the Data page. Their form may change between releases.
+    grids: tuple[Grid, ...] = field(default=(), repr=False)

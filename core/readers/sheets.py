@@ -10,9 +10,11 @@ from core.readers.files.decode import to_utf8
 from core.readers.files.delimited import text_sheet
 from core.readers.files.sheet import Sheet
 from core.readers.files.workbook import Workbook, is_workbook
+from core.readers.grid import LABEL, TABLES
 from core.readers.language.labels import Period, parse_age, parse_period
 from core.readers.language.words import roles_of
 from core.readers.log import Log, Unanswered
+from core.readers.mapping.fitting import fit_sheet_name
 from core.readers.part import Part
 from core.readers.records.build import read_records
 from core.readers.records.roles import looks_like_records
@@ -63,7 +65,12 @@ def _read_tables(sheet: Sheet, log: Log) -> Iterator[Part | Found]:
             log.set_aside(table.lines, "part of another table, which has no ages")
         elif _are_records(table, log):
             titles = Titles(table, log.file)
-            yield Found(titles.name, read_records(table, log), titles.credit, (log.file,))
+            log.grids[log.file].records = True
+            data = read_records(table, log)
+            for item in table.fields:
+                if asked := log.questions.get(f"{log.file}:column:{item.name}"):
+                    log.grids[log.file].columns[item.name].role = asked.answer or ""
+            yield Found(titles.name, data, titles.credit, (log.file,))
         else:
             yield read_cells(table, log)
 
@@ -73,6 +80,7 @@ def _are_records(table: Table, log: Log) -> bool:
     by_role = {"exit_age", "exit_date", "death_age", "death_date", "birth_date", "time"} & given
     options = {"cells": "Counts or rates for an age", "records": "One person or policy"}
     default = "records" if by_role or (looks_like_records(table) and not _has_ages_across(table)) else "cells"
+    default = "cells" if log.given_under(LABEL) else default
     return log.ask("rows", "What does a row hold?", options, default) == "records"
 
 
@@ -103,11 +111,17 @@ def _is_about_lives(table: Table) -> bool:
 
 def _read_workbook(book: Workbook, log: Log) -> list[Part | Found]:
     """By default every sheet if their titles tell them apart by measure, sex or year; else the first."""
+    fit_sheet_name(book.names, log)
     asked = log.given("sheet")
     sheets, signatures = _survey(book, asked is None, log) if asked in (None, _EVERY_SHEET) else ({}, [])
-    if not book.names or (asked in (None, _EVERY_SHEET) and not sheets and len(book.names) > 1):
-        raise log.error("No sheet holds a table by age, or records of persons. Check the columns' names.")
     options = {name: name for name in book.names}
+    marked = asked is None and (log.given(TABLES) or log.given_under("column:") or log.file in log.mapped)
+    if not book.names or (
+        asked in (None, _EVERY_SHEET) and not sheets and len(book.names) > 1 and not marked
+    ):
+        if book.names and asked is None:  # so that another sheet can be chosen, or this one marked
+            find_tables(book.sheet(log.ask("sheet", "Which sheet is wanted?", options, book.names[0])), log)
+        raise log.error("No sheet holds a table by age, or records of persons. Check the columns' names.")
     if len(book.names) > 1:
         options = {_EVERY_SHEET: "All sheets with a table"} | options
     together = len(signatures) > 1 and _complement(signatures)

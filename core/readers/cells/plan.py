@@ -7,6 +7,7 @@ from core.data import Counts, Rates
 from core.readers.cells import measures
 from core.readers.cells.dimensions import DIMENSIONS, find_dimensions, find_groups
 from core.readers.cells.headings import MEASURES, Heading, read_headings
+from core.readers.cells.labelled import labelled_rows, labels_of, with_column_labels
 from core.readers.cells.measures import EXPECTANCY, NO_EXPECTANCIES, Candidate
 from core.readers.cells.sections import HEADINGS, section_fields
 from core.readers.cells.unnamed import MOST_MEASURES, mark_values, measure_column, measure_levels
@@ -62,7 +63,7 @@ def is_exact(table: Table) -> bool:
 
 def make_plan(table: Table, titles: Titles, log: Log) -> Plan:
     fields = [*table.fields, *section_fields(table)]
-    headings = read_headings(fields)
+    headings = {item: with_column_labels(item, said, log) for item, said in read_headings(fields).items()}
     plan = Plan(is_exact(table), headings=headings)
     given = {item: role for item in fields if (role := log.given(f"column:{item.name}"))}
     roles = {item: _ask_role(item, role, log) for item, role in given.items()}
@@ -71,6 +72,11 @@ def make_plan(table: Table, titles: Titles, log: Log) -> Plan:
         roles = {item: item.heading if item.heading in own else "group" for item in fields} | roles
     free = {item: heading for item, heading in headings.items() if item not in roles}
     roles |= find_dimensions(free, set(roles.values()))
+    for role, old, new in labelled_rows(table, roles, log):
+        fields = [*(item for item in fields if item is not old), new]
+        headings[new], roles[new] = headings.pop(old) if old else Heading(), role
+        roles = {item: role for item, role in roles.items() if item is not old}
+    _show(fields, headings, roles, log)
     _need_age(fields, headings, roles, log)
     for item, heading in headings.items():
         role, fit = (
@@ -93,8 +99,17 @@ def make_plan(table: Table, titles: Titles, log: Log) -> Plan:
     plan.values = {
         item: candidate for item, candidate in plan.values.items() if candidate.role not in ("", "ignore")
     }
+    _show(fields, headings, {item: "ignore" for item in fields if item.present} | roles, log)
     _record(plan, fields, headings, roles, log)
     return plan
+
+
+def _show(fields: list[Field], headings: dict[Field, Heading], roles: dict[Field, str], log: Log) -> None:
+    """Puts what is decided so far on the grid."""
+    for item in fields:
+        if column := log.grids[log.file].columns.get(item.name):
+            role = roles.get(item, "")
+            column.role, column.labels = role if role in ROLES else "", labels_of(headings[item])
 
 
 def _ask_role(item: Field, default: str | None, log: Log) -> str:
@@ -110,7 +125,8 @@ def _record(
         role = plan.roles[item] = roles.get(item, "ignore")
         if role == "ignore" and item.present and item.path != HEADINGS:
             unused.append(item.name)
-        if not (headings[item].period or headings[item].age) or role not in (*MEASURES, "value"):
+        one_of_many = (headings[item].period or headings[item].age) and role in (*MEASURES, "value")
+        if not one_of_many:
             _ask_role(item, role, log)
         if role == "group":
             plan.groups.append(item)

@@ -8,6 +8,7 @@ import pandas as pd
 
 from core.readers.cells.weeks import WEEKS_IN_A_YEAR
 from core.readers.files.sheet import Column
+from core.readers.grid import LABEL
 from core.readers.language.words import fold
 from core.readers.log import Log
 from core.readers.tables.figures import Figures
@@ -20,6 +21,8 @@ _STMF_AGES = ("0-14", "15-64", "65-74", "75-84", "85+")
 def restated(table: Table, log: Log) -> Table:
     """The table under headers that say what it holds. A layout that is known but not read is refused."""
     names = [fold(item.heading).replace(" ", "") for item in table.fields]
+    if log.given_under(LABEL):
+        return table
     if "frmat" in names and any(re.fullmatch(r"(pop|deaths)2", name) for name in names):
         raise log.error(
             "The raw files of the WHO Mortality Database are not read: the ages behind their numbered "

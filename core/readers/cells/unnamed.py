@@ -59,7 +59,7 @@ def mark_values(
         item: value for item, value in values.items() if value.role in ("", "value") and value.fit < CHOSEN
     }
     labelled = any(value.heading.labelled for value in unnamed.values())
-    chosen = any(value.role == "value" and value.fit == CHOSEN for value in values.values())
+    chosen = [value for value in values.values() if value.role == "value" and value.fit == CHOSEN]
     likely = {} if chosen and not labelled else _likeliest(unnamed)
     named = [value for value in values.values() if value.role in MEASURES and value.role != "lapses"]
     roles = {value.role for value in named}
@@ -83,6 +83,9 @@ def mark_values(
             continue
         value.role = "value" if wanted and item in likely else ""
         if value.role and not labelled and len(likely) > 1:
+            value.heading = replace(value.heading, rest=(value.name,))
+    for value in chosen if len(chosen) > 1 else ():
+        if not value.heading.labelled and not value.heading.rest:
             value.heading = replace(value.heading, rest=(value.name,))
 
 

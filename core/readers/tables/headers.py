@@ -7,6 +7,7 @@ from core.readers.language.words import WHOLE, roles_of
 from core.readers.tables.rows import axis_of, is_figure, known_names
 from core.readers.tables.titles import is_about_the_file, measure_named
 
+_Rows = list[tuple[int, list[str]]]
 _MOST_ROWS = 6
 _PLACING = ("age", "year", "sex", "cohort")
 _NOT_SPANNING = {(role, WHOLE) for role in _PLACING}
@@ -17,6 +18,8 @@ class Header:
     titles: tuple[str, ...]
     rows: tuple[tuple[str, ...], ...]
     sections: tuple[str, ...]
+    #: The line of each of the `rows`.
+    lines: tuple[int, ...] = ()
 
     def columns(self, width: int) -> list[tuple[str, tuple[str, ...]]]:
         """Each column's heading, and all the header cells that stand over it."""
@@ -44,14 +47,22 @@ def read_header(rows: list[tuple[int, list[str]]]) -> Header:
     top = bottom = wide[-1]
     while top and bottom - top < _MOST_ROWS and _belongs(rows[top - 1], rows[top : bottom + 1]):
         top -= 1
-    above, own = ([cells for _, cells in part] for part in (rows[:top], rows[top : bottom + 1]))
-    if not any(map(axis_of, own)):  # a title may stand between a row of ages and a row of codes
-        axes = [cells for cells in above if axis_of(cells) and _count(cells) > max(_count(own[-1]) - 4, 3)]
-        above, own = [cells for cells in above if cells not in axes[-1:]], axes[-1:] + own
+    above, own = rows[:top], rows[top : bottom + 1]
+    if not any(
+        axis_of(cells) for _, cells in own
+    ):  # a title may stand between a row of ages and a row of codes
+        axes = [row for row in above if axis_of(row[1]) and _count(row[1]) > max(_count(own[-1][1]) - 4, 3)]
+        above, own = [row for row in above if row not in axes[-1:]], axes[-1:] + own
+    return header_of(above, own, rows[bottom + 1 :])
+
+
+def header_of(above: _Rows, own: _Rows, below: _Rows) -> Header:
+    """From the numbered rows above the header, of it, and below it."""
     return Header(
-        tuple(map(in_words, above)),
-        tuple(map(tuple, own)),
-        tuple(in_words(cells) for _, cells in rows[bottom + 1 :]),
+        tuple(in_words(cells) for _, cells in above),
+        tuple(tuple(cells) for _, cells in own),
+        tuple(in_words(cells) for _, cells in below),
+        tuple(int(line) for line, _ in own),
     )
 
 

@@ -8,13 +8,17 @@ import numpy as np
 
 from core.arrays import Array
 from core.readers.files.sheet import Sheet
+from core.readers.grid import TABLES, Extent, GridColumn
 from core.readers.language.dates import parse_date
 from core.readers.language.labels import parse_period
 from core.readers.language.numbers import digits_of
 from core.readers.language.words import WHOLE, roles_of
 from core.readers.limits import MAX_TABLES
 from core.readers.log import Log, lines_in_words
-from core.readers.tables.headers import Header, in_words, read_header
+from core.readers.mapping.fitting import fit_columns, fit_lines
+from core.readers.mapping.landmarks import landmarks
+from core.readers.tables.headers import Header, header_of, in_words, read_header
+from core.readers.tables.marks import grid_of, marked_extents, row_labels, within, without_skipped
 from core.readers.tables.rows import data_rows, is_figure, is_header, known_names
 from core.readers.tables.table import Field, Table, named
 
@@ -30,27 +34,83 @@ class _Block:
     end: int
     sections: list[tuple[int, str]] = field(default_factory=list)
 
+    def extent(self, lines: Array) -> Extent:
+        return Extent(self.header.lines, int(lines[self.start]), int(lines[self.end - 1]))
+
 
 def find_tables(sheet: Sheet, log: Log) -> list[Table]:
-    """The sheet's tables. Empty if it has no rows of figures."""
+    """The sheet's tables, as detected and then corrected by any marks. Empty if it has no rows of figures."""
     filled = np.zeros(len(sheet.lines), np.int16)
     for column in sheet.columns:
         filled += column.filled
     rows = slice(None) if filled.all() else np.flatnonzero(filled)
-    columns = [column.take(rows) for column in sheet.columns if column.filled.any()]
+    numbers = [number for number, column in enumerate(sheet.columns) if column.filled.any()]
+    columns = [sheet.columns[number].take(rows) for number in numbers]
     sheet, filled = replace(sheet, columns=columns, lines=sheet.lines[rows]), filled[rows]
     if not columns:
         return []
     data = data_rows(sheet, filled)
     _skip_settings(sheet, data, filled)
-    if not data.any():
+    blocks = _blocks(sheet, data, filled) if data.any() else []
+    detected = [block.extent(sheet.lines) for block in blocks]
+    misfit = fit_lines(sheet, data, detected, log)
+    extents, labels = marked_extents(log) or detected, row_labels(log)
+    if not extents and min(len(columns), len(data)) < 2:
         return []
-    blocks = _blocks(sheet, data, filled)
-    if len(blocks) > MAX_TABLES:
+    grid = log.grids[log.file] = grid_of(sheet, numbers, extents, labels, log)
+    if len(extents) > MAX_TABLES:
         raise log.error(f"There are more than {MAX_TABLES} tables in one sheet. Put them under one header.")
-    below = range(blocks[-1].end, len(data))
+    grid.landmarks = landmarks(sheet, data, extents, labels)
+    if extents != detected:
+        blocks = _corrected(sheet, dict(zip(detected, blocks, strict=True)), extents, data, filled, log)
+    tables = [without_skipped(table, labels, log) for table in _tables(sheet, blocks, data, filled, log)]
+    for table in tables:
+        for item in table.fields:
+            if item.position is not None:
+                grid.columns.setdefault(item.name, GridColumn()).positions.append(item.position)
+    fit_columns(list(grid.columns), misfit, log)
+    return [table for table in tables if len(table.lines)]
+
+
+def _corrected(
+    sheet: Sheet, detected: dict[Extent, _Block], extents: list[Extent], data: Array, filled: Array, log: Log
+) -> list[_Block]:
+    """A block for each marked extent. Figures outside them are reported, and `data` follows the marks."""
+    blocks: list[_Block] = []
+    outside = data.copy()
+    for extent in extents:
+        rows, top = within(sheet.lines, extent.first, extent.last), blocks[-1].end if blocks else 0
+        if rows.start == rows.stop:
+            raise log.error(f"Lines {extent.first} to {extent.last} are marked as data, but are empty.")
+        own = np.flatnonzero(np.isin(sheet.lines[: rows.start], extent.header)).tolist()
+        outside[rows] = outside[own] = False
+        if extent in detected:
+            blocks.append(detected[extent])
+            continue
+        words = [row for row in range(top, rows.start)[-_MOST_TITLES:] if not data[row] and row not in own]
+        above = [row for row in words if not own or row < own[-1]]
+        below = [row for row in words if row not in above and filled[row] == 1]
+        header = header_of(*([(sheet.lines[r], sheet.row(r)) for r in part] for part in (above, own, below)))
+        blocks.append(_Block(header, rows.start, rows.stop, [(rows.start, text) for text in header.sections]))
+        doubtful = rows.start + np.flatnonzero(~data[rows])[:_MOST_WORDY_ROWS]
+        data[rows] = True
+        for row in doubtful.tolist():
+            cells = sheet.row(row)
+            if tuple(cells) in header.rows:
+                data[row] = False
+            elif filled[row] == 1 and not _is_sparse_data(cells):
+                data[row] = False
+                blocks[-1].sections.append((row, in_words(cells)))
+    log.pass_over(sheet.lines[outside], "outside the lines marked as data")
+    return blocks
+
+
+def _tables(sheet: Sheet, blocks: list[_Block], data: Array, filled: Array, log: Log) -> list[Table]:
+    if not blocks:
+        return []
+    below = blocks[-1].end + np.flatnonzero(~data[blocks[-1].end :])
     footnotes = tuple(in_words(sheet.row(row)) for row in below[:_MOST_TITLES])
-    _account_for(sheet, np.arange(blocks[-1].end, len(data)), "footnotes", log)
+    _account_for(sheet, below, "footnotes", log)
     for block in blocks:
         inner = block.start + np.flatnonzero(
             ~data[block.start : block.end] & (filled[block.start : block.end] == 1)
@@ -147,7 +207,7 @@ def _table(sheet: Sheet, block: _Block, data: Array, log: Log) -> Table:
     names, rows = _within_header(sheet, names, rows, log)
     whole = len(rows) == block.end - block.start
     chosen = slice(block.start, block.end) if whole else rows
-    fields = [Field(*name, column.take(chosen)) for name, column in zip(names, sheet.columns, strict=True)]
+    fields = [Field(*name, sheet.columns[i].take(chosen), position=i) for i, name in enumerate(names)]
     return Table(
         [item for item in fields if item.path or item.cells.filled.any()],
         sheet.lines[chosen],
@@ -173,6 +233,8 @@ def _within_header(
     counted = len(rows) > 2 and numbering == [str(number + 1) for number in range(len(numbering))]
     if counted and beyond.any() and sheet.columns[width].take(rows).filled.mean() > 0.9:
         return [("row", ("row",)), *names[:-1]], rows  # R writes no name over its row numbers
+    if beyond.mean() > 0.5 and log.given(TABLES):
+        return names, rows
     if beyond.mean() > 0.5:
         raise log.error(
             f"There are more cells than column names on {lines_in_words(sheet.lines[rows[beyond]])}. "

@@ -20,6 +20,8 @@ class Field:
     cells: Column
     #: A name that no other column of the table has.
     name: str = ""
+    #: Its place among the sheet's columns, if it is one of them.
+    position: int | None = None
 
     def share(self, accepts: Callable[[str], object]) -> float:
         """The share of the cells with something in them that pass this test."""
