@@ -71,7 +71,7 @@ class Log:
             key.removeprefix(start): value
             for key, value in self.answers.items()
             for start in starts
-            if key.startswith(start + prefix)
+            if value and key.startswith(start + prefix)
         }
 
     def suggest(self, topic: str, value: str) -> None:

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from core.errors import InputError
 from core.readers import Question, Reading, coverage, read_sources, to_csv
-from core.readers.reading import sources_at
+from core.readers.reading import mapping_at, sources_at
 from core.readers.write import table_to_csv
 from dashboard.isolation import read_apart
 
@@ -46,6 +46,7 @@ def add_answer_arguments(parser: argparse.ArgumentParser) -> None:
     }
     for flag, (values, purpose) in several.items():
         group.add_argument(flag, action="append", default=[], metavar=values, help=purpose)
+    group.add_argument("--mapping", type=Path, metavar="FILE", help="a saved mapping of the files' layout")
     group.add_argument("--dataset", type=int, metavar="N", help="which data set, if the files hold several")
 
 
@@ -68,7 +69,7 @@ def _answers(arguments: argparse.Namespace) -> dict[str, str]:
 def read_files(paths: Sequence[Path], arguments: argparse.Namespace) -> Reading:
     """The files as read with the options' answers. Notes go to stderr; an open question is an error."""
     answers = _answers(arguments)
-    sources = sources_at(paths)
+    sources = [*sources_at(paths), *([mapping_at(arguments.mapping)] if arguments.mapping else [])]
     # Plain text takes memory in proportion to its size. Anything packed might take any amount.
     packed = any(b"\0" in source.content[:1000] for source in sources)
     reading = read_apart(lambda: sources, answers) if packed else read_sources(sources, answers)
@@ -118,11 +119,19 @@ def _asked(question: Question, reading: Reading) -> str:
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("files", nargs="+", type=Path, metavar="FILE")
+    parser.add_argument("--save-mapping", type=Path, metavar="FILE", help="write out how the files were read")
     add_answer_arguments(parser)
 
 
 def run(arguments: argparse.Namespace) -> None:
     reading = read_files(arguments.files, arguments)
+    if path := arguments.save_mapping:
+        if path.exists() and any(map(path.samefile, arguments.files)):
+            raise InputError(f"{path} is one of the files to read. Give the mapping a name of its own.")
+        try:
+            path.write_text(reading.mapping, encoding="utf-8")
+        except OSError as error:
+            raise InputError(f"{path} cannot be written: {error.strerror}. Check the path.") from error
     if len(reading.datasets) > 1:
         lines = [
             f"  --dataset {number}  ({found.name}: {coverage(found.data.table)})"

@@ -64,10 +64,10 @@ def add(
     return repeated
 
 
-def answer(owner: str, key: str, value: str) -> None:
+def answer(owner: str, answers: Mapping[str, str]) -> None:
     with _editing(owner) as (connection, draft):
-        earlier = {other: given for other, given in draft.answers.items() if other != key}
-        _write(connection, owner, answers={**earlier, key: value})  # in the order given
+        earlier = {other: given for other, given in draft.answers.items() if other not in answers}
+        _write(connection, owner, answers={**earlier, **answers})  # in the order given
 
 
 def forget_answers(owner: str) -> None:

@@ -1,21 +1,28 @@
 """The sex, age, year, group or measure that the user has given to columns and rows."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from difflib import get_close_matches
 
 import numpy as np
 
 from core.readers.cells.dimensions import carried_down
 from core.readers.cells.headings import Heading
 from core.readers.cells.measures import LABELS as MEASURES
-from core.readers.cells.sections import HEADINGS
 from core.readers.files.sheet import Column
 from core.readers.grid import LABEL, LABELS, RowLabel, one_each
+from core.readers.language import vocabulary
 from core.readers.language.labels import parse_age, parse_period, parse_sex
+from core.readers.language.words import fold, roles_of
 from core.readers.log import NONE, Log
 from core.readers.tables.marks import row_labels, within
 from core.readers.tables.table import Field, Table
 
-_KINDS = {
+#: The path of a column that is made of the labels given to rows.
+MARKED = ("marked",)
+#: How alike two words are, by difflib's ratio, if one has a letter wrong in four or five.
+_ALIKE = 0.75
+_KINDS: dict[str, tuple[Callable[[str], object], str]] = {
     "sex": (lambda text: parse_sex(text) in ("female", "male", "total"), "a sex: female, male or total"),
     "age": (parse_age, "an age, such as 65, 65-69 or 90+"),
     "year": (parse_period, "a year or a period, such as 2020 or 2015-2019"),
@@ -48,8 +55,30 @@ def with_column_labels(item: Field, heading: Heading, log: Log) -> Heading:
     return heading
 
 
-def labels_of(heading: Heading) -> dict[str, str]:
+def sexes_asked(headings: dict[Field, Heading], log: Log) -> dict[Field, Heading]:
+    """Beside columns of one sex alone, an unknown word may be the other sex rather than a total."""
+    sexed = [heading for heading in headings.values() if heading.sex in ("female", "male")]
+    if len({heading.sex for heading in sexed}) != 1:
+        return {}
+    other = vocabulary.FEMALE if sexed[0].sex == "male" else vocabulary.MALE
+    measures, shared = {h.measure[0] for h in sexed} - {""}, {cell for h in sexed for cell in h.rest}
+    options, asked = {"female": "Female", "male": "Male", "total": "Both together"}, {}
+    for item, heading in headings.items():
+        if heading.sex or heading.total or not item.numeric or log.given(f"{LABEL}sex:{item.name}"):
+            continue
+        words = [word for word in fold(" ".join(item.path)).split() if len(word) > 2 and not roles_of(word)]
+        doubtful = [word for word in words if get_close_matches(word, sorted(other), 1, _ALIKE)]
+        if heading.measure[0] in measures:
+            doubtful += [fold(cell) for cell in heading.rest if cell not in shared]
+        if doubtful and log.given(f"column:{item.name}") != "ignore":
+            text = f"Which sex does “{doubtful[0]}” in the header stand for?"
+            asked[item] = replace(heading, sex=log.ask(f"sex_of:{doubtful[0]}", text, options))
+    return asked
+
+
+def labels_of(heading: Heading, grouped: bool) -> dict[str, str]:
     labels = {"sex": heading.sex, "age": heading.age, "year": heading.period and heading.period.label}
+    labels["group"] = " ".join(heading.rest) if grouped else None
     return {kind: text for kind, text in labels.items() if text}
 
 
@@ -67,7 +96,7 @@ def labelled_rows(table: Table, roles: dict[Field, str], log: Log) -> list[tuple
                 rows = within(table.lines, label.first, label.last)
                 texts[rows] = _values(label, rows.stop - rows.start, log)
         name, cells = "group" if kind == "group" else f"marked {kind}", Column.of(list(texts))
-        made.append((kind, old, replace(old, cells=cells) if old else Field(name, HEADINGS, cells, name)))
+        made.append((kind, old, replace(old, cells=cells) if old else Field(name, MARKED, cells, name)))
     return made
 
 

@@ -7,11 +7,12 @@ from core.data import Counts, Rates
 from core.readers.cells import measures
 from core.readers.cells.dimensions import DIMENSIONS, find_dimensions, find_groups
 from core.readers.cells.headings import MEASURES, Heading, read_headings
-from core.readers.cells.labelled import labelled_rows, labels_of, with_column_labels
+from core.readers.cells.labelled import MARKED, labelled_rows, labels_of, sexes_asked, with_column_labels
 from core.readers.cells.measures import EXPECTANCY, NO_EXPECTANCIES, Candidate
 from core.readers.cells.sections import HEADINGS, section_fields
 from core.readers.cells.unnamed import MOST_MEASURES, mark_values, measure_column, measure_levels
 from core.readers.describe import listed
+from core.readers.grid import LABEL
 from core.readers.language.labels import parse_age
 from core.readers.language.numbers import digits_of
 from core.readers.language.words import CHOSEN, WHOLE, fold
@@ -77,6 +78,10 @@ def make_plan(table: Table, titles: Titles, log: Log) -> Plan:
         headings[new], roles[new] = headings.pop(old) if old else Heading(), role
         roles = {item: role for item, role in roles.items() if item is not old}
     _show(fields, headings, roles, log)
+    if "sex" not in roles.values():
+        headings |= sexes_asked(
+            {item: headings[item] for item in fields if roles.get(item) not in DIMENSIONS}, log
+        )
     _need_age(fields, headings, roles, log)
     for item, heading in headings.items():
         role, fit = (
@@ -109,7 +114,8 @@ def _show(fields: list[Field], headings: dict[Field, Heading], roles: dict[Field
     for item in fields:
         if column := log.grids[log.file].columns.get(item.name):
             role = roles.get(item, "")
-            column.role, column.labels = role if role in ROLES else "", labels_of(headings[item])
+            column.role = role if role in ROLES else ""
+            column.labels = labels_of(headings[item], bool(log.given(f"{LABEL}group:{item.name}")))
 
 
 def _ask_role(item: Field, default: str | None, log: Log) -> str:
@@ -126,7 +132,7 @@ def _record(
         if role == "ignore" and item.present and item.path != HEADINGS:
             unused.append(item.name)
         one_of_many = (headings[item].period or headings[item].age) and role in (*MEASURES, "value")
-        if not one_of_many:
+        if not one_of_many and item.path != MARKED:
             _ask_role(item, role, log)
         if role == "group":
             plan.groups.append(item)

@@ -20,6 +20,7 @@ _YEAR = r"(1[5-9]\d\d|2[0-2]\d\d)"
 _ONE_YEAR = re.compile(rf"(?:x|y|yr|year |jahr )?{_YEAR}(?:[.,]0+|jj00| ?[a-z]| \d\))?([-+]?)")
 _YEARS = re.compile(rf"{_YEAR} ?(?:[-/_]|to|bis|a) ?(\d{{4}}|\d\d)")
 _QUARTER = re.compile(rf"{_YEAR}[- ]?[qk]([1-4])")
+_MONTH = re.compile(rf"{_YEAR}[-_ ]?m(0?[1-9]|1[0-2])")
 _WEEK = re.compile(rf"{_YEAR}[-_ ]*(?:w|wk|kw|week|woche|semaine|semana)[-_ ]?(\d\d?)(?: ?\(.*\))?\*?")
 _SHORT_AGE = re.compile(
     r"(?P<below><|under |less than )? ?(?P<first>\d{1,3})(?: ?(?:-|to|a|bis) ?(?P<last>\d{1,3}))? ?"
@@ -48,7 +49,7 @@ class Age(NamedTuple):
 class Period(NamedTuple):
     start: int
     width: int = 1
-    #: Where in the year: `start`, `mid-year`, `end` or `other` for a date, `q1` to `q4`, or `w1` to `w53`.
+    #: Where in the year: `start`, `mid-year`, `end` or `other` for a date, or such as `q1`, `m12` or `w53`.
     moment: str = ""
     #: `-` or `+`: before or after a change of territory.
     side: str = ""
@@ -159,6 +160,8 @@ def parse_period(text: str) -> Period | None:
         return Period(int(match[1]), side=match[2])
     if match := _QUARTER.fullmatch(label):
         return Period(int(match[1]), moment=f"q{match[2]}")
+    if match := _MONTH.fullmatch(label):
+        return Period(int(match[1]), moment=f"m{int(match[2])}")
     if match := _WEEK.fullmatch(label):
         return Period(int(match[1]), moment=f"w{int(match[2])}")
     if match := _YEARS.fullmatch(label):

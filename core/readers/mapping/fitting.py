@@ -9,7 +9,7 @@ from core.errors import InputError
 from core.readers.describe import listed
 from core.readers.files.sheet import Sheet
 from core.readers.files.unpack import Member
-from core.readers.grid import LABEL, LABELS, TABLES, Extent, RowLabel, spelt
+from core.readers.grid import LABEL, LABELS, LINES, TABLES, Extent, spelt
 from core.readers.log import Log
 from core.readers.mapping.document import checksum, files_in
 from core.readers.mapping.landmarks import YEAR, Misfit, find_extents, find_labels, undated
@@ -40,8 +40,8 @@ def assign(mappings: list[Member], members: list[Member], log: Log) -> None:
             _adopt(spare[0] | {"same": False}, log.about(member.name))
     elif spare and left:
         raise InputError(
-            f"{spare[0]['mapping']} is for {listed([entry['name'] for entry in spare])}, and it cannot be told "
-            f"which is {listed([member.name for member in left])}. Name the files alike; years may differ."
+            f"{spare[0]['mapping']} is for {listed([entry['name'] for entry in spare])}, and it cannot be "
+            f"told which is {listed([member.name for member in left])}. Name the files alike; years may differ."
         )
     if spare and not left:
         log.warn(
@@ -70,7 +70,7 @@ def _suggest(answers: dict[str, str], entry: dict[str, Any], log: Log) -> None:
 def fit_sheet_name(names: list[str], log: Log) -> None:
     """A sheet that the mapping names is found under another year too."""
     wanted = log.mapped.get(log.file, {}).get("answers", {}).get("sheet")
-    if wanted and wanted == log.given("sheet") and wanted not in (*names, "all"):
+    if wanted and wanted == log.answers.get(f"{log.file}:sheet") and wanted not in (*names, "all"):
         del log.answers[f"{log.file}:sheet"]
         if alike := [name for name in names if undated(name) == undated(wanted) or len(names) == 1]:
             log.suggest("sheet", alike[0])
@@ -99,11 +99,14 @@ def fit_lines(sheet: Sheet, figures: Array, detected: list[Extent], log: Log) ->
         else:
             extents = find_extents(sheet, figures, detected, saved["tables"])
         log.suggest(TABLES, spelt(extents))
-        labels: list[RowLabel] = find_labels(sheet, extents, saved["rows"])
+        labels = find_labels(sheet, extents, saved["rows"])
     except Misfit as misfit:
         return str(misfit)
+    own = log.given_under(LINES)
     for label in labels:
         log.suggest(label.topic, label.value)
+    for key in (f"{log.file}:{topic}" for topic in own):  # the user's marks come last, and so prevail
+        log.answers[key] = log.answers.pop(key, "")
     if not entry["same"] and any(label.kind == "year" for label in labels):
         log.warn("The mapping gives some rows their year. Check that it holds for this file.")
     return None
@@ -113,6 +116,10 @@ def fit_columns(names: list[str], misfit: str | None, log: Log) -> None:
     """Gives the columns their roles and labels. One for a new year is read like those for the others."""
     entry, saved = _entry(log)
     if not saved:
+        if entry and names:
+            log.warn(
+                f"The mapping {entry['mapping']} does not describe this sheet, so its layout is detected."
+            )
         return
     log.grids[log.file].mapping = entry["mapping"]
     columns = saved["columns"]

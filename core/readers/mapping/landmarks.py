@@ -42,7 +42,7 @@ def landmarks(sheet: Sheet, figures: Array, extents: list[Extent], labels: list[
             {
                 "header": [int(sheet.lines[row]) for row in header],
                 "data": [extent.first, extent.last],
-                "header_text": [list(filter(None, sheet.row(row))) for row in header],
+                "header_text": [list(filter(None, sheet.row(int(row)))) for row in header],
                 "rows_above_data": [rows.start - int(row) for row in header] or [rows.start],
                 "until": _landmark(sheet, rows.start, rows.stop) if cut else None,
             }

@@ -7,6 +7,7 @@ from flask import Blueprint, Response, request
 from werkzeug.exceptions import RequestEntityTooLarge
 
 from core.errors import InputError
+from core.readers.grid import is_mark
 from core.readers.limits import MAX_BYTES, MAX_FILES
 from dashboard.catalog import gaps, library, library_files
 from dashboard.jobs import readings
@@ -15,6 +16,7 @@ from dashboard.site_pages.data import downloads, draft_cookie
 from dashboard.site_pages.data.choices import TYPED
 from dashboard.site_pages.data.draft_cookie import ensured_owner
 from dashboard.site_pages.data.draft_reading import read_draft, save
+from dashboard.site_pages.data.marking import mark_columns, mark_lines
 from dashboard.site_pages.data.upload_box import TOO_LARGE
 from dashboard.storage import datasets, drafts
 from dashboard.storage.errors import refuse_in_demo
@@ -25,6 +27,8 @@ routes = Blueprint("data", __name__)
 routes.register_blueprint(downloads.routes)
 #: What the multipart form adds to its files, at most.
 _WRAPPING = 2**20
+#: Characters in a list of ages or years.
+_LONGEST_LABELS = 2_000
 
 
 @routes.before_app_request
@@ -109,7 +113,23 @@ def answer() -> Response:
             raise InputError(
                 f"“{value}” is not understood, or leaves nothing to read. {_how_to_type(question.topic)}"
             )
-    drafts.answer(owner, key, value)
+    # Marks are of lines and columns, which mean nothing on another sheet.
+    own = [k for k in draft.answers if is_mark(k.removeprefix(f"{question.file}:"))]
+    drafts.answer(owner, dict.fromkeys(own if question.topic == "sheet" else (), "") | {key: value})
+    return reply({})
+
+
+@routes.post("/_data/mark")
+def mark() -> Response:
+    """Say what a range of lines or columns on a file's grid holds."""
+    owner, file = ensured_owner(), field("file", str)
+    grid = next((grid for grid in read_draft(drafts.load(owner)).reading.grids if grid.file == file), None)
+    if grid is None:
+        raise InputError("That file is no longer under review. Reload the page.")
+    marker = mark_lines if field("axis", str) == "lines" else mark_columns
+    value = checked(field("value", str), "label", _LONGEST_LABELS)
+    marks = marker(grid, field("first", int), field("last", int), field("kind", str), value)
+    drafts.answer(owner, {f"{file}:{topic}": value for topic, value in marks.items()})
     return reply({})
 
 

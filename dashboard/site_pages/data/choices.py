@@ -1,19 +1,24 @@
 """The readers' questions, and the choices that the user may change."""
 
 import hashlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import Any
 
 import dash_mantine_components as dmc
 from dash import html
 
 from core.readers import Question
+from core.readers.grid import is_mark
 from dashboard.components import chart
+from dashboard.site_pages.data.draft_reading import DraftReading
+from dashboard.site_pages.data.editor import editor
 from dashboard.site_pages.data.preview import deaths_chart
 from dashboard.site_pages.data.widgets import action, attributes, folded
 
 #: A question with more options than this is a list to choose from, not a row of buttons.
 _BUTTONS = 6
+#: Sheets past this many have lists for their columns instead of a grid, to keep the page light.
+_MOST_GRIDS = 12
 _DATE = "Another date"
 #: The topics whose answer may also be typed, with what to type.
 TYPED = {
@@ -52,25 +57,19 @@ def sheet_choice(choice: Question) -> Any:
     )
 
 
-def choices_by_file(choices: Sequence[Question]) -> Iterator[Any]:
-    files = list(dict.fromkeys(choice.file for choice in choices))
-    for file in files:
-        own = [choice for choice in choices if choice.file == file]
-        columns = [_column(choice) for choice in own if choice.column is not None]
-        general = [_general(choice) for choice in own if choice.column is None]
-        content = [html.Div(columns, className="columns"), html.Div(general, className="choices")]
-        yield folded(f"how-{_id(file)}", f"How {file} was read", content, opened=len(files) <= 2)
-
-
-def _column(choice: Question) -> Any:
-    return html.Div(
-        [
-            html.Label(choice.column, htmlFor=_id(choice.key), title=choice.text),
-            _select(choice),
-            html.P(", ".join(choice.examples), className="soft"),
-        ],
-        className="column",
-    )
+def choices_by_file(understood: DraftReading) -> Iterator[Any]:
+    """Each sheet's grid, and the choices that are not made on it."""
+    grids = {grid.file: grid for grid in understood.reading.grids}
+    choices = [c for c in understood.reading.choices if c.topic != "sheet" and not is_mark(c.topic)]
+    files = list(dict.fromkeys([*grids, *(choice.file for choice in choices)]))
+    for number, file in enumerate(files):
+        grid, id = grids.get(file) if number < _MOST_GRIDS else None, f"how-{_id(file)}"
+        own = [c for c in choices if c.file == file and not (grid and c.column in grid.columns)]
+        content = [
+            *(editor(grid, understood, id) if grid else ()),
+            html.Div(list(map(_general, own)), className="choices"),
+        ]
+        yield folded(id, f"How {file} was read", content, opened=len(files) <= 2)
 
 
 def _general(choice: Question) -> Any:

@@ -8,8 +8,11 @@ from flask import Blueprint, Response, send_file
 from core.data import PublishedForecast
 from core.errors import InputError
 from core.readers import template, to_csv
+from core.readers.tables.titles import stem
 from dashboard import catalog
-from dashboard.storage import datasets
+from dashboard.site_pages.data.draft_cookie import owner
+from dashboard.site_pages.data.draft_reading import read_draft
+from dashboard.storage import datasets, drafts
 from dashboard.storage.files import content_of
 
 routes = Blueprint("downloads", __name__)
@@ -36,6 +39,16 @@ def originals(dataset_id: str) -> Response:
         for file in files:
             archive.writestr(file.name, content_of(file))
     return _attachment(f"{dataset_id}-originals.zip", buffer.getvalue(), "application/zip")
+
+
+@routes.get("/_data/mapping.json")
+def mapping() -> Response:
+    """How the files under review are read, to upload beside their next edition."""
+    understood = read_draft(drafts.load(owner() or ""))
+    if not understood.reading.grids or not understood.reading.mapping:
+        raise InputError("No table is read yet. Mark one on the Data page, and then download its mapping.")
+    name = f"{stem(understood.reading.grids[0].file.partition(' [')[0])}.mapping.json"
+    return _attachment(name, understood.reading.mapping.encode(), "application/json")
 
 
 @routes.get("/_data/template/<kind>.csv")

@@ -9,6 +9,7 @@ from cachetools import LRUCache
 
 from core.errors import InputError
 from core.readers import Found, Question, Reading, Source
+from core.readers.grid import Grid, is_mark
 from core.readers.result import Refusal
 from dashboard.cache import size_of
 from dashboard.catalog import stored
@@ -46,8 +47,8 @@ class DraftReading:
 
     @property
     def beyond_repair(self) -> dict[str, str]:
-        """The unreadable files that have no columns whose roles could be changed."""
-        tables = self.files_of(choice.file for choice in self.reading.choices if choice.column is not None)
+        """The unreadable files that have no cells to be marked."""
+        tables = self.files_of(grid.file for grid in self.reading.grids)
         mendable = {file.name for file in tables}
         return {name: why for name, why in self.unreadable.items() if name not in mendable}
 
@@ -55,7 +56,9 @@ class DraftReading:
         return next((q for q in (*self.reading.questions, *self.reading.choices) if q.key == key), None)
 
     def files_of(self, labels: Iterable[str]) -> list[File]:
+        """The files behind these labels, and the mappings that they are read with."""
         labels = set(labels)
+        labels |= {grid.mapping for grid in self.reading.grids if grid.file in labels}
         return [file for file in self.draft.files if any(comes_from(label, file) for label in labels)]
 
 
@@ -67,21 +70,34 @@ def read_draft(draft: Draft) -> DraftReading:
     if isinstance(reading, Reading):
         return DraftReading(draft, reading)
     given = list(draft.answers.items()) if isinstance(_attempt(draft.files, {}), Reading) else []
+    grids = reading.grids if isinstance(reading, Refusal) else ()
     for count in reversed(range(len(given))):
+        if count and (is_mark(topic := _topic(given[count - 1][0], grids)) or topic.startswith("column:")):
+            continue  # one step may mark hundreds of columns
         earlier = _attempt(draft.files, dict(given[:count]))
         if isinstance(earlier, Reading):
             asked = (*earlier.questions, *earlier.choices)
             choices = tuple(replace(q, answer=draft.answers.get(q.key, q.answer)) for q in asked)
-            return DraftReading(draft, Reading(choices=choices), str(reading))
+            latest = {grid.file: grid for grid in (*earlier.grids, *grids)}
+            return DraftReading(draft, Reading(choices=choices, grids=tuple(latest.values())), str(reading))
     alone = {file.name: _attempt((file,), draft.answers) for file in draft.files}
     refused = {name: outcome for name, outcome in alone.items() if isinstance(outcome, InputError)}
+    if isinstance(reading, Refusal) and any(grid.mapping for grid in grids):  # alone, it lacks its mapping
+        return DraftReading(draft, Reading(choices=reading.choices, grids=grids), str(reading))
     if not refused:
         return DraftReading(draft, problem=str(reading))
     rest = read_draft(replace(draft, files=tuple(f for f in draft.files if f.name not in refused)))
     made = [choice for error in refused.values() if isinstance(error, Refusal) for choice in error.choices]
     unreadable = {name: str(error).removeprefix(f"{name}: ") for name, error in refused.items()}
-    changeable = replace(rest.reading, choices=(*made, *rest.reading.choices))
+    shown = [grid for error in refused.values() if isinstance(error, Refusal) for grid in error.grids]
+    changeable = replace(
+        rest.reading, choices=(*made, *rest.reading.choices), grids=(*shown, *rest.reading.grids)
+    )
     return replace(rest, draft=draft, reading=changeable, unreadable=unreadable)
+
+
+def _topic(key: str, grids: Iterable[Grid]) -> str:
+    return min((key.removeprefix(f"{grid.file}:") for grid in grids), key=len, default=key)
 
 
 def save(owner: str, key: str, name: str, source: str, licence: str) -> str:

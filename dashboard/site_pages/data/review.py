@@ -8,6 +8,7 @@ from dash import html
 
 from core.readers import Found, Reading, TotalCheck, Waiting, coverage
 from core.readers.describe import listed
+from core.readers.log import BY_HAND
 from core.wording import count
 from dashboard.catalog import Profile
 from dashboard.components import chart, message, table
@@ -19,6 +20,7 @@ from dashboard.site_pages.data.widgets import (
     action,
     attributes,
     description_fields,
+    download,
     file_size,
     folded,
 )
@@ -60,6 +62,8 @@ def _heading(understood: DraftReading) -> Any:
     buttons = [action("Discard all", "discard")]
     if understood.draft.answers:
         buttons.insert(0, action("Undo my answers", "forget"))
+    if understood.reading.grids and (understood.reading.datasets or understood.reading.waiting):
+        buttons.insert(0, download("Download mapping", "/_data/mapping.json"))
     if len(understood.unsaved) > 1:
         buttons.append(action(f"Save all {min(len(understood.unsaved), _AT_ONCE)}", "save-all", "plain"))
     title = html.H2("Review before saving", id="review-title", tabIndex=-1)
@@ -130,12 +134,13 @@ def _found(key: str, found: Found, taken: Collection[str]) -> Any:
 def _plain(text: str, understood: DraftReading) -> str:
     """Without the file's name in front, where there is only one file."""
     first, *others = understood.draft.files
+    text = text.replace(BY_HAND, "You can mark what the table holds on the grid below.")
     return text if others else text.removeprefix(f"{first.name}: ")
 
 
 def _evidence(understood: DraftReading) -> Iterator[Any]:
     reading = understood.reading
-    yield from choices_by_file([choice for choice in reading.choices if choice.topic != "sheet"])
+    yield from choices_by_file(understood)
     if reading.totals:
         yield _totals(reading.totals)
     if reading.set_aside_count:

@@ -109,3 +109,17 @@ def test_a_place_with_a_remark_is_joined_with_the_place(data):
 def test_files_that_cannot_be_joined_say_why(reading):
     result = reading("year,age,deaths\n2019,70,10\n2019,71,12\n", "age,exposure\n70,900\n71,800\n")
     assert "only one of them is by calendar year" in result.warnings[0]
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "age,Deaths Male,Exposure Male,Deaths Fmale,Exposure Fmale",
+        ",Male,,Fmale,\nage,Deaths,Exposure,Deaths,Exposure",
+    ],
+)
+def test_a_misspelt_sex_is_asked_about(header, reading, data):
+    text = f"{header}\n60,2,100,1,110\n61,4,100,3,110\n"
+    assert [question.topic for question in reading(text).questions] == ["sex_of:fmale"]
+    counts = data(text, answers={"sex_of:fmale": "female"})
+    assert [counts.select(sex).table.deaths.sum() for sex in ("female", "male")] == [4, 6]

@@ -1,0 +1,27 @@
+"""Months and weeks are added up to years, and what is left out is accounted for."""
+
+import pytest
+
+MONTHS = [f"{year}M{month:02}" for year in (2020, 2021) for month in range(1, 13)][:15]
+WEEKS = [f"{year}W{week:02}" for year in (2021, 2022) for week in range(1, 53)][:55]
+
+
+def test_months_down_add_up_to_years(data):
+    rows = [f"{month},{age},{age - 58},1200" for month in MONTHS for age in (60, 61)]
+    counts = data("\n".join(["month,age,deaths,population", *rows]))
+    table = counts.table[["year", "age", "deaths", "exposure"]]
+    assert table.to_numpy().tolist() == [[2020, 60, 24, 1200], [2020, 61, 36, 1200]]
+    assert sum(tally.deaths for tally in counts.left_out) == 3 * (2 + 3)
+
+
+@pytest.mark.parametrize("labels", [MONTHS, WEEKS])
+def test_a_part_year_across_is_accounted_for(labels, data):
+    year, deaths = labels[0][:4], {"female": 1, "male": 2, "total": 3}
+    rows = [f"{sex},{age}" + f",{n}" * len(labels) for sex, n in deaths.items() for age in (60, 61)]
+    exposure = [f"{year},{sex},{age},{n}000" for sex, n in deaths.items() for age in (60, 61)]
+    counts = data(
+        "\n".join(["Deaths", f"sex,age,{','.join(labels)}", *rows]),
+        "\n".join(["year,sex,age,exposure", *exposure]),
+    )
+    assert counts.select("total").table.deaths.sum() == 6 * (len(labels) - 3)
+    assert sum(tally.deaths for tally in counts.left_out) == 6 * 3
