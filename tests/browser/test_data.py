@@ -57,7 +57,7 @@ def test_pasted_cells_take_a_changed_role_and_keep_the_typed_name(visit):
     form.get_by_label("Name").fill("Typed")
     page.get_by_label("What “plan” holds").select_option("ignore")
     expect(form).not_to_contain_text("Filters")
-    expect(page.get_by_label("plan", exact=True)).to_have_value("ignore")
+    expect(page.get_by_label("What “plan” holds")).to_have_value("ignore")
     expect(form.get_by_label("Name")).to_have_value("Typed")
 
 

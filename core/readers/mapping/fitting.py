@@ -41,7 +41,7 @@ def assign(mappings: list[Member], members: list[Member], log: Log) -> None:
     elif spare and left:
         raise InputError(
             f"{spare[0]['mapping']} is for {listed([entry['name'] for entry in spare])}, and it cannot be "
-            f"told which is {listed([member.name for member in left])}. Name the files alike; years may differ."
+            f"told which is {listed([member.name for member in left])}. Name the files alike."
         )
     if spare and not left:
         log.warn(

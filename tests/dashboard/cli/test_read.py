@@ -81,3 +81,13 @@ def test_mistakes_get_one_message(words, message, run):
 
 def test_an_answer_that_is_not_needed_is_not_dropped_in_silence(run):
     assert "“dates” is not used" in run("a.csv --dates day-first", a="age,qx\n70,0.01\n")[2]
+
+
+def test_a_saved_mapping_reads_the_next_file(run):
+    text = "vanus,surmad,risk\n60,1,100\n61,2,100\n"
+    roles = "--column vanus=age --column surmad=deaths --column risk=central_exposure"
+    first = run(f"a.csv {roles} --save-mapping m.json", a=text)[1]
+    assert run("b.csv --mapping m.json", b=text + "62,3,100\n")[:2] == (0, first + "62,1,3,100\n")
+    status, _, err = run("c.csv --mapping m.json", c=text.replace("risk", "summa"))
+    assert status == 2
+    assert "These columns are missing: “risk”" in err
