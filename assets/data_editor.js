@@ -15,7 +15,7 @@
   const SEXES = [["female", "Female"], ["male", "Male"], ["total", "Both together"]];
   const LABELS = [["sex", "of one sex"], ["age", "for an age"], ["year", "for a year"], ["group", "in a group"]];
   const LAYOUT = [["header", "the header"], ["data", "all the data"], ["no header", "data with no header"]];
-  const HINTS = { age: "65, or 60... to count on", year: "2020, or 2011... to count on", group: "Its name" };
+  const HINTS = { age: "65, or 60... counts on", year: "2020, or 2011... counts on", group: "Its name" };
   /** By file: the selection and the scrolling, which outlive a redraw. */
   const states = new Map();
 
@@ -102,7 +102,7 @@
     function columnHead(number, at) {
       const head = make("th", { scope: "col" }, picker("columns", at, letter(number)));
       const mark = { axis: "columns", first: at, last: at };
-      for (const column of grid.columns.filter(({ positions }) => positions.includes(at))) {
+      for (const column of grid.columns.filter(({ position }) => position === at)) {
         const roles = column.role ? grid.roles : [["", "Choose…"], ...grid.roles];
         const role = list(roles, column.role, { ariaLabel: `What “${column.name}” holds`, title: column.name });
         role.dataset.at = at;

@@ -43,8 +43,9 @@ class RowLabel(NamedTuple):
 
 @dataclass
 class GridColumn:
-    #: Its places among the grid's columns. Tables side by side share their columns' names.
-    positions: list[int] = field(default_factory=list)
+    #: Tables side by side may share a name, and with it a role.
+    name: str
+    position: int
     #: Empty until it is settled.
     role: str = ""
     #: The sex, age, year and group that its header or the user gives it.
@@ -61,6 +62,7 @@ class Grid:
     #: By line, the cells of the rows worth showing.
     rows: dict[int, list[str]]
     extents: list[Extent]
+    #: By the name in the topics of their labels: the second column of one name is `NAME #2`.
     columns: dict[str, GridColumn] = field(default_factory=dict)
     row_labels: list[RowLabel] = field(default_factory=list)
     records: bool = False
@@ -68,6 +70,14 @@ class Grid:
     mapping: str = ""
     #: The extents and row labels in the form that finds them again in another file.
     landmarks: dict[str, Any] = field(default_factory=dict)
+
+    def key(self, name: str, position: int | None) -> str:
+        """The key in `columns` that is, or would be, this column's."""
+        key, number = name, 1
+        while key in self.columns and self.columns[key].position != position:
+            number += 1
+            key = f"{name} #{number}"
+        return key
 
 
 def is_mark(topic: str) -> bool:

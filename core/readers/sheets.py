@@ -65,11 +65,12 @@ def _read_tables(sheet: Sheet, log: Log) -> Iterator[Part | Found]:
             log.set_aside(table.lines, "part of another table, which has no ages")
         elif _are_records(table, log):
             titles = Titles(table, log.file)
-            log.grids[log.file].records = True
+            grid = log.grids[log.file]
+            grid.records = True
             data = read_records(table, log)
             for item in table.fields:
                 if asked := log.questions.get(f"{log.file}:column:{item.name}"):
-                    log.grids[log.file].columns[item.name].role = asked.answer or ""
+                    grid.columns[grid.key(item.name, item.position)].role = asked.answer or ""
             yield Found(titles.name, data, titles.credit, (log.file,))
         else:
             yield read_cells(table, log)

@@ -36,9 +36,13 @@ def fault_in(kind: str, value: str) -> str | None:
     return None if value == NONE or accepts(value) else f"“{value}” is not {wanted}."
 
 
+def _topic(kind: str, item: Field, log: Log) -> str:
+    return f"{LABEL}{kind}:{log.grids[log.file].key(item.name, item.position)}"
+
+
 def with_column_labels(item: Field, heading: Heading, log: Log) -> Heading:
     for kind in LABELS:
-        if not (value := log.given(topic := f"{LABEL}{kind}:{item.name}")):
+        if not (value := log.given(topic := _topic(kind, item, log))):
             continue
         if fault := fault_in(kind, value):
             raise log.error(fault)
@@ -64,7 +68,7 @@ def sexes_asked(headings: dict[Field, Heading], log: Log) -> dict[Field, Heading
     measures, shared = {h.measure[0] for h in sexed} - {""}, {cell for h in sexed for cell in h.rest}
     options, asked = {"female": "Female", "male": "Male", "total": "Both together"}, {}
     for item, heading in headings.items():
-        if heading.sex or heading.total or not item.numeric or log.given(f"{LABEL}sex:{item.name}"):
+        if heading.sex or heading.total or not item.numeric or log.given(_topic("sex", item, log)):
             continue
         words = [word for word in fold(" ".join(item.path)).split() if len(word) > 2 and not roles_of(word)]
         doubtful = [word for word in words if get_close_matches(word, sorted(other), 1, _ALIKE)]
@@ -76,10 +80,12 @@ def sexes_asked(headings: dict[Field, Heading], log: Log) -> dict[Field, Heading
     return asked
 
 
-def labels_of(heading: Heading, grouped: bool) -> dict[str, str]:
+def labels_of(item: Field, heading: Heading, log: Log) -> dict[str, str]:
+    """The labels to show over a column. Tables one below another share it, so theirs are not shown."""
     labels = {"sex": heading.sex, "age": heading.age, "year": heading.period and heading.period.label}
-    labels["group"] = " ".join(heading.rest) if grouped else None
-    return {kind: text for kind, text in labels.items() if text}
+    labels = labels if len(log.grids[log.file].extents) == 1 else {}
+    labels |= {kind: text for kind in LABELS if (text := log.given(_topic(kind, item, log)))}
+    return {kind: text for kind, text in labels.items() if text and text != NONE}
 
 
 def labelled_rows(table: Table, roles: dict[Field, str], log: Log) -> list[tuple[str, Field | None, Field]]:

@@ -12,7 +12,6 @@ from core.readers.cells.measures import EXPECTANCY, NO_EXPECTANCIES, Candidate
 from core.readers.cells.sections import HEADINGS, section_fields
 from core.readers.cells.unnamed import MOST_MEASURES, mark_values, measure_column, measure_levels
 from core.readers.describe import listed
-from core.readers.grid import LABEL
 from core.readers.language.labels import parse_age
 from core.readers.language.numbers import digits_of
 from core.readers.language.words import CHOSEN, WHOLE, fold
@@ -111,11 +110,12 @@ def make_plan(table: Table, titles: Titles, log: Log) -> Plan:
 
 def _show(fields: list[Field], headings: dict[Field, Heading], roles: dict[Field, str], log: Log) -> None:
     """Puts what is decided so far on the grid."""
+    grid = log.grids[log.file]
     for item in fields:
-        if column := log.grids[log.file].columns.get(item.name):
+        if column := grid.columns.get(grid.key(item.name, item.position)):
             role = roles.get(item, "")
             column.role = role if role in ROLES else ""
-            column.labels = labels_of(headings[item], bool(log.given(f"{LABEL}group:{item.name}")))
+            column.labels = labels_of(item, headings[item], log) if role in (*MEASURES, "value", "") else {}
 
 
 def _ask_role(item: Field, default: str | None, log: Log) -> str:

@@ -61,7 +61,7 @@ def _stmf(table: Table, names: list[str], log: Log) -> Table | None:
     if not {"year", "week", "sex"} <= set(names) or any(len(pair) != 2 for pair in columns):
         return None
     labels = {name: item for name, item in named_fields if not re.search(r"\d|total|split|forecast", name)}
-    fields = [Field(item.heading, (item.heading,), item.cells) for item in labels.values()]
+    fields = [replace(item, path=(item.heading,)) for item in labels.values()]
     years = [item.cells.labels[0] for name, item in labels.items() if name != "week"]
     figures = Figures(table, log)
     for age, pair in zip(_STMF_AGES, columns, strict=True):

@@ -121,7 +121,8 @@ def fit_columns(names: list[str], misfit: str | None, log: Log) -> None:
                 f"The mapping {entry['mapping']} does not describe this sheet, so its layout is detected."
             )
         return
-    log.grids[log.file].mapping = entry["mapping"]
+    grid = log.grids[log.file]
+    grid.mapping = entry["mapping"]
     columns = saved["columns"]
     models = {undated(name): name for name in columns}
     new, dated = [], []
@@ -140,7 +141,8 @@ def fit_columns(names: list[str], misfit: str | None, log: Log) -> None:
             marks["role"] = next((role for role in reversed(roles) if role != "ignore"), "ignore")
         for key, value in marks.items():
             if value and key in ("role", *LABELS):
-                log.suggest(f"column:{name}" if key == "role" else f"{LABEL}{key}:{name}", value)
+                role = f"column:{grid.columns[name].name}"
+                log.suggest(role if key == "role" else f"{LABEL}{key}:{name}", value)
     there = set(map(undated, names))
     gone = [n for n, marks in columns.items() if marks.get("role") != "ignore" and undated(n) not in there]
     if misfit or gone:

@@ -67,7 +67,7 @@ def find_tables(sheet: Sheet, log: Log) -> list[Table]:
     for table in tables:
         for item in table.fields:
             if item.position is not None:
-                grid.columns.setdefault(item.name, GridColumn()).positions.append(item.position)
+                grid.columns[grid.key(item.name, item.position)] = GridColumn(item.name, item.position)
     fit_columns(list(grid.columns), misfit, log)
     return [table for table in tables if len(table.lines)]
 

@@ -35,8 +35,8 @@ def editor(grid: Grid, understood: DraftReading, id: str) -> list[Any]:
         "extents": grid.extents,
         "rowLabels": grid.row_labels,
         "columns": [
-            vars(column) | {"name": name, "role": column.role or _answer(asked.get(name))}
-            for name, column in grid.columns.items()
+            vars(column) | {"role": column.role or _answer(asked.get(column.name))}
+            for column in grid.columns.values()
         ],
         "roles": list(roles_for(grid).items()),
         "measures": list(MEASURES.items()),

@@ -51,13 +51,11 @@ def mark_lines(grid: Grid, first: int, last: int, kind: str, value: str) -> dict
 
 def mark_columns(grid: Grid, first: int, last: int, kind: str, value: str) -> dict[str, str]:
     """By topic. `kind` is `role` or one of `LABELS`."""
-    names = [
-        name for name, column in grid.columns.items() if any(first <= p <= last for p in column.positions)
-    ]
+    names = [name for name, column in grid.columns.items() if first <= column.position <= last]
     if not names:
         raise InputError("Mark the lines of the header and of the data first.")
     if kind == "role" and value in roles_for(grid):
-        return {f"column:{name}": value for name in names}
+        return {f"column:{grid.columns[name].name}": value for name in names}
     if kind not in LABELS:
         raise InputError(_GONE)
     values = _checked(kind, value, len(names))

@@ -101,6 +101,15 @@ def test_a_bare_matrix_takes_its_ages_years_and_measures_from_marks(data):
     ]
 
 
+def test_tables_side_by_side_take_labels_of_their_own(reading, data):
+    text = "age,qx,age,qx\n60,0.02,60,0.01\n61,0.04,61,0.03\n"
+    result = reading(text, answers={"label:sex:qx": "male", "label:sex:qx #2": "female"})
+    labels = {column.position: column.labels for column in result.grids[0].columns.values()}
+    assert labels == {0: {}, 1: {"sex": "male"}, 2: {}, 3: {"sex": "female"}}
+    rates = data(text + "62,0.06,62,0.05\n", result.mapping)
+    assert rates.select("female").table.qx.tolist() == [0.01, 0.03, 0.05]
+
+
 def test_marks_correct_single_rows(data):
     text = "age,deaths,exposure\nbabes,5,1000\n1,2,1000\n2,1,1000\n2,9,9\n"
     table = data(text, answers={"lines:2-2:age": "0", "lines:5-5:skip": "yes"}).table
