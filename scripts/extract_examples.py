@@ -6,6 +6,7 @@ temporary folder, installs none, and writes their figures to core/data/examples.
 
 import io
 import json
+import lzma
 import subprocess
 import sys
 import tempfile
@@ -103,11 +104,23 @@ def channing_house(folder: Path) -> pd.DataFrame:
     )
 
 
+def flchain(folder: Path) -> pd.DataFrame:
+    data = unpack("r-cran-survival", folder) / "library/survival/data"
+    start, size = rdata.read_rds(data / "Rdata.rdx")["variables"]["flchain"]
+    # Here each stream is raw LZMA2, behind its length and a letter.
+    packed = (data / "Rdata.rdb").read_bytes()[start + 5 : start + size]
+    stream = lzma.decompress(packed, lzma.FORMAT_RAW, filters=[{"id": lzma.FILTER_LZMA2, "preset": 9}])
+    table = rdata.conversion.convert(rdata.parser.parse_data(stream, extension=".rds"))
+    numbers = table[["age", "futime", "death", "flc.grp"]].astype(int)
+    numbers.columns = ["age", "days", "event", "light_chain_tenth"]
+    return numbers.assign(sex=table.sex.map({"F": "female", "M": "male"}))
+
+
 def main() -> None:
     same_bytes_each_time = {"method": "gzip", "mtime": 0}
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        for make in (us_ssa, us_nchs, world, denmark):
+        for make in (us_ssa, us_nchs, world, denmark, flchain):
             path = EXAMPLES / f"{make.__name__.replace('_', '-')}.csv.gz"
             make(folder).to_csv(path, index=False, compression=same_bytes_each_time)
         channing_house(folder).to_csv(EXAMPLES / "channing-house.csv", index=False)

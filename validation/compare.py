@@ -7,7 +7,7 @@ import pandas as pd
 
 from core import compare
 from core.compare import Experience, Study
-from core.data import Counts, load
+from core.data import Counts, Lifespans, load
 from validation.check import Check, Real
 from validation.graduation import coverage as coverage
 
@@ -26,6 +26,17 @@ def checks(real: Real) -> Iterator[Check]:
     yield from _tyrannosaurs()
     yield from _sizes()
     yield from _library()
+    yield from _risk_factors()
+
+
+def _risk_factors() -> Iterator[Check]:
+    lives, case = load("flchain").data, "Risk factors in flchain, against eha 2.11.5"
+    assert isinstance(lives, Lifespans)
+    top = Lifespans(lives.table.assign(top=np.where(lives.table["light_chain_tenth"] == "10", "yes", "no")))
+    fit = compare.risk_factors(top, ["sex", "top"])
+    yield Check(case, "Log likelihood", "-8575.8491", fit.log_likelihood, 1e-3, "recomputed")
+    yield Check(case, "Men", "0.338735", fit.coefficients["sex", "male"], 2e-5, "recomputed")
+    yield Check(case, "Top tenth", "0.830668", fit.coefficients["top", "yes"], 2e-5, "recomputed")
 
 
 def _care_home() -> Iterator[Check]:

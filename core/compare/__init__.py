@@ -2,6 +2,7 @@
 
 from core.compare.battery import Battery, run_tests
 from core.compare.experience import Experience
+from core.compare.factors import RiskFactors, risk_factors
 from core.compare.graduation import FITS, METHOD_FAMILIES, METHODS, Graduation, graduate
 from core.compare.improvement import Improvement
 from core.compare.library import (
@@ -34,6 +35,7 @@ __all__ = [
     "Listing",
     "Ranking",
     "Ratios",
+    "RiskFactors",
     "Standard",
     "Study",
     "actual_to_expected",
@@ -45,6 +47,7 @@ __all__ = [
     "graduate",
     "improvement_scale",
     "rank_tables",
+    "risk_factors",
     "run_tests",
     "search_tables",
     "simulate_sizes",

@@ -70,12 +70,18 @@ class Ranking(Result):
 
 
 def rank_tables(
-    study: Study | Counts | Lifespans, count: int = 10, any_sex: bool = False, align: bool = True
+    study: Study | Counts | Lifespans,
+    count: int = 10,
+    any_sex: bool = False,
+    align: bool = True,
+    *,
+    country: str = "",
+    kind: str = "",
 ) -> Ranking:
     """The best `count` tables, unimproved, for a study made without a standard.
 
     Tables of the other sex take part only with `any_sex`; for both sexes together, all do. `align` allows
-    for a difference in age basis.
+    for a difference in age basis. A `country` or a `kind`, as a `Listing` names them, narrows the search.
 
     >>> from core.data import load
     >>> len(rank_tables(load("care-home").data, count=3).to_frame())
@@ -94,7 +100,10 @@ def rank_tables(
     right_sex = np.array(
         [any_sex or "total" in (t.sex, experience.sex) or t.sex == experience.sex for t in tables]
     )
-    taking_part = np.flatnonzero(right_sex & (inside @ seen.deaths >= _COVER * seen.deaths.sum()))
+    wanted = np.array([country in ("", t.country) and kind in ("", t.kind) for t in tables])
+    if not (wanted & right_sex).any():
+        raise InputError("The library has no table of that country and kind for this sex. Widen the search.")
+    taking_part = np.flatnonzero(wanted & right_sex & (inside @ seen.deaths >= _COVER * seen.deaths.sum()))
     if not taking_part.size:
         raise InputError("No table in the library covers these ages. Choose fewer ages.")
     rates = -np.expm1(-force * seen.widths) if seen.initial else force

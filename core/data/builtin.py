@@ -120,6 +120,25 @@ def _channing_house() -> dict[str, Any]:
     }
 
 
+def _flchain() -> dict[str, Any]:
+    everyone = _table("flchain.csv.gz")
+    seen = everyone[everyone["days"] > 0]
+    table = seen[["sex", "event"]].assign(
+        entry_age=seen["age"].astype(float),
+        exit_age=seen["age"] + seen["days"] / 365.25,
+        light_chain_tenth=seen["light_chain_tenth"].astype(str).astype("category"),
+    )
+    note = f"{len(everyone) - len(seen)} people who died on the day of their blood test are left out."
+    return {
+        "name": "Olmsted County blood tests",
+        "data": Lifespans(table, notes=(note,)),
+        "source": "Dispenzieri and others (2012), as flchain in the R package survival",
+        "licence": "LGPL-2 or later (the survival package's licence)",
+        "description": "Minnesotans aged 50 and over, tested in 1995–2003 and ranked in tenths by the free "
+        "light chains in their blood. Ages at the test are in whole years.",
+    }
+
+
 def _lee_carter() -> dict[str, Any]:
     printed = _table("lee-carter-1992-k.csv")
     # Section 5 prints the drift as -0.365; Table 2 has it to one more digit, and implies k in 1989.
@@ -152,6 +171,7 @@ _MAKERS: dict[str, Callable[[], dict[str, Any]]] = {
     "lee-carter-1992": _lee_carter,
     "us-nchs": _us_nchs,
     "world": _world,
+    "flchain": _flchain,
 }
 BUILT_IN = tuple(_MAKERS)
 

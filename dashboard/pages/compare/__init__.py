@@ -4,6 +4,7 @@ from dashboard.catalog import Profile
 from dashboard.pages.compare import (
     about,
     breakdown,
+    factors,
     graduation,
     method_settings,
     methods,
@@ -43,6 +44,7 @@ PAGE = Page(
         *(method_settings.WIDTH, method_settings.ORDER, method_settings.TESTED),
         *(breakdown.BY, breakdown.BAND, breakdown.MEASURE, ranking.RANK, ranking.ANY_SEX),
         *(settings.IMPROVEMENT, settings.IMPROVEMENT_RATE, settings.BASE_YEAR, settings.OBSERVED_YEAR),
+        *(factors.FACTORS, factors.CUTS, factors.BASE, ranking.COUNTRY, ranking.KIND),
         *(value.VALUE_AGE, value.INTEREST),
         *(settings.AGES, settings.YEARS, settings.EXCLUDE, settings.SCALE, settings.SHIFT),
         *(graduation.SHOW, testing.SIMULATE, breakdown.ACCURACY, breakdown.CONFIDENCE),
@@ -53,6 +55,7 @@ PAGE = Page(
         Tab("overview", "Actual and expected", overview.draw, settings.SCALE),
         Tab("tests", "Tests", testing.draw, settings.AGES),
         Tab("breakdown", "Breakdown", breakdown.draw, settings.AGES, _no_standard),
+        Tab("factors", "Risk factors", factors.draw, None, factors.unavailable),
         Tab("standard", "The standard", about.draw, settings.SCALE, _no_standard),
         Tab("ranking", "Which table fits?", ranking.draw),
         Tab("graduation", "Graduation", graduation.draw, method_settings.SMOOTHNESS),

@@ -152,5 +152,5 @@ def life_table_of(options: StudyOptions, method: GraduationOptions | None) -> Fu
 
 
 @cached
-def ranking_of(options: StudyOptions, any_sex: bool) -> Ranking:
-    return rank_tables(study_of(options), any_sex=any_sex, align=options.align)
+def ranking_of(options: StudyOptions, any_sex: bool, country: str, kind: str) -> Ranking:
+    return rank_tables(study_of(options), any_sex=any_sex, align=options.align, country=country, kind=kind)

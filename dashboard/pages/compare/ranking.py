@@ -1,9 +1,10 @@
 """The tab that asks which table of the library fits."""
 
+from core.compare import search_tables
 from dashboard.pages.compare.fits import ranking_of, study_options
 from dashboard.pages.compare.settings import SCALE
 from dashboard.pages.compare.standards import SHORT_COUNTRIES
-from dashboard.viewmodel import Choice, Column, Context, Figure, Flag, Panel, Table, wording
+from dashboard.viewmodel import Choice, Column, Context, Figure, Flag, Panel, Table, cached, wording
 
 _TAB = ("ranking",)
 RANK = Choice(
@@ -22,6 +23,31 @@ ANY_SEX = Flag(
     tabs=_TAB,
     applies=lambda ctx: ctx.selection.sex != "total",
 )
+_ANY = "any"
+
+
+@cached
+def _offered(field: str) -> dict[str, str]:
+    found = {getattr(table, field) for table in search_tables("", 10_000) if table.outline}
+    return {_ANY: "Any"} | {name: name for name in sorted(found - {""})}
+
+
+COUNTRY = Choice(
+    "rank_country",
+    "Country",
+    "Only its tables are ranked.",
+    _ANY,
+    tabs=_TAB,
+    options=lambda ctx: _offered("country"),
+)
+KIND = Choice(
+    "rank_kind",
+    "Kind of table",
+    "Such as annuitants or a population.",
+    _ANY,
+    tabs=_TAB,
+    options=lambda ctx: _offered("kind"),
+)
 _COLUMNS = {
     "table": Column("Table"),
     "country": Column("Country"),
@@ -33,8 +59,9 @@ _COLUMNS = {
 
 
 def draw(ctx: Context) -> Panel:
+    country, kind = ("" if ctx[setting] == _ANY else ctx[setting] for setting in (COUNTRY, KIND))
     ranking, scaled = (
-        ranking_of(ctx.given(study_options).without_standard(), ctx[ANY_SEX]),
+        ranking_of(ctx.given(study_options).without_standard(), ctx[ANY_SEX], country, kind),
         ctx[RANK] == "scaled",
     )
     shown = ranking.after_scaling if scaled else ranking.as_it_stands

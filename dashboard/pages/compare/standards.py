@@ -1,5 +1,6 @@
 """Choosing the standard: a table of the library or any data set, then its sex, groups and year."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 
@@ -20,6 +21,9 @@ OWN, NONE, EACH = "own", "none", "each"
 _TABS = ("overview", "tests", "breakdown", "standard")
 SHORT_COUNTRIES = {"United States of America": "US", "United Kingdom": "UK"}
 _WELL_KNOWN = {"female": ("soa-3567", "soa-2586", "soa-1605"), "male": ("soa-3568", "soa-2585", "soa-1606")}
+#: The recent series of the UK's Continuous Mortality Investigation, which only its subscribers may use.
+_LICENSED = re.compile(r"(?i)\b(saps|s[1-4](?:[pnid][mf]a|[pnid]x?a|df|dm)\w*|cmi[ _]?20[1-9]\d)\b")
+_UPLOAD = "licensed by the CMI, so not included: upload your copy on the Data page, then choose it here"
 
 
 @cached
@@ -80,7 +84,10 @@ def _find(ctx: Context, query: str) -> list[Option]:
     if not words:
         return _short_list(ctx)
     near = [o for o in _near_at_hand(ctx) if all(word in f"{o.label} {o.value}".casefold() for word in words)]
-    return [*near[:10], *map(table_option, search_tables(query, 30))]
+    found = [*near[:10], *map(table_option, search_tables(query, 30))]
+    if not found and (licensed := _LICENSED.search(query)):
+        return [Option(licensed[0], query.strip().upper(), _UPLOAD)]
+    return found
 
 
 def _look_up(ctx: Context, text: str) -> Option:
@@ -91,6 +98,8 @@ def _look_up(ctx: Context, text: str) -> Option:
     if listing := table_listing(text.strip().lower()):
         standard_table(listing.id)  # says why a table cannot be used
         return table_option(listing)
+    if _LICENSED.fullmatch(text) and all(entry.id != text for entry in ctx.entries):
+        raise InputError(f"that table is {_UPLOAD}")
     return Option(text, f"Data: {ctx.dataset_named(text).name}")
 
 
