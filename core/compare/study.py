@@ -69,6 +69,30 @@ class Study(Result):
             raise InputError("There is no standard table to compare with. Choose one.")
         return self.rates
 
+    def by_amounts(self) -> "Study":
+        """This study with each life weighted by its pension or sum insured, ready to `graduate`.
+
+        Money is counted in units that give the claims the variance of a Poisson count.
+        """
+        cells = self.experience.cells
+        names = ("deaths_amount", "exposure_amount", "exposure_amount_squared")
+        if self.observed.initial or not all(name in cells and (cells[name] >= 0).all() for name in names):
+            raise InputError("This needs the Poisson model and an amount for every life. Count by lives.")
+        claims, at_risk, squares = (cells[name] for name in names)
+        by_age = self.experience.by_age
+        lives = by_age(cells["exposure"])
+        if not claims.any() or not by_age(at_risk)[lives > 0].all():
+            raise InputError("The amounts are zero for every death, or at some age. Count by lives.")
+        crude = (by_age(cells["deaths"]) / np.where(lives > 0, lives, np.inf))[cells["group"]]
+        unit = (squares @ crude) / (at_risk @ crude)
+        weighted = replace(
+            self.experience, cells={**cells, "deaths": claims / unit, "exposure": at_risk / unit}
+        )
+        rates = self.rates
+        if self.cell_rates is not None:
+            rates = by_age(self.cell_rates * at_risk)[lives > 0] / by_age(at_risk)[lives > 0]
+        return replace(self, experience=weighted, observed=_observed(weighted), rates=rates)
+
     def force_of(self, rates: Array) -> Array:
         """Rates on the model's scale as central death rates."""
         seen = self.observed

@@ -63,7 +63,7 @@ MEASURE = Choice(
     "Count by",
     "Amounts weight each life by its money.",
     "lives",
-    tabs=_TAB,
+    tabs=(*_TAB, "value"),
     options=lambda ctx: [
         Option("lives", "Lives"),
         Option("amounts", "Amounts", None if _has_amounts(ctx) else "the data has no amounts"),

@@ -14,10 +14,11 @@ from core.compare import (
     graduate,
     improvement_scale,
     rank_tables,
+    risk_factors,
     run_tests,
     standard_table,
 )
-from dashboard.pages.compare import breakdown, ranking, value
+from dashboard.pages.compare import breakdown, factors, ranking, value
 from dashboard.pages.compare.fits import StudyOptions, study_options
 from dashboard.pages.compare.method_settings import GRADUATION, TESTED, graduation_options
 from dashboard.pages.compare.settings import has_standard, pool_of
@@ -42,6 +43,8 @@ def code(ctx: Context) -> str:
     summary = [f"{part}.summary" for part in parts if part]
     if tab == "breakdown" and has_standard(ctx):
         summary.append(script.assign("of_tab", _breakdown(script, ctx, tables)))
+    elif tab == "factors" and not factors.unavailable(ctx):
+        summary.append(f"{_factors(script, ctx, tables)}.summary")
     elif tab == "ranking":
         summary.append(script.assign("of_tab", _ranking(script, ctx)))
     elif tab == "graduation" and graduation and not tested:
@@ -106,16 +109,38 @@ def _breakdown(script: Script, ctx: Context, tables: Mapping[str, Code]) -> dict
     return {"credibility": Code(f"{whole}.credibility[0]"), "blended_ratio": Code(f"{whole}.blended[0]")}
 
 
+def _factors(script: Script, ctx: Context, tables: Mapping[str, Code]) -> Code:
+    named = factors.population(ctx.given(study_options))
+    data = Code(f"data.where({named!r})" if named else "data")
+    table = next(iter(tables.values()), None) if ctx[factors.BASE] == "standard" else None
+    return script.call(
+        "factors", risk_factors, data, ctx[factors.FACTORS], standard=table, **factors.arguments_of(ctx)
+    )
+
+
 def _ranking(script: Script, ctx: Context) -> dict[str, Code]:
     chosen = ctx.given(study_options).without_standard()
     study = _study(script, "alone", chosen, {})
-    found = script.call("ranking", rank_tables, study, any_sex=ctx[ranking.ANY_SEX], align=chosen.align)
+    found = script.call(
+        "ranking",
+        rank_tables,
+        study,
+        any_sex=ctx[ranking.ANY_SEX],
+        align=chosen.align,
+        **ranking.filters(ctx),
+    )
     order = "after_scaling" if ctx[ranking.RANK] == "scaled" else "as_it_stands"
     return {"best_table": Code(f"{found}.{order}[0].table.id")}
 
 
 def _values(script: Script, ctx: Context, study: Code, graduation: Code) -> list[Code]:
     age, interest, parts = int(ctx[value.VALUE_AGE]), ctx[value.INTEREST] / 100, []
+    if ctx[breakdown.MEASURE] == "amounts":
+        study, how = (
+            script.assign("by_amounts", Code(f"{study}.by_amounts()")),
+            asdict(ctx.given(graduation_options)),
+        )
+        graduation = script.call("amounts_graduation", graduate, study, how.pop("method"), **how)
     for name in ("standard", "graduated") if has_standard(ctx) else ("graduated",):
         script.call(name, full_table, study, graduation=graduation if name == "graduated" else None)
         figures = {

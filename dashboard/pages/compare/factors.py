@@ -76,27 +76,35 @@ BASE = Choice(
 )
 
 
+def population(options: StudyOptions) -> dict[str, str]:
+    chosen = {"sex": options.sex, **options.groups}
+    return {name: level for name, level in chosen.items() if level != total_level(name)}
+
+
 @cached
 def _fit(
     options: StudyOptions, factors: tuple[str, ...], on_table: bool, arguments: Mapping[str, Any]
 ) -> tuple[RiskFactors, pd.DataFrame]:
-    chosen = {"sex": options.sex, **options.groups}
-    named = {name: level for name, level in chosen.items() if level != total_level(name)}
+    named = population(options)
     data: Any = options.data
     standard = table_of(options.sources[0]) if on_table and options.sources else None
     fit = risk_factors(data.where(named) if named else data, factors, standard, **arguments)
     return fit, fit.to_frame()
 
 
-def draw(ctx: Context) -> Panel:
+def arguments_of(ctx: Context) -> dict[str, Any]:
     options = ctx.given(study_options)
-    arguments = {
+    return {
         "cuts": {"amount": tuple(map(float, ctx[CUTS]))},
         "ages": options.ages if ctx.is_set(settings.AGES) else None,
         "years": options.years if ctx.is_set(settings.YEARS) else None,
         "exclude": options.exclude,
     }
-    fit, frame = _fit(options, ctx[FACTORS], ctx[BASE] == "standard", arguments)
+
+
+def draw(ctx: Context) -> Panel:
+    options = ctx.given(study_options)
+    fit, frame = _fit(options, ctx[FACTORS], ctx[BASE] == "standard", arguments_of(ctx))
     age = 65 if options.ages[0] <= 65 <= options.ages[1] else options.ages[0]
     pairs = list(zip(frame["factor"], frame["level"], strict=True))
     frame = frame.assign(
@@ -115,9 +123,10 @@ def draw(ctx: Context) -> Panel:
         "From and To give the 95% range; the group without one is the reference. Taken alone ignores the "
         f"rest. Years left are at {age}, with other factors at their reference and no improvement."
     )
+    adds = fit.contributions.assign(factor=fit.contributions["factor"].map(_label))
     blocks = [
         Table("hazard_ratios", "Death rates, other things being equal", frame, _RATIOS, caption),
-        Table("factor_tests", "What each factor adds to the others", fit.contributions, _ADDS),
+        Table("factor_tests", "What each factor adds to the others", adds, _ADDS),
     ]
     reason = "outside the risk-factor model, as its notes say"
     used = Used(fit.deaths, None, options.ages, options.years, options.exclude, reason)

@@ -45,6 +45,8 @@ class StudyOptions:
     observed_year: int | None = None
     #: A column of the data to keep apart.
     split: str | None = None
+    #: Whether each life is weighted by its money.
+    amounts: bool = False
 
     @property
     def by(self) -> tuple[str, ...]:
@@ -111,6 +113,8 @@ def improvement_of(options: StudyOptions) -> Improvement | Mapping[str, Improvem
 
 @cached
 def study_of(options: StudyOptions) -> Study:
+    if options.amounts:
+        return study_of(replace(options, amounts=False)).by_amounts()
     tables = {source.sex: table_of(source) for source in options.sources}
     return experience_study(
         settings.experience_of(options.data, options.model, options.sex, options.groups, options.by),

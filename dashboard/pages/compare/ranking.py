@@ -58,10 +58,14 @@ _COLUMNS = {
 }
 
 
+def filters(ctx: Context) -> dict[str, str]:
+    chosen = {"country": ctx[COUNTRY], "kind": ctx[KIND]}
+    return {name: "" if value == _ANY else value for name, value in chosen.items()}
+
+
 def draw(ctx: Context) -> Panel:
-    country, kind = ("" if ctx[setting] == _ANY else ctx[setting] for setting in (COUNTRY, KIND))
     ranking, scaled = (
-        ranking_of(ctx.given(study_options).without_standard(), ctx[ANY_SEX], country, kind),
+        ranking_of(ctx.given(study_options).without_standard(), ctx[ANY_SEX], *filters(ctx).values()),
         ctx[RANK] == "scaled",
     )
     shown = ranking.after_scaling if scaled else ranking.as_it_stands

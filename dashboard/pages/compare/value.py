@@ -1,9 +1,11 @@
 """The “So what?” tab: life expectancy, annuity values and the graduated life table."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 from core.compare import FullTable
 from dashboard.pages.compare import words
+from dashboard.pages.compare.breakdown import MEASURE
 from dashboard.pages.compare.charts import AGE
 from dashboard.pages.compare.downloads import downloads
 from dashboard.pages.compare.fits import life_table_of, study, study_options
@@ -59,13 +61,15 @@ INTEREST = Number(
 
 def draw(ctx: Context) -> Panel:
     age, interest = int(ctx[VALUE_AGE]), ctx[INTEREST] / 100
-    own = life_table_of(ctx.given(study_options), ctx.given(graduation_options))
-    tables = {"Standard": life_table_of(ctx.given(study_options), None)} if has_standard(ctx) else {}
+    options = replace(ctx.given(study_options), amounts=ctx[MEASURE] == "amounts")
+    own = life_table_of(options, ctx.given(graduation_options))
+    tables = {"Standard": life_table_of(options, None)} if has_standard(ctx) else {}
     tables["Graduated"] = own
     years = {name: table.life_expectancy(age) for name, table in tables.items()}
     prices = {name: table.annuity(age, interest) for name, table in tables.items()}
+    weighting = ", by amounts" if options.amounts else ""
     figures = [
-        Figure(f"Life expectancy at {age}", f"{value:.1f} years", name.lower())
+        Figure(f"Life expectancy at {age}", f"{value:.1f} years", name.lower() + weighting)
         for name, value in years.items()
     ]
     figures += [

@@ -190,7 +190,8 @@ def test_real_data_to_age_110_fills_every_tab(tidy):
     result = export("compare?sex=male&years=2000-2002&standard=soa-1606", tidy("hmd_uk"), every_tab=True)
     assert 0.98 < result["summary"]["actual_to_expected"] < 1.04
     assert result["summary"]["best_table"] == "soa-1606"
-    assert not any("is left out. " in note and note.startswith("“") for note in result["notes"])
+    left_out = [note for note in result["notes"] if "is left out. " in note and note.startswith("“")]
+    assert [note.split("”")[0] for note in left_out] == ["“Risk factors"]  # men alone have no groups
 
 
 def test_an_uploaded_file_of_the_library_gives_what_the_library_gives(real_data, policies):
