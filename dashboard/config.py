@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from dataclasses import dataclass, field
 from functools import lru_cache
@@ -10,6 +10,7 @@ from importlib.util import find_spec
 from ipaddress import IPv4Network, IPv6Network, ip_network
 from pathlib import Path
 from re import fullmatch
+from urllib.parse import quote, unquote
 
 from platformdirs import user_data_path
 
@@ -18,6 +19,7 @@ from core.errors import InputError
 #: By default local jobs take half the cores, so that sliders stay quick, and at most this many.
 _MOST_LOCAL_JOBS = 4
 _DEFAULT_JOB_SECONDS = 30 * 60
+_CGROUP = Path("/sys/fs/cgroup")
 _VARIABLES = (
     "DATABASE_URL",
     "REDIS_URL",
@@ -99,8 +101,8 @@ def _parsed(values: tuple[str, ...]) -> Config:
     home = _folder(given["HOME"]) or user_data_path("mortality-lab", appauthor=False)
     return Config(
         home=home,
-        database_url=_database_url(given["DATABASE_URL"]) or f"sqlite:///{home / 'mortality-lab.sqlite'}",
-        redis_url=given["REDIS_URL"] or None,
+        database_url=_database_url(given["DATABASE_URL"]) or _sqlite_url(home / "mortality-lab.sqlite"),
+        redis_url=_redis_url(given["REDIS_URL"]) or None,
         library=_folder(given["LIBRARY"]),
         prefix=_prefix(given["PREFIX"]),
         password=given["PASSWORD"] or None,
@@ -108,7 +110,7 @@ def _parsed(values: tuple[str, ...]) -> Config:
         trusted_proxies=_networks(given["TRUSTED_PROXIES"] or "127.0.0.1,::1"),
         secret_key=given["SECRET_KEY"] or None,
         always_read_only=given["READ_ONLY"].lower() not in ("", "0", "false", "no"),
-        local_jobs=_count("JOBS", given["JOBS"]) or max(1, min(_MOST_LOCAL_JOBS, (os.cpu_count() or 1) // 2)),
+        local_jobs=_count("JOBS", given["JOBS"]) or max(1, min(_MOST_LOCAL_JOBS, _cores() // 2)),
         job_seconds=_count("JOB_SECONDS", given["JOB_SECONDS"]) or _DEFAULT_JOB_SECONDS,
     )
 
@@ -120,6 +122,32 @@ def _folder(text: str) -> Path | None:
 def _database_url(text: str) -> str:
     scheme, _, rest = text.partition("://")
     return f"postgresql+psycopg://{rest}" if scheme in ("postgres", "postgresql") else text
+
+
+def _sqlite_url(file: Path) -> str:
+    # Version 0.1.0 read the path as a URL. A database that it put elsewhere for that reason stays in use.
+    misplaced = Path(unquote(str(file).partition("?")[0]))
+    if not os.path.exists(file) and os.path.isfile(misplaced):  # noqa: PTH110, PTH113 (these never raise)
+        file = misplaced
+    return f"sqlite:///{quote(str(file))}"
+
+
+def _redis_url(text: str) -> str:
+    """Celery checks no certificate unless the address asks it to."""
+    if text.startswith("rediss://") and "ssl_cert_reqs=" not in text:
+        return f"{text}{'&' if '?' in text else '?'}ssl_cert_reqs=required"
+    return text
+
+
+def _cores() -> int:
+    """The cores that this process may use, within a container's quota (cgroup version 2 or 1)."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    for names in (["cpu.max"], ["cpu/cpu.cfs_quota_us", "cpu/cpu.cfs_period_us"]):
+        with suppress(OSError, ValueError):  # no such file, or a quota of "max"
+            quota, period = (int(word) for name in names for word in (_CGROUP / name).read_text().split())
+            if quota > 0:
+                return min(cores, max(1, quota // period))
+    return cores
 
 
 def _prefix(text: str) -> str:

@@ -27,7 +27,8 @@ app.conf.update(
     task_time_limit=config().job_seconds + GRACE_SECONDS,
     worker_prefetch_multiplier=1,
     # So that a busy worker does not hold back a job that an idle one could take.
-    task_acks_late=True,
+    # Late acknowledgement would do that too, but ends the worker if Redis restarts during a job.
+    worker_disable_prefetch=True,
     worker_enable_remote_control=False,
     broker_connection_max_retries=None,
     broker_transport_options={"socket_connect_timeout": _REDIS_SECONDS},

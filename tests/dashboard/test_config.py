@@ -37,3 +37,17 @@ def test_read_only_lasts_for_the_block_or_is_forced(monkeypatch):
     monkeypatch.setenv("MORTALITY_LAB_READ_ONLY", "1")
     with demo(False):
         assert config().read_only
+
+
+def test_redis_over_tls_checks_the_certificate(monkeypatch):
+    monkeypatch.setenv("REDIS_URL", "rediss://127.0.0.1:6380")
+    assert config().redis_url == "rediss://127.0.0.1:6380?ssl_cert_reqs=required"
+
+
+@pytest.mark.parametrize(("quota", "jobs"), [("400000 100000", 2), ("50000 100000", 1), ("max 100000", 4)])
+def test_jobs_respect_the_cpu_quota_of_a_container(quota, jobs, monkeypatch, tmp_path):
+    (tmp_path / "cpu.max").write_text(quota)
+    monkeypatch.setattr("dashboard.config._CGROUP", tmp_path)
+    monkeypatch.setattr("os.sched_getaffinity", lambda _: range(64), raising=False)
+    monkeypatch.setenv("MORTALITY_LAB_HOME", str(tmp_path))
+    assert config().local_jobs == jobs
