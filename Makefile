@@ -4,7 +4,7 @@ PYTHON ?= $(shell for p in python3 python3.14 python3.13 python3.12 python3.11 p
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
-.PHONY: run setup test check lock bench validation browser
+.PHONY: run setup test check lock lowest bench validation browser
 
 run: setup
 	$(BIN)/mortality-lab serve $(ARGS)
@@ -23,8 +23,16 @@ check: .venv/.dev
 # Keeps the pins that still fit pyproject.toml; `make lock ARGS=--upgrade` moves them all.
 lock: $(BIN)/python
 	$(INSTALL) uv
-	echo '-e .[hosting]' | $(BIN)/uv pip compile - --quiet --universal --python-version 3.11 --no-annotate \
+	$(BIN)/uv pip compile pyproject.toml --extra hosting --quiet --universal --python-version 3.11 --no-annotate \
 		--custom-compile-command 'make lock' --output-file requirements.txt $(ARGS)
+
+# Tests the lowest versions that pyproject.toml allows, in an environment of its own.
+lowest: $(BIN)/python
+	$(INSTALL) uv
+	$(BIN)/uv venv --quiet --clear --python $(BIN)/python .venv/lowest
+	$(BIN)/uv pip install --quiet --python .venv/lowest --resolution lowest-direct --editable '.[hosting]'
+	$(BIN)/uv pip install --quiet --python .venv/lowest --editable '.[dev]'
+	.venv/lowest/bin/python -m pytest $(or $(ARGS),tests/released tests/dashboard)
 
 # The peers come without their dependencies, which would replace our pins.
 bench: .venv/.dev browser
@@ -47,7 +55,7 @@ $(BIN)/python:
 
 .venv/.installed: requirements.txt pyproject.toml | $(BIN)/python
 	@echo "Installing into .venv, which takes a minute or two the first time."
-	$(INSTALL) --requirement requirements.txt
+	$(INSTALL) --requirement requirements.txt --editable .
 	@touch $@
 
 .venv/.dev: .venv/.installed

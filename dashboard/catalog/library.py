@@ -13,12 +13,12 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache
-from importlib.metadata import version
 from pathlib import Path, PurePosixPath
 
 from core.data import DataSet
 from core.errors import InputError
 from core.readers import MAX_BYTES, Reading, Source
+from dashboard import __version__
 from dashboard.cache import cached
 from dashboard.catalog.entry import Entry, Profile
 from dashboard.catalog.library_files import FileGroup, items_in
@@ -33,7 +33,7 @@ from dashboard.storage.names import LONGEST_NAME, one_line, shortened
 READ_AHEAD = 60
 #: Seconds for which a listing of the folder counts as fresh.
 _FRESH = 10
-_RELEASE = version("mortality-lab")
+_RELEASE = __version__
 
 
 @dataclass(frozen=True)

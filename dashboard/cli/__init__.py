@@ -5,10 +5,10 @@ import os
 import sys
 from collections.abc import Sequence
 from importlib import import_module
-from importlib.metadata import version
 from typing import NoReturn
 
 from core.errors import InputError
+from dashboard import __version__
 
 _COMMANDS = {
     "serve": "serve the dashboard (the default)",
@@ -29,7 +29,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     if not words or (words[0].startswith("-") and words[0] not in ("-h", "--help", "--version")):
         words.insert(0, "serve")
     parser = _Parser(prog="mortality-lab", description="Analyse mortality by pointing and clicking.")
-    parser.add_argument("--version", action="version", version=f"mortality-lab {version('mortality-lab')}")
+    parser.add_argument("--version", action="version", version=f"mortality-lab {__version__}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
     for name, purpose in _COMMANDS.items():
         command = commands.add_parser(name, help=purpose, description=purpose)

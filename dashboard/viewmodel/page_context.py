@@ -5,12 +5,12 @@ from __future__ import annotations
 import hashlib
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cached_property
-from importlib.metadata import version
 from itertools import chain
 from typing import Any, cast
 
 from core.data import BUILT_IN, DataSet, load
 from core.errors import InputError
+from dashboard import __version__
 from dashboard.cache import content_key
 from dashboard.catalog import Profile
 from dashboard.viewmodel.context import Context, Job, Setting
@@ -20,7 +20,7 @@ from dashboard.viewmodel.population import MAIN, Population
 from dashboard.viewmodel.selection import Selection
 from dashboard.viewmodel.settings import SEED, Choice
 
-VERSION = version("mortality-lab")
+VERSION = __version__
 #: Hexadecimal digits of a job's key: 128 bits, so that two jobs never share one.
 _KEY_DIGITS = 32
 

@@ -129,5 +129,5 @@ def test_requirements_pin_what_the_project_declares():
     for wanted in map(Requirement, project["dependencies"] + project["optional-dependencies"]["hosting"]):
         assert pins.get(canonicalize_name(wanted.name), "0") in wanted.specifier, f"run make lock: {wanted}"
         assert canonicalize_name(wanted.name) in pins, f"run make lock: {wanted}"
-    assert "\n-e .\n" in text
+    assert "\n-e " not in text
     assert "://" not in text

@@ -93,6 +93,16 @@ def test_a_redis_outage_gives_a_message_and_recovers(site, user):
     assert outcome(user.start(link, JOB)).state == "done"
 
 
+def test_the_worker_outlives_a_restart_of_redis_during_a_job(site, user):
+    key = user.start(f"{QUICK}&seed=15", JOB)
+    wait_for(lambda: jobs.status(key).state in ("running", "done"))
+    site.queue.stop()
+    outcome(key)
+    site.queue.start()
+    assert outcome(user.start(f"{QUICK}&seed=16", JOB)).state == "done"
+    assert site.worker.process.poll() is None
+
+
 def test_killing_the_web_workers_during_an_upload_loses_nothing(site, user):
     survive_killed_uploads(site.first, user)
 
