@@ -1,7 +1,7 @@
 """How often intervals hold the truth, and tests raise a false alarm, in simulations with known truth.
 
 A module of `AREAS` joins the table by defining `coverage() -> Iterator[Coverage]`. It seeds its own random
-numbers, and takes no more than about 25 seconds.
+numbers, and takes no more than about a minute.
 """
 
 from collections.abc import Iterator, Sequence
@@ -15,14 +15,17 @@ from validation import AREAS
 
 #: The least and the greatest share of samples allowed, for a 95% interval and for a test at 5%.
 TARGETS = {"interval": (0.90, 0.98), "test": (0.0, 0.08)}
+#: The deaths in a sample, taken in turn, and the extra scatter. Chance hides such scatter in 1,000 deaths.
+SIZES = ((1_000,), 0.0), ((30_000, 1_000_000), 0.0), ((30_000, 1_000_000), 0.03)
 
 _INTRODUCTION = """\
 ## Simulated coverage and false alarms
 
 Each row draws samples from a known truth, and analyses them as the page's opening view does. A 95% interval
 should hold the truth in 90 to 98% of samples, and a test at 5% should raise a false alarm in at most 8%.
-Extra scatter multiplies each cell's death rate by a random factor with that standard deviation. With 200
-samples, chance alone moves a share by about 3 points either way. {met} of the {total} rows meet their target.
+Extra scatter multiplies each cell's death rate by a random factor with that standard deviation. With 300
+samples, chance alone moves a share by up to 2.5 points either way, and with 1,000 by half that. A row that
+names two sizes pools them. {met} of the {total} rows meet their target.
 """
 
 
@@ -57,6 +60,10 @@ class Coverage:
     def holds(self) -> bool:
         least, greatest = TARGETS[self.kind]
         return least <= self.share <= greatest
+
+
+def deaths_named(sizes: Sequence[int]) -> str:
+    return f"{' and '.join(f'{size:,}' for size in sizes)} deaths"
 
 
 def collected() -> dict[str, list[Coverage]]:

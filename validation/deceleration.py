@@ -11,7 +11,7 @@ from core.data import Counts, Lifespans, load
 from core.deceleration import FALSE_ALARMS, SCENARIOS, THRESHOLDS, fic, fit_deceleration, simulate_study
 from core.deceleration.curve import GammaMakeham
 from validation.check import Check, Real
-from validation.coverage import Coverage
+from validation.coverage import SIZES, Coverage, deaths_named
 
 #: Of 1,000 samples aged 90 and over, the shares in which each criterion chose gamma-Gompertz.
 _CRITERIA = {"fic_sigma2": "FIC (σ²)", "pretest": "pre-test", "aic_star": "AIC*", "lrt": "5% test"}
@@ -102,18 +102,20 @@ def _swedish_women(counts: Counts | Lifespans) -> Iterator[Check]:
         yield Check(case, f"Deviance {label}", deviance, ours, 1.5, "recomputed", remark)
 
 
-def coverage(samples: int = 150, seed: int = 11) -> Iterator[Coverage]:
+def coverage(samples: int = 400, seed: int = 11) -> Iterator[Coverage]:
     """Poisson deaths at single ages from 75 to 107, in a stationary population with a Makeham term."""
     random, ages = np.random.default_rng(seed), np.arange(75.0, 108)
-    sizes = (1_000, 0.0), (100_000, 0.0), (100_000, 0.02), (1_000_000, 0.0), (1_000_000, 0.03)
-    for sigma2, (deaths, scatter) in product((0.0, 0.16), sizes):
+    for sigma2, (sizes, scatter) in product((0.0, 0.16), SIZES):
         law = GammaMakeham(0.003, 0.13, sigma2, 60.0, 0.005)
         lived, rates = law.survival(75, ages + 0.5), law.central_rate(ages)
-        exposure = lived * deaths / (lived @ rates)
-        draws = random.poisson(exposure * rates * random.lognormal(0, scatter, (samples, ages.size)))
-        tables = (pd.DataFrame({"age": ages, "deaths": died, "exposure": exposure}) for died in draws)
+        exposure = np.outer(np.resize(sizes, samples), lived / (lived @ rates))
+        draws = random.poisson(exposure * rates * random.lognormal(0, scatter, exposure.shape))
+        tables = (
+            pd.DataFrame({"age": ages, "deaths": died, "exposure": years})
+            for died, years in zip(draws, exposure, strict=True)
+        )
         fits = [fit_deceleration(Counts(table), method="recommended") for table in tables]
-        case = f"Spread of frailty {sigma2:g}, {deaths:,} deaths"
+        case = f"Spread of frailty {sigma2:g}, {deaths_named(sizes)}"
         if sigma2:
             held = [fit.interval[0] <= sigma2 <= (fit.interval[1] or np.inf) for fit in fits]
             yield Coverage.of("Spread of frailty", case, scatter, "interval", held)

@@ -1,6 +1,7 @@
 """Manton, Stallard and Vaupel (1981), on the Human Mortality Database's Swedish cohorts of 1850 to 1885."""
 
 from collections.abc import Iterator
+from itertools import cycle, islice, product
 
 import numpy as np
 import pandas as pd
@@ -19,7 +20,7 @@ from core.frailty import (
     sample_cohorts,
 )
 from validation.check import Check, Real
-from validation.coverage import Coverage
+from validation.coverage import SIZES, Coverage, deaths_named
 
 _INTERPOLATED = "The paper used interpolated life tables, which may explain the gap."
 #: Model I's k, ln alpha and beta, then k by Models II and III.
@@ -30,14 +31,6 @@ _RECOMPUTED = {
 #: The standard errors of k, ln alpha and beta in Table 2, and the three F statistics of Table 1.
 _ERRORS = {"female": ("0.0438", "0.0166", "0.000284"), "male": ("0.0535", "0.0161", "0.000284")}
 _F = {"female": ("451.4", "11.9", "1.3"), "male": ("636.3", "8.4", "0.7")}
-#: The deaths, the extra scatter, the shape, and whether the data is by calendar year.
-_CASES = (
-    (1_000, 0.0, "gamma", True),
-    (30_000, 0.02, "inverse-gaussian", False),
-    (1_000_000, 0.0, "gamma", False),
-    (1_000_000, 0.03, "gamma", False),
-    (1_000_000, 0.03, "gamma", True),
-)
 
 
 def checks(real: Real) -> Iterator[Check]:
@@ -98,23 +91,23 @@ def _life_expectancy(women: CohortTable) -> Iterator[Check]:
         yield Check(case, figure, printed, loss, None, remark=remark)
 
 
-def coverage(samples: int = 60, seed: int = 1981) -> Iterator[Coverage]:
-    """Each row pools a true spread of 0.1 with one of 0.3. Where there is none, the verdict is a test."""
+def coverage(samples: int = 240, seed: int = 1981) -> Iterator[Coverage]:
+    """The samples take turns between true spreads of 0.1 and 0.3, the two shapes and two kinds of data."""
     random = np.random.default_rng(seed)
-    for deaths, scatter, shape, by_year in _CASES:
-        case = f"{shape}, {deaths:,} deaths, {'period data' if by_year else 'cohort file'}"
-        remark = "The scatter strikes whole calendar years." if by_year and scatter else ""
-        held = []
-        for truth in np.resize([0.1, 0.3], samples):
+    remark = "Both shapes; cohort files and period data, in which the scatter strikes whole calendar years."
+    for sizes, scatter in SIZES:
+        cases, held = product(sizes, (0.1, 0.3), ("gamma", "inverse-gaussian"), (False, True)), []
+        for deaths, truth, shape, by_year in islice(cycle(cases), samples):
             sample = simulated(random, deaths, truth, scatter, shape, by_year)
             allowed = fit_frailty(sample, likelihood="exact", shape=shape).allowed
             assert allowed
             held.append(allowed.low <= truth <= (allowed.high or np.inf))
-        yield Coverage.of("Spread of frailty", case, scatter, "interval", held, remark)
-        if by_year:
-            alike = (simulated(random, deaths, 0.0, scatter, shape, by_year) for _ in range(samples))
-            alarms = [fit_frailty(sample, likelihood="exact").evidence == "clear" for sample in alike]
-            yield Coverage.of("People differ", case, scatter, "test", alarms, remark)
+        yield Coverage.of("Spread of frailty", deaths_named(sizes), scatter, "interval", held, remark)
+    sizes, scatter, alarms = (1_000, 1_000_000), 0.03, []
+    for deaths, by_year in islice(cycle(product(sizes, (False, True))), samples):
+        alike = simulated(random, deaths, 0.0, scatter, by_year=by_year)
+        alarms.append(fit_frailty(alike, likelihood="exact").evidence == "clear")
+    yield Coverage.of("People differ", deaths_named(sizes), scatter, "test", alarms)
 
 
 def simulated(

@@ -28,7 +28,7 @@ def _bent(age: Array) -> Array:
 
 
 def coverage(
-    methods: tuple[str, ...] = ("whittaker", "multiple", "makeham"), samples: int = 40, seed: int = 7
+    methods: tuple[str, ...] = ("whittaker", "multiple", "makeham"), samples: int = 150, seed: int = 7
 ) -> Iterator[Coverage]:
     random, every_age = np.random.default_rng(seed), np.arange(121)
     standard = Rates(pd.DataFrame({"age": every_age, "mx": _gompertz(every_age + 0.5)}))

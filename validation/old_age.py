@@ -20,9 +20,9 @@ from core.old_age import (
     oldest_ages,
     split_periods,
 )
-from core.old_age.best import curve_through, without_faulty_end
+from core.old_age.best import curve_through, without_faulty_start
 from validation.check import Check, Real
-from validation.coverage import Coverage
+from validation.coverage import SIZES, Coverage, deaths_named
 
 #: Table 2 splits the chi-square at age 95 only where it is significant.
 _PARTS = {
@@ -177,25 +177,23 @@ def _open_groups(real: Callable[[str], Data]) -> Iterator[Check]:
         yield Check(case, figure, "0.00", float(errors.max()), allowed, "recomputed", remark)
 
 
-def coverage(samples: int = 100, seed: int = 1987) -> Iterator[Coverage]:
+def coverage(samples: int = 300, seed: int = 1987) -> Iterator[Coverage]:
     """Ages 85 to 109. The samples take turns between Martinelle's curve and one with a plateau."""
     truths = GeneralizedPerks(4.5e-6, 0.25), GammaGompertz(0.09, 0.125, 0.15, 85)
     random, ages = np.random.default_rng(seed), np.arange(85.0, 110)
-    for deaths, scatter in (1_000, 0.0), (1_000, 0.03), (30_000, 0.02), (1_000_000, 0.0), (1_000_000, 0.03):
+    for sizes, scatter in SIZES:
         held: dict[int, list[bool]] = {85: [], 100: [], 110: []}
         for sample in range(samples):
-            law = truths[sample % 2]
+            law, deaths = truths[sample % 2], sizes[sample // 2 % len(sizes)]
             rates = law.central_rate(ages)
             exposure = deaths * law.survival(85, ages) * law.q(ages) / rates
             died = random.poisson(exposure * rates * np.exp(random.normal(0, scatter, ages.size)))
             curve = curve_through(
                 oldest_ages(Observed(ages, np.ones(ages.size), 1.0 * died, exposure, False))
             )
-            curve = without_faulty_end(curve)
+            curve = without_faulty_start(curve)
             for age, outcomes in held.items():
                 low, high = curve.q_limits(age)
                 outcomes.append(bool(low <= law.q(age) <= high))
         for age, outcomes in held.items():
-            yield Coverage.of(
-                f"Chance of dying at {age}", f"{deaths:,} deaths", scatter, "interval", outcomes
-            )
+            yield Coverage.of(f"Chance of dying at {age}", deaths_named(sizes), scatter, "interval", outcomes)

@@ -218,7 +218,7 @@ def fit_deceleration(
             ranges = replace(ranges, default_years=None, default_cohorts=None)
         else:
             years, cohorts = _times(data, ranges)
-        ages, notes = (ranges.first_age, np.inf), ranges.notes
+        ages, notes = (ranges.first_age, ranges.last_age), ranges.notes
     sample = sample_of(data, ages, years, cohorts, open_group=_known(method) == "paper")
     if method == "paper":
         fit = fit_sample(sample, origin)
@@ -255,7 +255,7 @@ def _from_sound_start(data: Counts | Lifespans) -> Ranges:
         return ranges
     with suppress(InputError):
         for age in [age for age in ranges.age_groups if age >= ranges.first_age][:_STARTS_TRIED]:
-            fit = fit_sample(sample_of(data, (age, np.inf), *_times(data, ranges)), ORIGIN)
+            fit = fit_sample(sample_of(data, (age, ranges.last_age), *_times(data, ranges)), ORIGIN)
             if not (fit.implausible and fit.criteria.choices["lrt"]):
                 return replace(ranges, first_age=age, passed_over=age > ranges.first_age)
     return ranges

@@ -10,6 +10,7 @@ import numpy as np
 from core.data import Counts, Lifespans
 from core.data.defaults import recent_years
 from core.errors import InputError
+from core.laws.faults import faulty_from, faulty_note
 from core.wording import span
 
 #: The age at which a is the hazard in the paper.
@@ -44,6 +45,13 @@ class Ranges:
     passed_over: bool = False
     #: Why these years are pooled, for the recommended method.
     years_note: str = ""
+    #: The age from which the recommended method leaves out counts that cannot be right.
+    faulty_from: int | None = None
+
+    @property
+    def last_age(self) -> float:
+        """The last age to fit; infinite where that is the end of the data."""
+        return np.inf if self.faulty_from is None else self.faulty_from - 1
 
     @property
     def origin(self) -> int:
@@ -64,7 +72,8 @@ class Ranges:
         times = next((f", pooling the {name} {span(*chosen)}" for name, chosen in spans if chosen), "")
         why = ("A younger start gives an absurd bend, as when deaths are missing at the first ages.",)
         times = f". {self.years_note}" if times and self.years_note else f"{times}."
-        return (f"The fit starts at age {self.first_age}{times}", *(why if self.passed_over else ()))
+        faulty = () if self.faulty_from is None else (faulty_note(self.faulty_from),)
+        return (f"The fit starts at age {self.first_age}{times}", *(why if self.passed_over else ()), *faulty)
 
     def lowest_start(self, first_age: float) -> int:
         """The youngest age to set beside a fit from `first_age`. It moves down only by tens."""
@@ -115,6 +124,7 @@ def recommended_ranges(data: Counts | Lifespans) -> Ranges:
     if isinstance(data, Lifespans):
         return ranges
     counts = data.select() if mixed_columns(data) else data
+    ranges = replace(ranges, faulty_from=faulty_from(counts))
     if recent := recent_years(counts):
         counts, ranges = counts.within(years=recent.years), replace(ranges, years_note=recent.note)
         by_year = recent.time == "year"
@@ -123,7 +133,10 @@ def recommended_ranges(data: Counts | Lifespans) -> Ranges:
             if by_year
             else replace(ranges, default_cohorts=recent.years)
         )
-    return replace(ranges, first_age=_first_age(counts, _RECOMMENDED_AGES))
+    first_age = _first_age(counts, _RECOMMENDED_AGES)
+    if first_age < ORIGIN <= ranges.ages[1]:  # too few old age groups: add no more young ones than it takes
+        first_age = ranges.age_groups[-_ENOUGH_AGES - 1 :][0]
+    return replace(ranges, first_age=first_age)
 
 
 def _of_counts(counts: Counts) -> Ranges:

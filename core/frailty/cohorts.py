@@ -15,6 +15,7 @@ from core.data.defaults import RecentYears, recent_years
 from core.data.lexis import share_born
 from core.data.tidy import Grid, Span
 from core.errors import InputError
+from core.laws.faults import faulty_from
 from core.wording import span
 
 
@@ -57,20 +58,10 @@ class CohortTable:
         known = np.isfinite(self.hazard).any(axis=1)
         return int(self.ages[known][0]), int((self.ages + self.widths)[known][-1] - 1)
 
-    @property
+    @cached_property
     def suspect_age(self) -> int | None:
-        """The last age group, if its death rate falls, and lies far below the trend of the five before.
-
-        That is the mark of person-years that belong to older ages, and it would pass for frailty.
-        """
-        if self.deaths is None or self.exposure is None or self.ages.size < 6:
-            return None
-        deaths, exposure = (np.nansum(cells[-6:], axis=1) for cells in (self.deaths, self.exposure))
-        if not (deaths * exposure).all():
-            return None
-        *rises, last = np.diff(np.log(deaths / exposure))
-        chance = np.sqrt((1 / deaths[-2:]).sum())
-        return int(self.ages[-1]) if last < min(0, np.mean(rises) - 3 * chance) else None
+        """The age from which the counts cannot be right, if any."""
+        return faulty_from(self.source)
 
     def followed(self, first_age: float, last_age: float) -> Array:
         """For each cohort, how many age groups from `first_age` up to `last_age` it has without a break."""

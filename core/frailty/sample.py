@@ -9,6 +9,7 @@ from core.data import Counts, Lifespans, Rates
 from core.data.tidy import Span
 from core.errors import InputError
 from core.frailty.cohorts import CohortTable, follow_cohorts
+from core.laws.faults import faulty_note
 from core.wording import span
 
 #: More would make the richest model too slow for a slider.
@@ -146,8 +147,9 @@ def sample_cohorts(
         )
     if (suspect := table.suspect_age) and suspect <= ages[1] + 1:
         notes.append(
-            f"The death rate falls at age {suspect}, the last in the data, so its person-years may be wrong. "
-            + ("That age is left out." if suspect > ages[1] else "That can pass for frailty: leave it out.")
+            faulty_note(suspect)
+            if suspect > ages[1]
+            else f"The counts from age {suspect} look wrong, which can pass for frailty. Leave them out."
         )
     size = cohort_size if table.deaths is None else None
     born = table.born[columns]

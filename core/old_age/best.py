@@ -21,6 +21,7 @@ from core.deceleration import fit_deceleration
 from core.errors import FitError, InputError
 from core.laws import LAWS, Law, LawFit, Observed, one_population
 from core.laws.counting import LEAST_AT_RISK
+from core.laws.faults import faulty_from, faulty_note
 from core.old_age.oldest import default_ages, oldest_ages, require_rising
 from core.old_age.ranking import Ranking, try_law
 from core.old_age.squares import ALPHA, K
@@ -34,9 +35,11 @@ _CANDIDATES = (PAPER, "kannisto", "beard", "perks", "gompertz")
 _REJECTED = 2
 #: The standard deviations of extra scatter that are tried.
 _SCATTERS = np.append(0.0, np.geomspace(1e-3, 1.0, 100))
+#: The scatter and the curves are estimated in turn, at most this often, until it moves by under this share.
+_ROUNDS, _SETTLED = 3, 0.25
 #: Sound national counts stray by less than this.
 _WILD = 0.05
-#: Above this scatter, faulty ages at either end are sought: those this many standard deviations out.
+#: Above this scatter, the first age is left out if it lies this many standard deviations off the curve.
 _SUSPECT, _FAULTY = 0.02, 5
 #: The fewest age groups that can show others to be faulty.
 _LEAST_KEPT = 10
@@ -155,10 +158,15 @@ def best_curve(
     counts, recent = one_population(data), recent_years(data)
     usual = recent is not None and years in (None, recent.years)
     pooled = recent.years if recent and usual else years and (int(years[0]), int(years[1]))
-    seen = oldest_ages(counts, ages or default_ages(counts), pooled, least_at_risk)
+    usual_ages = default_ages(counts)
+    seen = oldest_ages(counts, ages or usual_ages, pooled, least_at_risk)
+    mend = ages in (None, usual_ages)
+    if mend and (faulty := faulty_from(data)) and seen.ages[-1] + 0.5 >= faulty:
+        seen = oldest_ages(counts, (usual_ages[0], faulty - 1), pooled, least_at_risk)
+        seen = replace(seen, notes=(*seen.notes, faulty_note(faulty)))
     curve = curve_through(seen, _slows(data, None if usual else pooled))
-    if ages in (None, default_ages(counts)):
-        curve = without_faulty_end(curve)
+    if mend:
+        curve = without_faulty_start(curve)
     seen = curve.observed
     notes = f"The ages fitted are {span(seen.ages[0], seen.end - 1)}.", *curve.notes
     return replace(curve, years=pooled, notes=(recent.note, *notes) if recent and usual else notes)
@@ -167,10 +175,13 @@ def best_curve(
 def curve_through(seen: Observed, slows: bool | None = None) -> BestCurve:
     """The same for rates that are already chosen, given whether the rise `slows`."""
     require_rising(seen)
-    fits = _candidates(seen)
-    scatter = _scatter(min(fits.values(), key=lambda fit: fit.deviance / max(fit.df, 1)))
-    if scatter:
-        kept = 1 / (1 + scatter**2 * seen.deaths)
+    fits, scatter = _candidates(seen), 0.0
+    # A fit that ignores scatter leans on the youngest ages and misses the oldest, which overstates it.
+    for _ in range(_ROUNDS):
+        found = _scatter(min(fits.values(), key=lambda fit: fit.deviance / max(fit.df, 1)), seen)
+        if abs(found - scatter) <= _SETTLED * scatter:
+            break
+        scatter, kept = found, 1 / (1 + found**2 * seen.deaths)
         fits = _candidates(replace(seen, deaths=seen.deaths * kept, exposure=seen.exposure * kept))
     allowed = [name for name, fit in fits.items() if not slows or _bends(fit.law)] or list(fits)
     stands = PAPER in allowed and fits[PAPER].aic - fits[allowed[0]].aic < _REJECTED
@@ -187,20 +198,18 @@ def curve_through(seen: Observed, slows: bool | None = None) -> BestCurve:
     return BestCurve(name, fits, seen, None, scatter, slows, (*notes, *seen.notes))
 
 
-def without_faulty_end(curve: BestCurve) -> BestCurve:
-    """Counts often go wrong at the first or last age, or from 100 or 105, where estimates take over."""
-    seen, ages = curve.observed, curve.observed.ages
-    if curve.scatter <= _SUSPECT or seen.nominal:
+def without_faulty_start(curve: BestCurve) -> BestCurve:
+    """Records of the very old often miss deaths at their first age."""
+    seen = curve.observed
+    if curve.scatter <= _SUSPECT or seen.nominal or seen.ages.size <= _LEAST_KEPT:
         return curve
-    for keep in np.array([ages < ages[-1], ages > ages[0], ages < 105, ages < 100]):
-        if keep.all() or keep.sum() < _LEAST_KEPT:
-            continue
-        with suppress(FitError):
-            rest = curve_through(seen.keeping(keep, "having rates far out of line"), curve.slows)
-            rates = seen.rates_under(rest.law)
-            misses = seen.residuals(rates) / np.sqrt(1 + rest.scatter**2 * seen.exposure * rates)
-            if rest.scatter < curve.scatter / 2 and np.abs(misses[~keep]).max() > _FAULTY:
-                return rest
+    with suppress(FitError):
+        later = seen.keeping(seen.ages > seen.ages[0], "having rates far out of line")
+        rest = curve_through(later, curve.slows)
+        rates = seen.rates_under(rest.law)
+        misses = seen.residuals(rates) / np.sqrt(1 + rest.scatter**2 * seen.exposure * rates)
+        if rest.scatter < curve.scatter / 2 and abs(misses[0]) > _FAULTY:
+            return rest
     return curve
 
 
@@ -209,11 +218,10 @@ def _candidates(seen: Observed) -> Mapping[str, LawFit[Law]]:
     return Ranking.of({name: try_law(LAWS[name], seen, **held.get(name, {})) for name in _CANDIDATES}).fits
 
 
-def _scatter(fit: LawFit[Law]) -> float:
+def _scatter(fit: LawFit[Law], seen: Observed) -> float:
     """The least that brings the chi-square down to its degrees of freedom (Paule and Mandel 1982)."""
-    seen = fit.observed
-    squares = seen.residuals(fit.expected / seen.exposure) ** 2
-    totals = (squares / (1 + np.outer(_SCATTERS**2, fit.expected))).sum(axis=1)
+    rates = seen.rates_under(fit.law)
+    totals = (seen.residuals(rates) ** 2 / (1 + np.outer(_SCATTERS**2, rates * seen.exposure))).sum(axis=1)
     return float(_SCATTERS[min(int((totals > fit.df).sum()), _SCATTERS.size - 1)])
 
 

@@ -30,8 +30,6 @@ def test_every_page_accounts_for_its_data(page, data):
     if shown.refused:
         assert data and shown.reconciliation is None
         return
-    if shown.overview.used is None and page.path in ("/deceleration", "/forecast", "/old-age"):
-        pytest.xfail("the page does not yet say what it used")
     counted, table = shown.reconciliation, shown.ctx.dataset.data.table
     assert counted.read.rows == len(table)
     assert counted.line.encode() in dumps(answer_region(shown).make())

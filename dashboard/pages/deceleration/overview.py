@@ -54,7 +54,11 @@ def _used(ctx: Context, fit: Deceleration) -> Used:
 
 
 def _warnings(ctx: Context, fit: Deceleration) -> Sequence[str]:
-    """Where a bend is significant yet implausible, the first later start that mends it is on offer."""
+    """Where the last ages are faulty, or a significant bend is implausible, sounder ages are on offer."""
+    last = extent(ctx).last_age
+    if ctx[AGES][0] < last < ctx[AGES][1]:
+        text = f"The counts from age {last + 1:g} look wrong, which can make or hide a slowdown."
+        return [Advice(text, f"Stop at {last:g}", ctx.link_with(ages=f"{ctx[AGES][0]}-{last:g}"))]
     if not fit.implausible or not fit.criteria.choices["lrt"]:
         return fit.warnings
     at = ctx.given(window)

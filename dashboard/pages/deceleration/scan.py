@@ -129,8 +129,8 @@ def draw(ctx: Context) -> Panel:
     )
     if ctx[METHOD] == "recommended":
         answer = (
-            f"There is a slowdown in {count['slowdown']} of {len(rows)} {noun}, and no clear sign of one in "
-            f"{count['none']}. Chance alone would show one in about 1 in 20."
+            f"Of {len(rows)} {noun}, {count['slowdown']} show a slowdown and {count['none']} show no clear "
+            "sign of one. By chance alone, about 1 in 20 would show it."
         )
     notes = left_out(rows, noun)
     if len(cases) > len(rows):

@@ -46,7 +46,7 @@ AGES = Span(
     "ages",
     "Ages fitted",
     "Both curves are fitted to these ages.",
-    lambda ctx: (extent(ctx).first_age, extent(ctx).ages[1]),
+    lambda ctx: (extent(ctx).first_age, int(min(extent(ctx).last_age, extent(ctx).ages[1]))),
     bounds=lambda ctx: extent(ctx).ages,
     gap=3,
     tabs=_FITTED,

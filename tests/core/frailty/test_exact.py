@@ -99,7 +99,7 @@ def test_a_last_age_whose_rate_falls_is_left_out():
     """The built-in Danish person-years at 98 are too high, which alone would make the men seem to differ."""
     fit = fit_frailty(load("denmark").data.select("male"), likelihood="exact")
     assert (fit.sample.ages[-1], fit.evidence) == (97, "assumed")
-    assert any("falls at age 98" in note for note in fit.notes)
+    assert any("Ages from 98 are left out" in note for note in fit.notes)
     assert fit_frailty(mixed("gamma", 0.4, 1), likelihood="exact").sample.ages[-1] == 104
 
 

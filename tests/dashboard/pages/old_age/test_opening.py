@@ -46,7 +46,7 @@ def test_faulty_counts_from_105_are_left_out_by_name():
     table.loc[table.age >= 105, "deaths"] *= 2
     result = export(OPENING, Counts(table))
     assert result["summary"]["q_110"] == pytest.approx(PLATEAU.q(110), abs=0.002)
-    assert any("out of line: ages 105–109" in note for note in result["notes"])
+    assert any("Ages from 105 are left out" in note for note in result["notes"])
 
 
 def test_rates_alone_give_a_curve_but_no_range_or_verdict():
@@ -65,7 +65,7 @@ def test_the_python_repeats_the_page(data, tab):
 
 
 def test_the_ranges_hold_the_truth():
-    assert 0.9 <= np.mean([row.share for row in coverage(samples=16, seed=5)]) < 1
+    assert 0.9 <= np.mean([row.share for row in coverage(samples=28, seed=5)]) < 1
 
 
 def opened(path, counts):
