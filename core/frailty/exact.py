@@ -14,7 +14,7 @@ from functools import cached_property
 import numpy as np
 from scipy.linalg.lapack import dpotrf
 from scipy.optimize import brentq
-from scipy.special import chdtrc
+from scipy.special import chdtrc, chdtri
 
 from core.arrays import Array
 from core.data.lexis import share_born
@@ -39,6 +39,8 @@ _RUN = 5
 _LEAST_EXPECTED = 5
 #: The deaths needed for each level that is estimated. Levels that follow noise inflate the variance.
 _DEATHS_PER_LEVEL = 1000
+#: The deviance that rejects a variance of 0 at the 5% level, given that it cannot be negative.
+_ONE_SIDED = float(chdtri(1, 0.1))
 
 
 @dataclass(frozen=True, eq=False)
@@ -237,14 +239,18 @@ class ExactLikelihood:
         return float(total + shocks * (by_year @ by_year) / inverse[-1, -1])
 
     def profile(self, best: Minimum) -> Profile:
-        """Of the variance of frailty, with the deviance divided by the design effect."""
+        """Of the variance of frailty, with the deviance divided by the design effect.
+
+        Near 0 the test is one-sided, as in Feldman and Cousins (1998), and the deviance is scaled to match.
+        """
         effect, solved = self.design_effect(best), [best.at]
+        error = float(np.sqrt(self.covariance(best.at)[0][-1, -1] * effect))
 
         def deviance_at(variance: float) -> float:
             refit = self.maximum(min(solved, key=lambda at: abs(at[-1] - variance)), variance)
             solved.append(refit.at)
-            return 2 * (refit.value - best.value) / effect
+            cut_off = float(np.interp(variance, (0, 2 * error), (_ONE_SIDED, Profile.cut_off)))
+            return 2 * (refit.value - best.value) / effect * Profile.cut_off / cut_off
 
-        # The error only sets the steps, which must stay short where the data says little.
-        error = min(np.sqrt(self.covariance(best.at)[0][-1, -1] * effect), 0.5)
-        return trace_variance(deviance_at, float(best.at[-1]), error, SHARED["variance"])
+        # The steps must stay short where the data says little.
+        return trace_variance(deviance_at, float(best.at[-1]), min(error, 0.5), SHARED["variance"])

@@ -76,7 +76,11 @@ def _figures(ctx: Context, fit: FrailtyFit) -> list[Figure]:
     elif fit.allowed and (other := fits.by_shape(ctx).get(next(s for s in SHAPES if s != fit.shape))):
         assert other.allowed
         figures.append(
-            Figure("With the other shape", spread_range(other.allowed.low, other.allowed.high), "95% range")
+            Figure(
+                "Spread with the other shape",
+                spread_range(other.allowed.low, other.allowed.high),
+                "95% range: the shape is an assumption",
+            )
         )
     figures.append(
         Figure(f"Average frailty at {age}", amount(alive.mean), f"1 {start}" if clear else "with that spread")
