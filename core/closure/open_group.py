@@ -20,7 +20,7 @@ from core.arrays import Array
 #: The years of age before the group from which the curve starts.
 ANCHOR_YEARS = 5
 #: Below this open age, life expectancy comes with a warning.
-_SAFE_AGE = 85
+SAFE_AGE = 85
 #: Curves of all populations pass near this logit of the death rate (0.67) at this age.
 _PIVOT_LOGIT, _PIVOT_AGE = 0.725, 104.7
 #: The yearly growth of the number entering the group.
@@ -58,13 +58,13 @@ def open_group_note(open_age: float) -> str:
         f"The open age group, {open_age:g} and over, is spread over single ages by a rising curve that "
         "starts from the ages before it and takes account of the group's own death rate."
     )
-    if open_age >= _SAFE_AGE:
+    if open_age >= SAFE_AGE:
         return note
     error = np.interp(open_age, list(_LIKELY_ERROR), list(_LIKELY_ERROR.values()))
     return (
         f"{note} With a group so young, life expectancy may be out by {error:.1f} years: too high if the "
         "number of old people is growing fast, and too low if it is shrinking. Data with age groups up to "
-        f"{_SAFE_AGE} would mend that."
+        f"{SAFE_AGE} would mend that."
     )
 
 

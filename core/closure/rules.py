@@ -17,7 +17,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from core.arrays import Array
-from core.closure.open_group import ANCHOR_YEARS, open_group_curve, open_group_note
+from core.closure.open_group import ANCHOR_YEARS, SAFE_AGE, open_group_curve, open_group_note
 from core.errors import InputError
 from core.estimation import regress
 from core.laws import Kannisto
@@ -107,6 +107,11 @@ class Closure:
     def expectancy(self, rates: Array, row: int = 0) -> Array:
         """Life expectancy at `ages[row]`, from closed rates that start at that age."""
         return first_expectancy(self.ages[row:], rates, self.sex)
+
+    @property
+    def cautions(self) -> tuple[str, ...]:
+        """The `note`, where an open group is so young that life expectancy may be well out."""
+        return (self.note,) if self.method == OPEN_GROUP and self.ages[self.kept] < SAFE_AGE else ()
 
     @property
     def note(self) -> str:

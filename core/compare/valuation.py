@@ -8,6 +8,7 @@ import pandas as pd
 
 from core.arrays import Array
 from core.closure import closed_life_table, extrapolated
+from core.closure.open_group import SAFE_AGE
 from core.compare.expected import LAST_AGE
 from core.compare.graduation import Graduation, study_and_rates
 from core.compare.standard import over_groups
@@ -33,6 +34,8 @@ class FullTable(Result):
     sex: str
     age_basis: str
     notes: tuple[str, ...] = ()
+    #: Those of the notes that a reader must know before trusting the table.
+    cautions: tuple[str, ...] = ()
 
     @property
     def summary(self) -> dict[str, Any]:
@@ -120,7 +123,9 @@ def full_table(study: Study | Counts | Lifespans, graduation: Graduation | None 
         notes.append(f"The life table caps the force of mortality at {_HIGHEST_FORCE:g}, to keep q below 1.")
         single = np.minimum(single, _HIGHEST_FORCE)
     qx = m_to_q(ages, np.ones(ages.size), single, sex)
-    return FullTable(life_table(ages, single, sex), qx, last, sex, study.experience.age_basis, tuple(notes))
+    cautions = tail.notes if tail is not None and seen.end < SAFE_AGE else ()
+    life = life_table(ages, single, sex)
+    return FullTable(life, qx, last, sex, study.experience.age_basis, tuple(notes), cautions)
 
 
 def _open_group_tail(study: Study, force: Array) -> LifeTable | None:

@@ -32,6 +32,7 @@ def cautions(future: Outlook, age: float | None = None, *, fan: Fan | None = Non
     'Exclude 1918'
     """
     noted = [note for note in require_forecast(future).notes if isinstance(note, Caution)]
+    noted += map(Caution, future.closure.cautions)
     if isinstance(future, Forecast) and future.fitted is None:
         return noted
     absurd = list(with_remedies(future, age))

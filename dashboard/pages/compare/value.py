@@ -22,6 +22,7 @@ from dashboard.viewmodel import (
     Panel,
     Shade,
     Table,
+    Text,
     colours,
 )
 
@@ -96,7 +97,10 @@ def draw(ctx: Context) -> Panel:
     table = Table(
         "life_table", f"The graduated life table ({ctx.given(graduation).name})", own.to_frame(), _COLUMNS
     )
-    return Panel([*_charts(ctx, tables, age), *downloads(ctx, own), table], answer, figures, notes, summary)
+    warnings = [Text(text, warning=True) for text in own.cautions]
+    blocks = [*_charts(ctx, tables, age), *downloads(ctx, own), table]
+    notes = [note for note in notes if note not in own.cautions]
+    return Panel([*warnings, *blocks], answer, figures, notes, summary)
 
 
 def _answer(ctx: Context, age: int, years: Mapping[str, float], prices: Mapping[str, float]) -> str:

@@ -10,6 +10,7 @@ from core.forecast import observed_expectancy
 from core.frailty import adjusted_life_expectancy
 from core.laws import Kannisto
 from core.old_age import closed_life_table
+from tests.links import view
 
 LAW = Kannisto(0.045, 0.135, 80)
 
@@ -63,6 +64,18 @@ def test_forecast_compare_and_frailty_close_alike():
         frailty.usual[frailty.ages == 65][0],
     ]
     assert np.ptp(answers) < 0.03 and error_of(answers[0]) < 0.3
+
+
+@pytest.mark.parametrize("open_age", [75, 85])
+@pytest.mark.parametrize(
+    "link", ["life-table", "forecast", "forecast?model=recommended", "compare?standard=none&tab=value"]
+)
+def test_every_page_warns_of_an_open_group_below_85(link, open_age):
+    rows = growing(open_age)
+    years = [rows.assign(year=2000 + t, deaths=rows.deaths * 0.99**t) for t in range(20)]
+    shown = view(link, Counts(pd.concat(years)))
+    warnings = [*shown.warnings, *(b.text for b in shown.panel.blocks if getattr(b, "warning", False))]
+    assert not shown.refused and sum("may be out by" in text for text in warnings) == (open_age < 85)
 
 
 @pytest.mark.parametrize(
