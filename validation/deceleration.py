@@ -91,15 +91,16 @@ def _dutch_women(lifespans: Counts | Lifespans) -> Iterator[Check]:
 
 def _swedish_women(counts: Counts | Lifespans) -> Iterator[Check]:
     case = "Swedish women aged 60 to 104, 2015–2019"
-    remark = "The reference takes the hazard at mid-age, and we take the rate over the year of age."
-    for method, label, sigma2, deviance in (
-        ("paper", "without a Makeham term", "0.0000", "1180.56"),
-        ("recommended", "with it", "0.1257", "178.42"),
+    remark = "We take the rate over the year of age. The hazard at mid-age gives 0.1257 and 178.42."
+    at_mid_age = "The reference takes the hazard at mid-age."
+    for method, label, sigma2, deviance, tolerance, said in (
+        ("paper", "without a Makeham term", "0.0000", "1180.56", 1.5, at_mid_age),
+        ("recommended", "with it", "0.1246", "179.18", 0.01, remark),
     ):
         fit = fit_deceleration(counts.select("female"), (60, 104), years=(2015, 2019), method=method)
         ours = fit.rates.observed.deviance(fit.rates.expected / fit.rates.observed.exposure)
-        yield Check(case, f"σ² {label}", sigma2, fit.sigma2, 0.0015, "recomputed", remark)
-        yield Check(case, f"Deviance {label}", deviance, ours, 1.5, "recomputed", remark)
+        yield Check(case, f"σ² {label}", sigma2, fit.sigma2, 1e-4, "recomputed", said)
+        yield Check(case, f"Deviance {label}", deviance, ours, tolerance, "recomputed", said)
 
 
 def coverage(samples: int = 400, seed: int = 11) -> Iterator[Coverage]:

@@ -46,7 +46,8 @@ _STARTS_TRIED = 4
 _WILD = 0.05
 _GENERATIONS = (
     "Where rates are for calendar years, each age is a different generation, and differences between "
-    "generations can make or hide a slowdown. Following the same birth cohorts through old age avoids that."
+    "generations can make or hide a slowdown. Following the same birth cohorts through old age avoids that. "
+    "The Frailty page does so, and in national data it usually finds a smaller spread of frailty."
 )
 
 
