@@ -9,9 +9,11 @@ from flask_limiter import Limiter, RateLimitExceeded
 
 from core.errors import InputError
 from dashboard.config import config
-from dashboard.hosting.visitor import client_address
+from dashboard.hosting.visitor import claimed_address, client_address
 
 _WRONG_PASSWORDS = "10 per minute; 60 per hour"
+#: For all visitors behind one unlisted router together, which bounds what a forged address can gain.
+_WRONG_PASSWORDS_PER_ROUTER = "50 per minute; 300 per hour"
 _DEMO_JOBS = "6 per minute; 60 per hour"
 
 
@@ -35,7 +37,9 @@ def limit_wrong_passwords(
         return response.status_code == 401
 
     limiter: Limiter = server.extensions[__name__]
-    return limiter.limit(_WRONG_PASSWORDS, methods=["POST"], deduct_when=was_wrong)(view)
+    each = limiter.limit(_WRONG_PASSWORDS, key_func=claimed_address, methods=["POST"], deduct_when=was_wrong)
+    together = limiter.limit(_WRONG_PASSWORDS_PER_ROUTER, methods=["POST"], deduct_when=was_wrong)
+    return each(together(view))
 
 
 def count_demo_job() -> None:

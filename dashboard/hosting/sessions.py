@@ -1,13 +1,14 @@
 """Flask's signed cookie sessions, under a key that every worker and machine arrives at by itself."""
 
 import hmac
+import time
 from contextlib import suppress
 from datetime import timedelta
 from secrets import token_hex
 
-from flask import Flask, Request
+from flask import Flask, Request, g, session
 from flask.sessions import SecureCookieSession, SecureCookieSessionInterface
-from sqlalchemy import select
+from sqlalchemy import bindparam, select
 
 from dashboard.config import config
 from dashboard.hosting.visitor import is_https
@@ -17,6 +18,9 @@ from dashboard.storage.schema import secrets
 
 #: How long a sign-in lasts.
 LIFETIME = timedelta(days=14)
+#: A sign-in that has ended is a row of `secrets`: this and its id, with the time as the value.
+_ENDED = "signed-out:"
+_SECRET = select(secrets.c.value).where(secrets.c.name == bindparam("name"))
 
 
 class _Sessions(SecureCookieSessionInterface):
@@ -42,6 +46,42 @@ def install(server: Flask) -> None:
     )
 
 
+def begin() -> None:
+    """Sign this browser in, under an id that `end` can revoke."""
+    session.clear()
+    session.permanent = True
+    session["sign_in"] = token_hex(16)
+    g.signed_out = False
+
+
+def is_signed_in() -> bool:
+    """Whether the cookie holds a sign-in that has not ended.
+
+    While the database is down the cookie alone decides, so that the built-in data still works.
+    """
+    if "sign_in" not in session:
+        return False
+    if "signed_out" not in g:
+        g.signed_out = False
+        with suppress(StorageError), transaction(wait=False) as connection:
+            g.signed_out = connection.scalar(_SECRET, {"name": _ENDED + session["sign_in"]}) is not None
+    return not g.signed_out
+
+
+def end() -> None:
+    """Sign out this browser and every copy of its cookie."""
+    sign_in = session.get("sign_in")
+    session.clear()
+    if sign_in is None:
+        return
+    now = int(time.time())
+    # The times have ten digits each, so they compare as text.
+    expired = secrets.c.value < str(now - int(LIFETIME.total_seconds()))
+    with transaction() as connection:
+        connection.execute(secrets.delete().where(secrets.c.name.startswith(_ENDED), expired))
+        insert_new(connection, secrets, name=_ENDED + sign_in, value=str(now))
+
+
 def _signing_key() -> bytes:
     """The password is part of it, so changing the password ends every session."""
     secret = config().secret_key or _stored_secret()
@@ -51,4 +91,4 @@ def _signing_key() -> bytes:
 def _stored_secret() -> str:
     with transaction(wait=False) as connection:
         insert_new(connection, secrets, name="session", value=token_hex(32))
-        return connection.execute(select(secrets.c.value).where(secrets.c.name == "session")).scalar_one()
+        return connection.execute(_SECRET, {"name": "session"}).scalar_one()

@@ -4,7 +4,7 @@ import hmac
 import re
 from urllib.parse import quote, urlencode
 
-from flask import Flask, Response, current_app, make_response, redirect, request, session
+from flask import Flask, Response, current_app, make_response, redirect, request
 from flask_limiter import RateLimitExceeded
 from flask_wtf.csrf import CSRFError, CSRFProtect, generate_csrf, validate_csrf
 from wtforms import ValidationError
@@ -51,7 +51,7 @@ def _is_member() -> bool:
     header = config().user_header
     if header and request.headers.get(header, "").strip() and visitor.is_trusted_proxy(visitor.peer()):
         return True
-    return bool(config().password and session.get("member"))
+    return bool(config().password) and sessions.is_signed_in()
 
 
 def _turn_away() -> Response:
@@ -70,14 +70,12 @@ def _login() -> Response:
         return _redirect(_destination()) if _is_member() else sign_in_page()
     if not hmac.compare_digest(request.form.get("password", "").encode(), (config().password or "").encode()):
         return sign_in_page("That is not the password. Try again.", 401)
-    session.clear()
-    session.permanent = True
-    session["member"] = True
+    sessions.begin()
     return _redirect(_destination())
 
 
 def _logout() -> Response:
-    session.clear()
+    sessions.end()
     return _redirect(f"{config().prefix}login")
 
 

@@ -1,6 +1,7 @@
 """Where the current request comes from."""
 
-from ipaddress import IPv4Address, IPv6Address, ip_address
+from collections.abc import Sequence
+from ipaddress import IPv4Address, IPv4Network, IPv6Address, IPv6Network, ip_address, ip_network
 from urllib.parse import urlsplit
 
 from flask import request
@@ -14,6 +15,13 @@ _PROXY_HEADERS = (
     "X-Forwarded-Host",
     "X-Forwarded-Proto",
     "X-Real-Ip",
+)
+#: Where a platform's router connects from: the private, carrier and link-local networks.
+_INTERNAL = tuple(
+    map(
+        ip_network,
+        ("10.0.0.0/8", "172.16.0.0/12", "192.168.0.0/16", "100.64.0.0/10", "169.254.0.0/16", "fc00::/7"),
+    )
 )
 
 
@@ -70,8 +78,18 @@ def is_trusted_proxy(text: str | None) -> bool:
 
 def client_address() -> str:
     """The nearest address on the request's way that is not a trusted proxy's."""
-    address = peer()
+    return _nearest(beyond=config().trusted_proxies)
+
+
+def claimed_address() -> str:
+    """As `client_address`, but believing any router on an internal network, as a neighbour could pose."""
+    return _nearest(beyond=(*config().trusted_proxies, *_INTERNAL))
+
+
+def _nearest(beyond: Sequence[IPv4Network | IPv6Network]) -> str:
+    address = address_of(peer())
     forwarded = request.headers.get("X-Forwarded-For", "").replace(",", " ").split()
-    while forwarded and is_trusted_proxy(address):
-        address = forwarded.pop()
-    return address
+    while forwarded and address and any(address in network for network in beyond):
+        hop = forwarded.pop()
+        address = address_of(hop) or address_of(host_name(hop))  # some proxies add the port
+    return str(address or "unknown")

@@ -11,7 +11,7 @@ from sqlalchemy import Connection, bindparam, select
 
 from core.errors import InputError
 from dashboard.storage import files, schema
-from dashboard.storage.database import insert_new, transaction
+from dashboard.storage.database import empty_log, insert_new, transaction
 from dashboard.storage.errors import refuse_in_demo
 from dashboard.storage.files import File
 from dashboard.storage.names import LONGEST_CREDIT, checked, checked_name, slug
@@ -120,12 +120,14 @@ def describe(dataset_id: str, name: str, source: str, licence: str) -> None:
 
 
 def delete(dataset_id: str) -> None:
-    """Remove all but the id."""
+    """Erase all but the id, with every calculation whose link names the data set."""
     record(dataset_id)
     emptied = dict.fromkeys(("name", "source", "licence", "profile", "answers"), "")
     with transaction() as connection:
         connection.execute(_TABLE.update().filter_by(id=dataset_id).values(deleted=time.time(), **emptied))
         connection.execute(schema.files.delete().filter_by(dataset_id=dataset_id))
+        connection.execute(schema.jobs.delete().where(schema.jobs.c.link.contains(dataset_id)))
+    empty_log()
 
 
 def _ending() -> str:

@@ -111,3 +111,33 @@ def test_without_the_database_nobody_gets_in_until_it_is_back(client_with, tmp_p
     assert client.get("/health?strict").status_code == 503
     home.unlink()
     assert sign_in(client).status_code == 303
+
+
+def test_signing_out_ends_a_copied_cookie_but_no_other_sign_in(client_with):
+    mine, copy, colleague = (client_with(PASSWORD=PASSWORD) for _ in range(3))
+    sign_in(mine)
+    sign_in(colleague)
+    copy.set_cookie("mortality_lab", mine.get_cookie("mortality_lab").value)
+    assert copy.get("/_mode").status_code == 200
+    mine.post("/logout", headers=token_of(mine))
+    assert [client.get("/_mode").status_code for client in (copy, colleague)] == [401, 200]
+
+
+@pytest.mark.parametrize("proxy", ["127.0.0.1", "10.1.2.3"])
+@pytest.mark.parametrize("guesser", ["192.0.2.1:{}", "[2001:db8::1]:{}"])
+def test_behind_a_router_only_the_guesser_is_stopped_whatever_the_port(client_with, proxy, guesser):
+    client = client_with(PASSWORD=PASSWORD)
+
+    def attempt(password, address):
+        route = {"environ_overrides": {"REMOTE_ADDR": proxy}, "headers": {"X-Forwarded-For": address}}
+        return sign_in(client, password, **route).status_code
+
+    assert [attempt("guess", guesser.format(4000 + n)) for n in range(60)] == [401] * 10 + [429] * 50
+    assert attempt(PASSWORD, "192.0.2.2:4000") == 303
+
+
+def test_forged_addresses_from_an_internal_network_meet_a_ceiling(client_with):
+    client, near = client_with(PASSWORD=PASSWORD), {"REMOTE_ADDR": "10.1.2.3"}
+    claims = [{"X-Forwarded-For": f"192.0.2.{n}"} for n in range(51)]
+    statuses = [sign_in(client, "guess", environ_overrides=near, headers=h).status_code for h in claims]
+    assert statuses == [401] * 50 + [429]
