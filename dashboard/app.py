@@ -11,7 +11,7 @@ from dashboard.config import config
 from dashboard.hosting.install import host
 from dashboard.json_api import refuse
 from dashboard.pages import all_pages
-from dashboard.routes import analysis, downloads, prefetch
+from dashboard.routes import analysis, downloads, prefetch, team
 from dashboard.site_pages import all_site_pages
 
 
@@ -43,6 +43,7 @@ def create() -> Dash:
         analysis.routes,
         downloads.routes,
         prefetch.routes,
+        *([team.routes] if config().accounts else []),
         *(page.routes for page in all_site_pages() if page.routes),
     ):
         server.register_blueprint(blueprint)

@@ -28,6 +28,7 @@ _VARIABLES = (
     "MORTALITY_LAB_PREFIX",
     "MORTALITY_LAB_PASSWORD",
     "MORTALITY_LAB_USER_HEADER",
+    "MORTALITY_LAB_ACCOUNTS",
     "MORTALITY_LAB_TRUSTED_PROXIES",
     "MORTALITY_LAB_SECRET_KEY",
     "MORTALITY_LAB_READ_ONLY",
@@ -49,6 +50,7 @@ class Config:
     password: str | None = field(repr=False)
     #: The header in which a trusted proxy names the signed-in user.
     user_header: str | None
+    accounts: bool
     trusted_proxies: tuple[IPv4Network | IPv6Network, ...]
     secret_key: str | None = field(repr=False)
     always_read_only: bool
@@ -58,7 +60,7 @@ class Config:
 
     @property
     def sign_in(self) -> bool:
-        return bool(self.password or self.user_header)
+        return bool(self.password or self.user_header or self.accounts)
 
     @property
     def read_only(self) -> bool:
@@ -107,6 +109,7 @@ def _parsed(values: tuple[str, ...]) -> Config:
         prefix=_prefix(given["PREFIX"]),
         password=given["PASSWORD"] or None,
         user_header=given["USER_HEADER"].strip() or None,
+        accounts=given["ACCOUNTS"].lower() not in ("", "0", "false", "no"),
         trusted_proxies=_networks(given["TRUSTED_PROXIES"] or "127.0.0.1,::1"),
         secret_key=given["SECRET_KEY"] or None,
         always_read_only=given["READ_ONLY"].lower() not in ("", "0", "false", "no"),

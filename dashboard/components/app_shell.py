@@ -9,6 +9,7 @@ from dashboard.components.elements import button, form, view_fields
 from dashboard.components.urls import url
 from dashboard.config import config
 from dashboard.pages import all_pages
+from dashboard.storage import rights
 
 _THEME: Any = {
     "fontFamily": "system-ui, -apple-system, Segoe UI, Roboto, sans-serif",
@@ -66,4 +67,7 @@ def _access() -> list[Any]:
         return [
             html.Span("Read-only demo", className="demo", title="Built-in data only. Nothing can be saved.")
         ]
-    return [button("Sign out", leave="yes")] if config().password else []
+    leave = button("Sign out", leave="yes")
+    if config().accounts:
+        return [leave] if rights.is_viewer() else [html.A("Team", href=url("/team"), target="_top"), leave]
+    return [leave] if config().password else []

@@ -1,6 +1,6 @@
 """Who may do what, decided afresh for every request before any route sees it.
 
-sign-in configured       members do everything; strangers reach only the health and sign-in routes
+sign-in configured       members do what their role allows; strangers reach only the health and sign-in routes
 none, at this machine    everything, but other web sites are kept out by their Host and Origin
 none, from anywhere else the read-only demo
 """
@@ -37,6 +37,7 @@ def install(server: Flask) -> None:
     @server.teardown_request
     def leave(_: BaseException | None) -> None:
         g.pop("demo", ExitStack()).close()
+        g.pop("acting", ExitStack()).close()
 
 
 def _refuse_other_sites(exact: bool) -> Response | None:

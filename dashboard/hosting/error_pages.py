@@ -2,10 +2,20 @@
 
 import logging
 
-from flask import Flask, Response, jsonify, make_response, render_template_string, request
+from flask import (
+    Flask,
+    Response,
+    current_app,
+    jsonify,
+    make_response,
+    render_template_string,
+    request,
+    url_for,
+)
 from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
 
 from core.errors import InputError
+from dashboard.config import config
 from dashboard.storage import StorageError
 
 _PAGE = """<!DOCTYPE html>
@@ -29,11 +39,16 @@ _PAGE = """<!DOCTYPE html>
 <body>
 <main>
   <h1>Mortality Lab</h1>
-  {% if form %}<p>Sign in with the password your team shares.</p>{% endif %}
+  {% if form and not settings.accounts %}<p>Sign in with the password your team shares.</p>{% endif %}
+  {% if openid %}<p><a href="{{ openid }}">Sign in through your organisation</a></p>{% endif %}
   {% if message %}<p role="alert">{{ message }}</p>{% endif %}
   {% if form %}
-  <form method="post">
+  <form method="post" action="{{ url_for('login', next=request.args.get('next')) }}">
     <input type="hidden" name="csrf_token" value="{{ csrf_token() }}">
+    {% if settings.accounts %}
+    <label for="name">Name{{ " (empty for the shared password)" if settings.password }}</label>
+    <input id="name" name="name" autocomplete="username" autocapitalize="none" autofocus>
+    {% endif %}
     <label for="password">Password</label>
     <input id="password" name="password" type="password" autocomplete="current-password" required autofocus>
     <button type="submit">Sign in</button>
@@ -47,7 +62,9 @@ _log = logging.getLogger(__name__)
 
 
 def sign_in_page(message: str = "", status: int = 200) -> Response:
-    return make_response(render_template_string(_PAGE, message=message, form=True), status)
+    openid = "openid" in current_app.view_functions and url_for("openid", next=request.args.get("next"))
+    page = render_template_string(_PAGE, message=message, form=True, settings=config(), openid=openid)
+    return make_response(page, status)
 
 
 def refusal(message: str, status: int) -> Response:

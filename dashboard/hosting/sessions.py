@@ -10,6 +10,7 @@ from flask import Flask, Request, g, session
 from flask.sessions import SecureCookieSession, SecureCookieSessionInterface
 from sqlalchemy import bindparam, select
 
+from dashboard.accounts.users import User
 from dashboard.config import config
 from dashboard.hosting.visitor import is_https
 from dashboard.storage import StorageError, transaction
@@ -46,12 +47,15 @@ def install(server: Flask) -> None:
     )
 
 
-def begin() -> None:
+def begin(user: User | None = None) -> None:
     """Sign this browser in, under an id that `end` can revoke."""
     session.clear()
     session.permanent = True
     session["sign_in"] = token_hex(16)
+    if user:
+        session.update(user=user.name, stamp=user.stamp)
     g.signed_out = False
+    g.pop("member", None)
 
 
 def is_signed_in() -> bool:
@@ -72,6 +76,7 @@ def end() -> None:
     """Sign out this browser and every copy of its cookie."""
     sign_in = session.get("sign_in")
     session.clear()
+    g.pop("member", None)
     if sign_in is None:
         return
     now = int(time.time())

@@ -19,6 +19,7 @@ from dashboard.hosting.limits import count_demo_job
 from dashboard.json_api import field, reply
 from dashboard.pages import page_at
 from dashboard.site_pages import site_page_at
+from dashboard.storage import rights
 from dashboard.viewmodel import Job, PageContext, Population, Save, Search
 from dashboard.viewmodel.analysis import panel_of, source_of, view_of
 from dashboard.viewmodel.jobs import job_named
@@ -101,6 +102,8 @@ def _after(link: Link, touched: Sequence[Any]) -> Link:
 def job() -> Response:
     link = Link.parse(field("link", str))
     ctx = context_for(link)
+    if rights.actor() and ctx.missing:  # a job sees all data, so its link must name only what the asker may
+        raise InputError(next(iter(ctx.missing.values())))
     chosen = job_named(ctx, field("job", str))
     key = ctx.job_key(chosen)
     if field("act", str) == "cancel":

@@ -10,7 +10,8 @@ from typing import NamedTuple
 from sqlalchemy import Connection, bindparam, select
 
 from core.errors import InputError
-from dashboard.storage import files, schema
+from dashboard.config import config
+from dashboard.storage import files, rights, schema
 from dashboard.storage.database import empty_log, insert_new, transaction
 from dashboard.storage.errors import refuse_in_demo
 from dashboard.storage.files import File
@@ -21,8 +22,14 @@ _LONGEST_ID = 60
 _TABLE = schema.datasets
 _LIVE = _TABLE.c.deleted.is_(None)
 _LISTED = select(_TABLE.c.id, _TABLE.c.name, _TABLE.c.source, _TABLE.c.licence, _TABLE.c.profile)
-_ALL = _LISTED.where(_LIVE).order_by(_TABLE.c.created.desc(), _TABLE.c.id)
-_ONE = _LISTED.add_columns(_TABLE.c.deleted).where(_TABLE.c.id == bindparam("id"))
+_ALL = (
+    _LISTED.add_columns(_TABLE.c.private_to)
+    .where(_LIVE, _TABLE.c.binned.is_(None))
+    .order_by(_TABLE.c.created.desc(), _TABLE.c.id)
+)
+_ONE = _LISTED.add_columns(_TABLE.c.deleted, _TABLE.c.binned, _TABLE.c.private_to).where(
+    _TABLE.c.id == bindparam("id")
+)
 #: No vowels, so that an id's ending spells no word, and nothing that looks like something else.
 _LETTERS, _DIGITS = "bcdfghjkmnpqrstvwxz", "23456789"
 
@@ -54,7 +61,16 @@ def records() -> list[Record]:
     """Newest first, in one small query that does not wait for a database known to be down."""
     refuse_in_demo()
     with transaction(wait=False) as connection:
-        return [Record(*row) for row in connection.execute(_ALL)]
+        return [Record(*row[:-1]) for row in connection.execute(_ALL) if rights.may_see(row.private_to)]
+
+
+def hidden() -> list[str]:
+    """The ids of other people's private data sets."""
+    if rights.actor() is None:
+        return []
+    with transaction() as connection:
+        rows = connection.execute(select(_TABLE.c.id, _TABLE.c.private_to))
+        return [row.id for row in rows if not rights.may_see(row.private_to)]
 
 
 def record(dataset_id: str) -> Record:
@@ -63,11 +79,11 @@ def record(dataset_id: str) -> Record:
     if dataset_id == slug(dataset_id, _LONGEST_ID):
         with transaction() as connection:
             row = connection.execute(_ONE, {"id": dataset_id}).first()
-    if row is None:
+    if row is None or not rights.may_see(row.private_to):
         raise InputError("There is no such data set here. Choose another, or add it on the Data page.")
-    if row.deleted is not None:
+    if row.deleted is not None or row.binned is not None:
         raise InputError("That data set has been deleted. Choose another, or add it again on the Data page.")
-    return Record(*row[:-1])
+    return Record(*row[: len(Record._fields)])
 
 
 def add(connection: Connection, new: NewDataSet) -> str:
@@ -75,10 +91,13 @@ def add(connection: Connection, new: NewDataSet) -> str:
     refuse_in_demo()
     row = _described(new.name, new.source, new.licence)
     row |= {"profile": new.profile, "answers": json.dumps(dict(new.answers)), "created": time.time()}
+    if who := rights.actor():
+        row |= {"owner": who.name, "private_to": who.name}
     while True:
         dataset_id = f"{slug(new.name)}-{_ending()}"
         if insert_new(connection, _TABLE, id=dataset_id, **row):
             break
+    rights.note(connection, "uploaded" if new.originals else "saved", dataset_id)
     packed = File.of("data.zip", new.content)
     files.put(connection, packed, new.content, dataset_id=dataset_id, role="data", position=0)
     for position, original in enumerate(new.originals):
@@ -113,21 +132,41 @@ def answers(dataset_id: str) -> dict[str, str]:
 
 def describe(dataset_id: str, name: str, source: str, licence: str) -> None:
     """Rename a data set or change its credit. Its id, and so every link to it, stays."""
-    record(dataset_id)
+    _check_changeable(dataset_id)
     changes = _described(name, source, licence)
     with transaction() as connection:
         connection.execute(_TABLE.update().where(_TABLE.c.id == dataset_id, _LIVE).values(changes))
+        rights.note(connection, "renamed", dataset_id)
 
 
 def delete(dataset_id: str) -> None:
-    """Erase all but the id, with every calculation whose link names the data set."""
-    record(dataset_id)
+    """Into the bin where there are accounts, and otherwise for good."""
+    _check_changeable(dataset_id)
+    if not config().accounts:
+        erase(dataset_id)
+        return
+    with transaction() as connection:
+        connection.execute(_TABLE.update().filter_by(id=dataset_id).values(binned=time.time()))
+        rights.note(connection, "deleted", dataset_id)
+
+
+def erase(dataset_id: str) -> None:
+    """Erase all but the id, with every calculation whose link names the data set. The caller checks rights."""
     emptied = dict.fromkeys(("name", "source", "licence", "profile", "answers"), "")
     with transaction() as connection:
         connection.execute(_TABLE.update().filter_by(id=dataset_id).values(deleted=time.time(), **emptied))
         connection.execute(schema.files.delete().filter_by(dataset_id=dataset_id))
         connection.execute(schema.jobs.delete().where(schema.jobs.c.link.contains(dataset_id)))
+        rights.note(connection, "erased", dataset_id)
     empty_log()
+
+
+def _check_changeable(dataset_id: str) -> None:
+    record(dataset_id)
+    with transaction() as connection:
+        owner = connection.scalar(select(_TABLE.c.owner).filter_by(id=dataset_id))
+    if not rights.may_change(owner):
+        raise InputError(f"Only {owner}, who owns this data set, or an administrator can change it.")
 
 
 def _ending() -> str:

@@ -14,7 +14,7 @@ from sqlalchemy import (
 )
 
 #: The newest migration, and so the format version of the database.
-VERSION = "1"
+VERSION = "2"
 
 metadata = MetaData()
 
@@ -30,6 +30,28 @@ datasets = Table(
     Column("answers", Text, nullable=False),
     Column("created", Double, nullable=False),
     Column("deleted", Double),
+    Column("owner", String),
+    Column("private_to", String),  # the owner, until they share it
+    Column("binned", Double),
+)
+
+users = Table(
+    "users",
+    metadata,
+    Column("name", String, primary_key=True),
+    Column("role", String, nullable=False),
+    Column("password_hash", Text),
+    Column("stamp", String, nullable=False),
+)
+
+audit = Table(
+    "audit",
+    metadata,
+    Column("id", String, primary_key=True),
+    Column("time", Double, nullable=False, index=True),
+    Column("who", String, nullable=False),
+    Column("action", String, nullable=False),
+    Column("subject", Text, nullable=False),
 )
 
 #: Uploads that wait for review. The id is a digest of the browser's secret.

@@ -10,7 +10,7 @@ from sqlalchemy.exc import IntegrityError
 
 from core.errors import InputError
 from dashboard.config import config
-from dashboard.storage import transaction
+from dashboard.storage import datasets, transaction
 from dashboard.storage.schema import stories, story_steps, views
 from dashboard.stories.story import SavedView, Story
 from dashboard.viewmodel.link import Link
@@ -28,7 +28,9 @@ def all_views() -> list[SavedView]:
         return []
     with transaction() as connection:
         rows = connection.execute(select(views.c.id, *_VIEW).order_by(views.c.created.desc()))
-        return [SavedView(*row) for row in rows]
+        found = [SavedView(*row) for row in rows]
+    hidden = datasets.hidden()
+    return [view for view in found if not _names_any(view.link, hidden)]
 
 
 def all_stories(only: str | None = None) -> list[Story]:
@@ -41,6 +43,8 @@ def all_stories(only: str | None = None) -> list[Story]:
         named, steps = named.where(stories.c.id == only), steps.where(story_steps.c.story_id == only)
     with transaction() as connection:
         found, rows = connection.execute(named).all(), connection.execute(steps).all()
+    hidden = datasets.hidden()
+    rows = [row for row in rows if not _names_any(row.link, hidden)]
     return [Story(id, name, tuple(SavedView(*row[1:]) for row in rows if row[0] == id)) for id, name in found]
 
 
@@ -125,6 +129,11 @@ def _writing() -> Iterator[Connection]:
             yield connection
     except IntegrityError:
         raise InputError(_GONE) from None
+
+
+def _names_any(link: str, dataset_ids: list[str]) -> bool:
+    """A view of private data is private too, since its name and remark may quote the data."""
+    return any(dataset_id in link for dataset_id in dataset_ids)
 
 
 def _lock(connection: Connection, story: str) -> None:

@@ -9,6 +9,7 @@ from core.data.tidy import SEXES, total_level
 from core.errors import InputError
 from core.wording import SEX_LABELS
 from dashboard.cache import cached
+from dashboard.catalog import check_breadth
 from dashboard.viewmodel.context import Context, Given, Place
 from dashboard.viewmodel.link import DISPLAY
 from dashboard.viewmodel.selection import Selection
@@ -72,6 +73,7 @@ class Population:
             choices[column] = ctx[setting]
         sex = choices.pop("sex")
         data = _selected(dataset.data, sex, choices)
+        check_breadth(dataset, data)
         return settings, Selection(dataset, data, data.sex, choices)
 
     def _differs(self, ctx: Context) -> bool:

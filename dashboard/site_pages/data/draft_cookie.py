@@ -7,6 +7,7 @@ from flask import Response, after_this_request, request
 
 from dashboard.config import config
 from dashboard.hosting.visitor import is_https
+from dashboard.storage import rights
 
 _COOKIE = "mortality_lab_draft"
 _YEAR = 365 * 24 * 3600
@@ -40,4 +41,6 @@ def ensured_owner() -> str:
 
 
 def _digest(secret: str) -> str:
+    if (who := rights.actor()) and who.name:  # the next user of this browser has a draft of their own
+        secret = f"{who.name} {secret}"
     return hashlib.sha256(secret.encode(errors="replace")).hexdigest()

@@ -8,8 +8,10 @@ from dash import html
 
 from core.errors import InputError
 from dashboard import catalog
+from dashboard.accounts.holdings import BIN_DAYS
 from dashboard.catalog import Entry, stored
 from dashboard.components import message
+from dashboard.config import config
 from dashboard.site_pages.data.widgets import (
     action,
     attributes,
@@ -114,5 +116,9 @@ def _delete_dialog() -> Any:
         "It will be gone for everyone who uses this dashboard, with its original files. Links and saved "
         "views that name it will stop working. This cannot be undone."
     )
+    if config().accounts:
+        warning = f"It goes to the bin on the Team page, where you can restore it for {BIN_DAYS} days."
     content = [html.P(html.Strong(id="delete-name")), html.P(warning)]
-    return _dialog("delete", "Delete this data set?", content, "Delete for good")
+    return _dialog(
+        "delete", "Delete this data set?", content, "Delete" if config().accounts else "Delete for good"
+    )

@@ -1,0 +1,115 @@
+"""The Team page: sharing and the bin, and for administrators the users and the audit trail."""
+
+from datetime import UTC, datetime
+
+from flask import Blueprint, redirect, render_template_string, request
+from flask.typing import ResponseReturnValue
+from sqlalchemy import select
+
+from core.errors import InputError
+from dashboard.accounts import holdings, users
+from dashboard.config import config
+from dashboard.storage import datasets, rights, schema, transaction
+from dashboard.storage.errors import refuse_in_demo
+
+routes = Blueprint("team", __name__)
+routes.before_request(refuse_in_demo)
+#: Entries of the audit trail that the page shows.
+_LATEST = 200
+_PAGE = """<!DOCTYPE html>
+<html lang="en-GB">
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<title>Team · Mortality Lab</title>
+<link rel="icon" href="data:,">
+<style>
+  :root { color-scheme: light dark; font: 16px/1.5 system-ui, sans-serif; }
+  main { max-width: 56rem; margin: 2rem auto; padding: 0 1.25rem; overflow-wrap: anywhere; }
+  h1, h2 { font-family: Georgia, serif; }
+  form { display: flex; flex-wrap: wrap; gap: .5rem; align-items: baseline; padding: .5rem 0; }
+  form { border-top: 1px solid #868e9655; }
+  form > span { flex: 1 1 14rem; }
+  input, select, button { padding: .3rem .6rem; border: 1px solid #868e96; border-radius: 6px; font: inherit; }
+  summary, button { cursor: pointer; }
+  [role=alert] { border-left: 4px solid #d55e00; padding-left: .75rem; }
+</style>
+{% macro start(route) %}<form method="post" action="{{ prefix }}team/{{ route }}">
+<input type="hidden" name="csrf_token" value="{{ csrf_token() }}">{% endmacro %}
+{% macro for_good(act, label) %}<details><summary>{{ label }}</summary>
+<button name="act" value="{{ act }}">Yes, for good</button></details>{% endmacro %}
+{% macro role_and_password(role) %}<select name="role" aria-label="Role">
+{% for each in roles %}<option {{ "selected" if each == role }}>{{ each }}</option>{% endfor %}</select>
+<input name="password" type="password" autocomplete="new-password" placeholder="New password (optional)"
+aria-label="New password">{% endmacro %}
+<main>
+<a href="{{ prefix }}data">Back to Mortality Lab</a>
+<h1>Team</h1>
+{% if problem %}<p role="alert">{{ problem }}</p>{% endif %}
+<h2>Sharing</h2>
+{% for set in sets if not set.binned %}{{ start("data") }}<input type="hidden" name="id" value="{{ set.id }}">
+  <span><b>{{ set.name }}</b> is {{ "private to " ~ set.private_to if set.private_to else "shared" }}.</span>
+  {% if set.private_to %}<button name="act" value="share">Share with the team</button>
+  {% elif set.owner %}<button name="act" value="unshare">Make private</button>{% endif %}
+  {% if set.id in originals %}{{ for_good("drop", "Drop the original files") }}{% endif %}
+  {{ for_good("erase", "Erase now") }}
+</form>{% else %}<p>You have no data sets yet. Add one on the Data page.</p>{% endfor %}
+<h2>Bin</h2>
+{% for set in sets if set.binned %}{{ start("data") }}<input type="hidden" name="id" value="{{ set.id }}">
+  <span><b>{{ set.name }}</b> was deleted on {{ when(set.binned) }}.</span>
+  <button name="act" value="restore">Restore</button>{{ for_good("erase", "Erase now") }}
+</form>{% endfor %}
+<p>A deleted data set waits here for {{ days }} days and is then erased.</p>
+{% if people %}<h2>Users</h2>
+{% for user in people %}{{ start("users") }}<input type="hidden" name="name" value="{{ user.name }}">
+  <span><b>{{ user.name }}</b></span>{{ role_and_password(user.role) }}
+  <button>Save</button><button name="act" value="revoke">Sign out everywhere</button>
+</form>{% endfor %}
+{{ start("users") }}<input name="name" placeholder="Name of a new user" aria-label="Name" required>
+  {{ role_and_password("viewer") }}<button>Add user</button></form>
+<h2>Audit trail</h2>
+<ul>{% for e in trail %}<li>{{ when(e.time) }}: <b>{{ e.who }}</b> {{ e.action }}: {{ e.subject }}</li>
+{% endfor %}</ul>{% endif %}
+</main>
+</html>
+"""
+
+
+@routes.get("/team")
+def page(problem: str = "") -> str:
+    who = rights.actor()
+    administers = who is not None and who.is_at_least("administrator")
+    with transaction() as connection:
+        latest = select(schema.audit).order_by(schema.audit.c.time.desc()).limit(_LATEST)
+        trail = connection.execute(latest).all() if administers else []
+    return render_template_string(
+        _PAGE,
+        problem=problem,
+        prefix=config().prefix,
+        sets=holdings.changeable(),
+        originals=datasets.with_originals(),
+        days=holdings.BIN_DAYS,
+        people=users.everyone() if administers else [],
+        roles=rights.ROLES,
+        trail=trail,
+        when=lambda time: f"{datetime.fromtimestamp(time, UTC):%d %b %Y, %H:%M} UTC",
+    )
+
+
+@routes.post("/team/data")
+def change_data() -> ResponseReturnValue:
+    holdings.change(request.form["id"], request.form["act"])
+    return redirect(f"{config().prefix}team", 303)
+
+
+@routes.post("/team/users")
+def change_user() -> ResponseReturnValue:
+    if request.form.get("act") == "revoke":
+        users.revoke(request.form["name"])
+    else:
+        users.save(request.form["name"], request.form["role"], request.form.get("password", ""))
+    return redirect(f"{config().prefix}team", 303)
+
+
+@routes.errorhandler(InputError)
+def explain(error: InputError) -> ResponseReturnValue:
+    return page(str(error)), 400
