@@ -29,7 +29,7 @@ _PAGE = """<!DOCTYPE html>
   form { display: flex; flex-wrap: wrap; gap: .5rem; align-items: baseline; padding: .5rem 0; }
   form { border-top: 1px solid #868e9655; }
   form > span { flex: 1 1 14rem; }
-  input, select, button { padding: .3rem .6rem; border: 1px solid #868e96; border-radius: 6px; font: inherit; }
+  input, select, button { padding: .3rem .6rem; border: 1px solid gray; border-radius: 6px; font: inherit; }
   summary, button { cursor: pointer; }
   [role=alert] { border-left: 4px solid #d55e00; padding-left: .75rem; }
 </style>

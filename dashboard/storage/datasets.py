@@ -151,7 +151,7 @@ def delete(dataset_id: str) -> None:
 
 
 def erase(dataset_id: str) -> None:
-    """Erase all but the id, with every calculation whose link names the data set. The caller checks rights."""
+    """Erase all but the id, with every calculation whose link names the data set. It checks no rights."""
     emptied = dict.fromkeys(("name", "source", "licence", "profile", "answers"), "")
     with transaction() as connection:
         connection.execute(_TABLE.update().filter_by(id=dataset_id).values(deleted=time.time(), **emptied))

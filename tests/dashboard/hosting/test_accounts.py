@@ -42,7 +42,7 @@ def ask(client_with):
 @pytest.fixture
 def scheme(ask):
     table = pd.DataFrame({"entry_age": 60.0, "exit_age": [61 + n / 10 for n in range(300)], "event": 1})
-    lives = Lifespans(table.assign(sex=["female"] * 297 + ["male"] * 3))
+    lives = Lifespans(table.assign(sex=["female", "male"] * 150, section=["staff"] * 296 + ["board"] * 4))
     with rights.acting_as(rights.Actor("ann", "editor")):
         return catalog.save("Secret Fund", lives, "")
 
@@ -100,8 +100,8 @@ def test_sharing_deleting_and_erasing_leave_a_trail(ask, scheme):
     link = f"/life-table?data={scheme}"
     ask("ann", "/team/data", data={"id": scheme, "act": "share"})
     assert "Secret Fund" in view(ask, "vic", link)
-    assert "so few people" in view(ask, "vic", f"{link}&sex=male")
-    assert "so few people" not in view(ask, "ed", f"{link}&sex=male")
+    assert "so few people" in view(ask, "vic", f"{link}&section=board")
+    assert "so few people" not in view(ask, "ed", f"{link}&section=board")
     assert ask("ed", f"/_data/tidy/{scheme}.csv", "GET").status_code == 200
     assert ask("ed", "/_data/delete", json={"id": scheme}).status_code == 400
     ask("ann", "/_data/delete", json={"id": scheme})
