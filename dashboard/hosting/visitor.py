@@ -7,6 +7,7 @@ from urllib.parse import urlsplit
 from flask import request
 
 from dashboard.config import config
+from dashboard.hosting.account_of_peer import is_another_account
 
 _PROXY_HEADERS = (
     "Forwarded",
@@ -58,7 +59,10 @@ def is_direct_on_loopback() -> bool:
 
 def is_local() -> bool:
     """Whether the visitor sits at this machine. No browser speaks HTTP/1.0, but a bare nginx proxy does."""
-    return is_direct_on_loopback() and request.environ.get("SERVER_PROTOCOL") != "HTTP/1.0"
+    if not is_direct_on_loopback() or request.environ.get("SERVER_PROTOCOL") == "HTTP/1.0":
+        return False
+    connection = request.environ.get("gunicorn.socket")
+    return not (connection and request.remote_addr and is_another_account(connection))
 
 
 def is_https() -> bool:
