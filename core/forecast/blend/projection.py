@@ -227,6 +227,8 @@ def recommended(
     lag = float(np.average(gap, weights=np.sqrt(own.deaths @ own.weights(5))))
 
     closing = closure_for(surface.ages, surface.widths, surface.sex, closure)
+    if closure is None and closing.method == "coale-guo":  # that default serves Lee and Carter's paper
+        closing = closure_for(surface.ages, surface.widths, surface.sex, "open-group")
     notes += (
         _trend_note(len(pasts) > 1, look_back, borrow, world),
         *_shock_notes(past, shocks, raised, lasts),

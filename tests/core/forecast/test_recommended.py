@@ -171,3 +171,14 @@ def test_a_pace_of_zero_freezes_the_rates():
 def test_bad_arguments_are_refused(options):
     with pytest.raises(InputError):
         recommended(DENMARK, **options)
+
+
+def test_an_open_group_from_85_is_closed_by_its_own_rate():
+    table = load("denmark").data.select("female").table
+    starts = np.array([0, 1, *range(5, 86, 5)])
+    row = np.searchsorted(starts, table["age"], "right") - 1
+    grouped = table.assign(age=starts[row], age_width=np.diff([*starts, np.inf])[row])
+    abridged = grouped.groupby(["year", "age", "age_width"], as_index=False)[["deaths", "exposure"]].sum()
+    short, full = (recommended(Counts(t.assign(sex="female")), "female") for t in (abridged, table))
+    assert short.closure.method == "open-group"
+    assert api.central_tables(short).ex[0, 0] == pytest.approx(api.central_tables(full).ex[0, 0], abs=0.5)
