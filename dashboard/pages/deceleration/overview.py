@@ -86,7 +86,7 @@ def _evidence(fit: Deceleration, votes: int) -> list[Figure]:
         strength = "Strong" if fit.adjusted_p < _STRONG else "Moderate"
         spread = Figure(f"{_SPREAD} {alive}", _spread(fit.sigma2), f"95% range {allowed}; {_ALIKE}")
     else:
-        strength = "Weak" if fit.sigma2 else "None"
+        strength = "Weak" if fit.sigma2 else "No sign"
         spread = Figure(f"{_SPREAD} {alive}", allowed, f"The range that the data allows; {_ALIKE}")
         if high is None or high > _ANYTHING:
             spread = replace(spread, value="Cannot tell", detail="The data allows every plausible value")
