@@ -45,7 +45,8 @@ def _card(page: Page) -> Any:
 @cached
 def _sketch(path: str) -> tuple[str, dict[str, Any]]:
     """The lead chart's title, and its figure without labels."""
-    view = view_of(PageContext(page_at(path), Link(path)))
+    page = page_at(path)
+    view = view_of(PageContext(page, page.opening_link()))
     chart = next(block for block in view.panel.blocks if isinstance(block, Chart))
     figure = figure_of(replace(chart, marks=(), x=replace(chart.x, title=""), y=replace(chart.y, title="")))
     layout = figure["layout"] | {
