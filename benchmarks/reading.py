@@ -84,8 +84,8 @@ def _uploaded(file: Path, home: str) -> Iterator[Row]:
             act()
             page.wait_for_selector(shown)
             times.append(time.perf_counter() - began)
-        yield Row("A million records: from upload to the first question", times[0])
-        yield Row("A million records: from an answer to its charts", max(times[1:]))
+        work = "A million records: from an answer to its charts"
+        yield Row(work, max(times[1:]), "from upload to the first question", times[0], 1 / 3)
         page.get_by_role("button", name="Save data set").click()
         saved = page.locator("#saved li").first.get_attribute("data-id")
         pages = [
