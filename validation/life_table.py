@@ -26,7 +26,9 @@ _EXCESS = {
 }
 
 
-def coverage(population: Counts, size: float, age: float, runs: int, seed: int = 1) -> tuple[float, float]:
+def small_area_coverage(
+    population: Counts, size: float, age: float, runs: int, seed: int = 1
+) -> tuple[float, float]:
     """Of areas of `size` person-years with this `population`'s ages and rates: the share whose interval holds
     the true life expectancy at `age`, among those answered, and the share refused."""
     table, random = population.by_age().table, np.random.default_rng(seed)
@@ -50,7 +52,10 @@ def checks(real: Real) -> Iterator[Check]:
     yield Check("US men, 2019, official table", "Life expectancy at birth", "76.31", men.expectancy, 0.01)
     danes = load("denmark").data.select("male", years=(2010, 2010))
     for size in (5000, 25000):
-        case, held = f"500 simulated areas of {size:,} Danish men", coverage(danes, size, 0, 500)[0]
+        case, held = (
+            f"500 simulated areas of {size:,} Danish men",
+            small_area_coverage(danes, size, 0, 500)[0],
+        )
         yield Check(case, "Share of 95% intervals that hold", "0.95", held, 0.03, "recomputed")
     if real is None:
         return
