@@ -10,7 +10,19 @@ from core.data import Lifespans, total_level
 from dashboard.pages.compare import settings
 from dashboard.pages.compare.fits import StudyOptions, study_options
 from dashboard.pages.compare.sources import table_of
-from dashboard.viewmodel import Choice, Choices, Column, Context, Figure, Panel, Table, Used, cached, wording
+from dashboard.viewmodel import (
+    Choice,
+    Choices,
+    Column,
+    Context,
+    Figure,
+    Panel,
+    Span,
+    Table,
+    Used,
+    cached,
+    wording,
+)
 
 _TAB = ("factors",)
 _ROUND_AMOUNTS = [int(step * 10**power) for power in range(2, 7) for step in (1, 1.5, 2, 3, 5, 7.5)]
@@ -92,12 +104,17 @@ def _fit(
     return fit, fit.to_frame()
 
 
+def _is_moved(ctx: Context, span: Span) -> bool:
+    """A link that spells out the default range means the same as one that leaves it out."""
+    return ctx.is_set(span) and ctx[span] != ctx.given(span.default)
+
+
 def arguments_of(ctx: Context) -> dict[str, Any]:
     options = ctx.given(study_options)
     return {
         "cuts": {"amount": tuple(map(float, ctx[CUTS]))},
-        "ages": options.ages if ctx.is_set(settings.AGES) else None,
-        "years": options.years if ctx.is_set(settings.YEARS) else None,
+        "ages": options.ages if _is_moved(ctx, settings.AGES) else None,
+        "years": options.years if _is_moved(ctx, settings.YEARS) else None,
         "exclude": options.exclude,
     }
 
