@@ -1,6 +1,7 @@
 """The Procfile's web line alone: SQLite, and jobs in local processes."""
 
 import os
+from pathlib import Path
 
 import orjson
 import pytest
@@ -22,7 +23,14 @@ def server(tmp_path_factory):
 
 
 def job_processes(server):
-    return [pid for worker in server.workers for pid in children(worker)]
+    return [pid for worker in server.workers for pid in children(worker) if not reads_uploads(pid)]
+
+
+def reads_uploads(pid):
+    try:
+        return b"dashboard.isolation" in Path(f"/proc/{pid}/cmdline").read_bytes()
+    except OSError:
+        return False
 
 
 def test_a_job_gives_what_the_command_line_gives(server):
