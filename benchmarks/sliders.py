@@ -17,7 +17,7 @@ from validation.check import Real
 #: Per page a slider that refits, and one that only picks. Each moves this way, never to the same value twice.
 SLIDERS = (
     ("/frailty", "variance", "ArrowRight"),
-    ("/frailty", "age", "ArrowLeft"),
+    ("/frailty?data=denmark&sex=female&likelihood=exact&age=95", "age", "ArrowLeft"),
     ("/deceleration", "ages", "ArrowRight"),
     ("/life-table?data=denmark", "years", "ArrowLeft"),
     ("/forecast?model=recommended", "look_back", "ArrowRight"),
