@@ -10,9 +10,10 @@ from dashboard.components.controls import slot
 from dashboard.components.elements import attributes, button
 from dashboard.components.headline import answer_region, notices_region
 from dashboard.components.regions import Region, container, text_leaf
+from dashboard.components.tabs import tabs_region
 from dashboard.components.terms import with_terms
 from dashboard.config import config
-from dashboard.viewmodel import Formula, PageContext
+from dashboard.viewmodel import Formula
 from dashboard.viewmodel.analysis import View, prose_of, source_of
 from dashboard.viewmodel.population import MAIN
 
@@ -22,7 +23,7 @@ def analysis_page(view: View) -> Region:
     places: dict[str, list[Region]] = {"data": [], "main": [], "more": []}
     for item in (MAIN, *ctx.page.settings):
         places[item.place].append(slot(ctx, item))
-    panel, head, tabs, about = _panel(view), answer_region(view), _tabs(ctx), _about(view)
+    panel, head, tabs, about = _panel(view), answer_region(view), tabs_region(ctx), _about(view)
     notices = notices_region(ctx)
 
     def make() -> Any:
@@ -63,24 +64,6 @@ def _toolbar() -> Any:
         ],
         className="toolbar",
     )
-
-
-def _tabs(ctx: PageContext) -> Region:
-    tabs = [(tab.id, tab.label, tab is ctx.tab, ctx.given(tab.disabled)) for tab in ctx.page.tabs]
-
-    def one(id: str, label: str, chosen: bool, reason: str | None) -> Any:
-        return html.Button(
-            label,
-            id=f"tab-{id}",
-            role="tab",
-            title=reason,
-            className="unsupported" if reason else "",
-            tabIndex=0 if chosen else -1,
-            **attributes("aria", selected=str(chosen).lower(), controls="panel"),
-            **attributes("data", set="tab", value=id),
-        )
-
-    return Region("tabs", tabs, lambda: html.Div([one(*tab) for tab in tabs], id="tabs", role="tablist"))
 
 
 def _panel(view: View) -> Region:

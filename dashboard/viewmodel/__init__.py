@@ -6,7 +6,7 @@ from core.reconciliation import Used
 from dashboard.cache import cached
 from dashboard.viewmodel.charts import Axis, Band, Bars, Chart, Heatmap, Line, Points, Rule, Shade
 from dashboard.viewmodel.context import Context, Job, Progress
-from dashboard.viewmodel.page import Page, Tab
+from dashboard.viewmodel.page import TECHNICAL, Page, Tab, gathered
 from dashboard.viewmodel.page_context import PageContext
 from dashboard.viewmodel.population import Population
 from dashboard.viewmodel.script import Code, Script
@@ -29,6 +29,7 @@ from dashboard.viewmodel.view import (
 
 __all__ = [
     "SEED",
+    "TECHNICAL",
     "Advice",
     "Array",
     "Axis",
@@ -71,5 +72,6 @@ __all__ = [
     "Text",
     "Used",
     "cached",
+    "gathered",
     "wording",
 ]

@@ -1,7 +1,7 @@
 """What a page declares."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from dashboard.catalog import Profile
@@ -21,6 +21,17 @@ class Tab:
     slider: Setting[Any] | None = None
     #: Why the data cannot support this tab.
     disabled: Given[str | None] = None
+    #: The heading that it shares with its neighbours in the row of tabs; see `gathered`.
+    section: str = ""
+
+
+#: The last heading of a page, for what only a specialist asks.
+TECHNICAL = "Technical detail"
+
+
+def gathered(section: str, *tabs: Tab) -> list[Tab]:
+    """These tabs under one heading, so that the row of tabs stays short. Each keeps its own link."""
+    return [replace(tab, section=section) for tab in tabs]
 
 
 @dataclass(frozen=True)

@@ -26,6 +26,9 @@ def each_tab(user):
     yield user
     for label in user.page.get_by_role("tab").all_inner_texts()[1:]:
         yield user.tab(label)
+        for view in user.page.locator("#tabs .views button").all()[1:]:
+            view.click()
+            yield user.settle()
 
 
 @pytest.mark.parametrize("link", PAGES)

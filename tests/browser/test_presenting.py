@@ -26,9 +26,9 @@ def test_presentation_keeps_the_answer_the_chart_and_one_slider(visit):
     assert user.page.evaluate("document.documentElement.scrollHeight <= innerHeight")
     assert user.slide("scale", 2).answer == view(f"{CARE_HOME}&scale=102").answer
     user.page.keyboard.press("PageDown")
-    assert user.settle().settings["tab"] == "tests"
+    assert user.settle().settings["tab"] == "breakdown"
     user.page.keyboard.press("Escape")
-    assert user.settle().settings == {"data": "care-home", "scale": "102", "tab": "tests"}
+    assert user.settle().settings == {"data": "care-home", "scale": "102", "tab": "breakdown"}
 
 
 def test_the_tour_plays_from_the_home_page_by_arrow_keys(visit):

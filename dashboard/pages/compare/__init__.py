@@ -17,7 +17,7 @@ from dashboard.pages.compare import (
 )
 from dashboard.pages.compare.sources import STANDARD_YEAR
 from dashboard.pages.compare.standards import STANDARD, STANDARD_CONTROLS
-from dashboard.viewmodel import SEED, Context, Page, Tab
+from dashboard.viewmodel import SEED, TECHNICAL, Context, Page, Tab, gathered
 
 
 def _unsuitable(profile: Profile) -> str | None:
@@ -53,14 +53,23 @@ PAGE = Page(
     overview=overview.overview,
     tabs=(
         Tab("overview", "Actual and expected", overview.draw, settings.SCALE),
-        Tab("tests", "Tests", testing.draw, settings.AGES),
-        Tab("breakdown", "Breakdown", breakdown.draw, settings.AGES, _no_standard),
-        Tab("factors", "Risk factors", factors.draw, None, factors.unavailable),
-        Tab("standard", "The standard", about.draw, settings.SCALE, _no_standard),
-        Tab("ranking", "Which table fits?", ranking.draw),
-        Tab("graduation", "Graduation", graduation.draw, method_settings.SMOOTHNESS),
-        Tab("methods", "Methods", methods.draw),
+        *gathered(
+            "Who differs?",
+            Tab("breakdown", "Breakdown", breakdown.draw, settings.AGES, _no_standard),
+            Tab("factors", "Risk factors", factors.draw, None, factors.unavailable),
+        ),
+        *gathered(
+            "A better table",
+            Tab("ranking", "Which table fits?", ranking.draw),
+            Tab("graduation", "Graduation", graduation.draw, method_settings.SMOOTHNESS),
+        ),
         Tab("value", "So what?", value.draw, value.INTEREST),
+        *gathered(
+            TECHNICAL,
+            Tab("tests", "Tests", testing.draw, settings.AGES),
+            Tab("standard", "The standard", about.draw, settings.SCALE, _no_standard),
+            Tab("methods", "Methods", methods.draw),
+        ),
     ),
     how_to_read=text.HOW_TO_READ,
     method=text.METHOD,

@@ -15,7 +15,7 @@ from dashboard.pages.deceleration import (
 from dashboard.pages.deceleration.extent import unsuitable
 from dashboard.pages.deceleration.overview import overview
 from dashboard.pages.deceleration.settings import AGES, FOCUS_AGE, OF_THE_FIT
-from dashboard.viewmodel import Page, Tab
+from dashboard.viewmodel import TECHNICAL, Page, Tab, gathered
 
 PAGE = Page(
     path="/deceleration",
@@ -27,13 +27,16 @@ PAGE = Page(
     overview=overview,
     tabs=(
         Tab("rates", "Death rates", rates.draw, AGES),
-        Tab("criteria", "Criteria", criteria.draw, FOCUS_AGE),
         Tab("ageing", "Rate of ageing", ageing.draw, FOCUS_AGE),
-        Tab("profile", "Likely range", profile.draw, AGES),
-        Tab("fit", "Goodness of fit", details.draw, AGES),
-        Tab("start", "By starting age", start.draw),
         Tab("scan", "Groups and years", scan.draw, AGES, scan.disabled),
         Tab("detect", "Could I detect it?", detect.draw, study.N),
+        *gathered(
+            TECHNICAL,
+            Tab("criteria", "Criteria", criteria.draw, FOCUS_AGE),
+            Tab("profile", "Likely range", profile.draw, AGES),
+            Tab("fit", "Goodness of fit", details.draw, AGES),
+            Tab("start", "By starting age", start.draw),
+        ),
     ),
     how_to_read=text.HOW_TO_READ,
     method=text.method,

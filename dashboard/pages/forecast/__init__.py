@@ -17,9 +17,15 @@ from dashboard.pages.forecast import (
     what_if,
 )
 from dashboard.pages.forecast.overview import overview
-from dashboard.viewmodel import SEED, Page
+from dashboard.viewmodel import SEED, TECHNICAL, Page, gathered
 
-_TABS = (expectancy, trend, rates, survival, annuity, what_if, versus, quality, uncertainty, backtest, tables)
+_TABS = (
+    expectancy.TAB,
+    *gathered("Age by age", trend.TAB, rates.TAB, survival.TAB),
+    *gathered("So what?", annuity.TAB, what_if.TAB, versus.TAB),
+    backtest.TAB,
+    *gathered(TECHNICAL, tables.TAB, quality.TAB, uncertainty.TAB),
+)
 
 PAGE = Page(
     "/forecast",
@@ -61,7 +67,7 @@ PAGE = Page(
         SEED,
     ],
     overview,
-    [tab.TAB for tab in _TABS],
+    _TABS,
     text.HOW_TO_READ,
     text.method,
     [quality.JOB, uncertainty.JOB, backtest.JOB],

@@ -15,7 +15,7 @@ from dashboard.pages.frailty import (
 from dashboard.pages.frailty.evidence import evidence
 from dashboard.pages.frailty.improvement import improvement
 from dashboard.pages.frailty.overview import overview
-from dashboard.viewmodel import Page, Tab
+from dashboard.viewmodel import TECHNICAL, Page, Tab, gathered
 
 
 def unsuitable(profile: Profile) -> str | None:
@@ -57,13 +57,21 @@ PAGE = Page(
     tabs=(
         Tab("selection", "Selection", selection.selection, fits.AGE),
         Tab("dying", "Who dies", selection.dying, fits.AGE),
-        Tab("fit", "Fit", models.fit_by_cohort, fits.VARIANCE),
-        Tab("models", "Models", models.models),
-        Tab("evidence", "Evidence", evidence),
-        Tab("improvement", "Improvement", improvement, fits.VARIANCE),
-        Tab("compare", "Two populations", compare.compare, fits.VARIANCE, settings.gamma_only),
-        Tab("expectancy", "Life expectancy", expectancy.expectancy, fits.VARIANCE, expectancy.unavailable),
+        *gathered(
+            "What it hides",
+            Tab("improvement", "Improvement", improvement, fits.VARIANCE),
+            Tab("compare", "Two populations", compare.compare, fits.VARIANCE, settings.gamma_only),
+            Tab(
+                "expectancy", "Life expectancy", expectancy.expectancy, fits.VARIANCE, expectancy.unavailable
+            ),
+        ),
         Tab("explorer", "Explorer", explorer.explorer, explorer.AGE),
+        *gathered(
+            TECHNICAL,
+            Tab("fit", "Fit", models.fit_by_cohort, fits.VARIANCE),
+            Tab("evidence", "Evidence", evidence),
+            Tab("models", "Models", models.models),
+        ),
     ),
     how_to_read=text.HOW_TO_READ,
     method=text.method,

@@ -5,7 +5,7 @@ from dashboard.pages.old_age import closing, curve, fits, over_time, settings, t
 from dashboard.pages.old_age.laws import laws
 from dashboard.pages.old_age.overview import overview
 from dashboard.pages.old_age.ridge import ridge
-from dashboard.viewmodel import Page, Tab
+from dashboard.viewmodel import TECHNICAL, Page, Tab, gathered
 
 
 def unsuitable(profile: Profile) -> str | None:
@@ -37,11 +37,14 @@ PAGE = Page(
     overview=overview,
     tabs=(
         Tab("curve", "The curve", curve.curve, fits.FLOOR),
-        Tab("test", "Does it fit?", curve.goodness, fits.FLOOR, settings.needs_deaths),
-        Tab("ridge", "Equally good curves", ridge, settings.K, settings.needs_deaths),
         Tab("time", "Over time", over_time.over_time, disabled=over_time.unavailable),
-        Tab("laws", "Other laws", laws, settings.AGES),
         Tab("closing", "Close the table", closing.closing, closing.FROM_AGE),
+        *gathered(
+            TECHNICAL,
+            Tab("test", "Does it fit?", curve.goodness, fits.FLOOR, settings.needs_deaths),
+            Tab("ridge", "Equally good curves", ridge, settings.K, settings.needs_deaths),
+            Tab("laws", "Other laws", laws, settings.AGES),
+        ),
     ),
     how_to_read=text.HOW_TO_READ,
     method=text.method,
