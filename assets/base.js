@@ -33,6 +33,20 @@ window.lab = {
     return (await lab.send(route, body)).json();
   },
 
+  /** What this browser tab remembers until it is closed. A browser may forbid that, and then it forgets. */
+  keep(name, text) {
+    try {
+      sessionStorage.setItem(lab.url(name), text);
+    } catch {}
+  },
+  recall(name) {
+    try {
+      return sessionStorage.getItem(lab.url(name)) ?? "";
+    } catch {
+      return "";
+    }
+  },
+
   /** Show a message for a while; an empty one clears it. */
   say(text, warning = false) {
     clearTimeout(lab.saying);
@@ -56,5 +70,6 @@ window.lab = {
 
 lab.on("click", "[data-leave]", async () => {
   await lab.send("logout", {});
+  sessionStorage.clear();
   location.reload();
 });

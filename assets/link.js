@@ -10,6 +10,7 @@
   let visit = 0;
   let last = {};
   let timer;
+  let follow = ""; // the chosen population, for the one request that opens a page from the menu
   let unwritten; // an address that the address bar does not show yet: writing it would hold up the drawing
 
   const parts = () => new URL(unwritten?.address ?? location.href);
@@ -55,14 +56,21 @@
   };
 
   /** Open a link of this application. */
-  lab.go = (address) => {
+  lab.go = (address, population = "") => {
     write(new URL(address, location.href), true);
     lab.writeAddress();
-    arrive(true);
+    arrive(true, population);
   };
 
-  function arrive(fresh) {
+  /** From the menu a page opens where it was left, on the data last chosen. The open page starts afresh. */
+  function resume({ href, pathname, search }) {
+    const left = !search && pathname !== location.pathname && lab.recall(pathname);
+    lab.go(left || href, lab.recall("choice"));
+  }
+
+  function arrive(fresh, population = "") {
     visit += 1;
+    follow = population;
     unwritten = null;
     pending = new Map();
     last = { fresh };
@@ -88,7 +96,7 @@
     pending = new Map();
     for (const name of touched.keys()) delete have[`setting:${name}`];
     try {
-      const question = { link: lab.link(), touched: [...touched.keys()], have };
+      const question = { link: lab.link(), touched: [...touched.keys()], have, follow };
       const reply = lab.picked(touched, have) ?? (await lab.post("_view", question));
       if (asked === visit) show(reply);
     } catch (error) {
@@ -103,9 +111,11 @@
     const address = reply.link ? new URL(lab.url(reply.link) + location.hash, location.href) : parts();
     const redrawn = reply.changes.some((change) => change.id === "page");
     write(changed(address, pending), false);
-    have = reply.have;
+    [have, follow] = [reply.have, ""];
+    if (reply.choice) lab.keep("choice", reply.choice);
+    if (have.tabs) lab.keep(address.pathname, address.href);
     lab.paint(reply.changes.filter(({ id }) => !pending.has(id.name)));
-    if (lab.failed) lab.say("");
+    if (lab.failed || reply.remark) lab.say(reply.remark ?? "");
     lab.failed = false;
     if (Object.keys(have).some((key) => key.endsWith("-progress"))) timer = setTimeout(lab.refresh, 400);
     if (!redrawn) return;
@@ -135,6 +145,7 @@
     const elsewhere = event.metaKey || event.ctrlKey || event.shiftKey || link.target;
     if (!page || route || elsewhere || link.getAttribute("href").startsWith("#")) return;
     event.preventDefault();
-    lab.go(link.href);
+    if (link.matches("[data-follows]")) resume(link);
+    else lab.go(link.href);
   });
 })();

@@ -5,7 +5,7 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import html
 
-from dashboard.components.elements import button, form, view_fields
+from dashboard.components.elements import button, form, page_link, view_fields
 from dashboard.components.urls import url
 from dashboard.config import config
 from dashboard.pages import all_pages
@@ -22,7 +22,7 @@ _THEME: Any = {
 def app_shell() -> Any:
     places = {page.path: page.title for page in all_pages()}
     extras = {"/data": "Data", "/stories": "Stories", "/glossary": "Glossary"}
-    links = [html.A(title, href=url(path)) for path, title in places.items()]
+    links = [page_link(title, path) for path, title in places.items()]
     others = [html.A(title, href=url(path)) for path, title in extras.items()]
     header = html.Header(
         [

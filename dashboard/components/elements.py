@@ -6,6 +6,8 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import html
 
+from dashboard.components.urls import url
+
 
 def attributes(family: str, **values: str) -> dict[str, Any]:
     """`aria-*` or `data-*` attributes."""
@@ -27,6 +29,11 @@ def button(text: str, title: str | None = None, kind: str = "quiet", **data: str
     return html.Button(
         text, type="button", title=title, className=f"button {kind}", **named, **attributes("data", **data)
     )
+
+
+def page_link(text: Any, link: str, **props: Any) -> Any:
+    """A link that takes the chosen population along, and finds a page as it was left."""
+    return html.A(text, href=url(link), **attributes("data", follows="yes"), **props)
 
 
 def form(fields: Sequence[Any], action: str, **data: str) -> Any:

@@ -18,6 +18,7 @@ from dashboard.components.regions import Region
 from dashboard.hosting.limits import count_demo_job
 from dashboard.json_api import field, reply
 from dashboard.pages import page_at
+from dashboard.routes.following import choice_in, followed
 from dashboard.site_pages import site_page_at
 from dashboard.storage import rights
 from dashboard.viewmodel import Job, PageContext, Population, Save, Search
@@ -51,24 +52,28 @@ def page_region(ctx: PageContext) -> Region:
 def view() -> Response:
     """The regions that differ from those the browser has, and the link as it should stand."""
     link, have = Link.parse(field("link", str)), field("have", dict)
+    choice, remark = None, ""
     try:
         if site_page := site_page_at(link.path):
             title, root = site_page.title, _whole(site_page.layout(link))
             have = {}
         else:
             touched = field("touched", list)
-            ctx = context_for(_after(link, touched))
+            link = _after(link, touched)
+            if follow := field("follow", str):
+                link, remark = followed(link, Link.parse(follow), context_for)
+            ctx = context_for(link)
             _release_levels(ctx, touched)
             title, root = ctx.page.title, page_region(ctx)
+            choice = None if follow else choice_in(ctx, touched)
             # Data that is out of reach may come back, so its link is left as it is.
             link = ctx.link if ctx.missing else ctx.link.changed(dict.fromkeys(ctx.problems))
             link = Link(link.path, {"data": ctx.dataset.id, **link.query})
     except InputError as error:
         title, have = "Not available", {}
         root = _whole(html.Div([html.H1(title), message(str(error), warning=True)], className="screen"))
-    return reply(
-        {"link": str(link), "title": title, "have": root.digests(), "changes": list(root.changes(have))}
-    )
+    regions = {"have": root.digests(), "changes": list(root.changes(have))}
+    return reply({"link": str(link), "title": title, "choice": choice, "remark": remark} | regions)
 
 
 def _release_levels(ctx: PageContext, touched: Sequence[Any]) -> None:

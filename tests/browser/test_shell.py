@@ -1,5 +1,7 @@
 """What every analysis page does with its link and its controls."""
 
+import re
+
 import pytest
 
 from tests.links import view
@@ -150,10 +152,10 @@ def test_the_page_recovers_when_the_server_is_back(visit):
 def test_the_keyboard_moves_between_tabs(visit):
     user = visit(CARE_HOME)
     user.page.get_by_role("tab").first.focus()
-    for tab in ("tests", "breakdown"):
+    for tab in ("breakdown", "ranking"):
         user.page.keyboard.press("ArrowRight")
         assert user.settle().settings["tab"] == tab
-    assert user.page.evaluate("document.activeElement.id") == "tab-breakdown"
+    assert user.page.evaluate("document.activeElement.id") == "tab-ranking"
 
 
 def test_home_leads_to_each_page_in_one_click(visit):
@@ -170,3 +172,28 @@ def test_a_term_leads_to_its_meaning(visit):
     meaning = term.get_attribute("title")
     term.click()
     assert meaning in user.page.inner_text(".glossary .sought")
+
+
+def menu(user, title):
+    user.page.locator("header nav").get_by_text(title, exact=True).click()
+    return user.settle()
+
+
+def test_the_chosen_population_follows_the_user_and_a_page_remembers_where_it_was_left(visit):
+    user = visit("/life-table")
+    assert menu(user, "Forecast").settings["data"] == "us-nchs"  # an example is no choice
+    user.tab("So what?").slide("interest", 2)
+    left = user.settings
+    assert menu(menu(user, "Life table"), "Forecast").settings == left
+
+    menu(user, "Life table").choose("country", "Japan").choose("sex", re.compile("^Men"))
+    japan = {"data": "world", "country": "Japan", "sex": "male"}
+    assert menu(user, "Forecast").settings.items() >= (japan | {"model": "recommended"}).items()
+    assert menu(user, "Deceleration").settings.items() >= {"data": "oldest-old", "sex": "male"}.items()
+    assert "cannot use" in user.page.inner_text("#toast")
+    assert menu(user, "Forecast").settings.items() >= japan.items()
+
+
+def test_a_link_is_not_changed_by_what_was_chosen_before(visit):
+    user = visit("/life-table?data=denmark&sex=male").open("/old-age?method=wls")
+    assert user.settings == {"data": "oldest-old", "method": "wls"}
