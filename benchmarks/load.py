@@ -17,7 +17,7 @@ from benchmarks.measure import Row
 from core.data import BUILT_IN, load
 from dashboard.catalog import Profile
 from dashboard.pages import all_pages
-from tests.browser.driver import Visitor, launch, serving
+from tests.browser.driver import TOKENS, Visitor, launch, serving
 from tests.extremes import extreme_links
 from validation.check import Real
 
@@ -55,6 +55,10 @@ def rows(real: Real) -> Iterator[Row]:
             )
 
 
+def _headers(address: str) -> dict[str, str]:
+    return {"Content-Type": "application/json", "Authorization": f"Bearer {TOKENS[address]}"}
+
+
 def _users(address: str, count: int, seconds: float, seed: int) -> tuple[list[float], int]:
     """The time of every step, and how many failed."""
     end = time.perf_counter() + seconds
@@ -70,7 +74,7 @@ def _users(address: str, count: int, seconds: float, seed: int) -> tuple[list[fl
                 if start > end:
                     return steps
                 question = json.dumps({"link": link.format(fixed, value), "have": have})
-                connection.request("POST", "/_view", question, {"Content-Type": "application/json"})
+                connection.request("POST", "/_view", question, _headers(address))
                 response = connection.getresponse()
                 content = response.read()
                 failed = response.status != 200 or b"cannot be used" in content
@@ -91,7 +95,7 @@ def _everything(address: str) -> int:
 
     def open_link(link: object) -> None:
         question = json.dumps({"link": str(link)}).encode()
-        urlopen(Request(f"{address}/_view", question, {"Content-Type": "application/json"})).read()
+        urlopen(Request(f"{address}/_view", question, _headers(address))).read()
 
     with ThreadPoolExecutor(4) as pool:
         return len(list(pool.map(open_link, [link for pair in suited for link in extreme_links(*pair)])))

@@ -36,6 +36,7 @@ _VARIABLES = (
     "MORTALITY_LAB_JOB_SECONDS",
 )
 _demo = ContextVar("demo", default=False)
+_locked = ContextVar("locked", default=False)
 
 
 @dataclass(frozen=True)
@@ -70,15 +71,21 @@ class Config:
         """
         return self.always_read_only or _demo.get()
 
+    @property
+    def locked(self) -> bool:
+        """Whether the current request is read-only just for want of the launch token."""
+        return _locked.get()
+
 
 @contextmanager
-def demo(active: bool = True) -> Iterator[None]:
-    """Make `config().read_only` true within the block."""
-    token = _demo.set(active)
+def demo(active: bool = True, locked: bool = False) -> Iterator[None]:
+    """Make `config().read_only` true within the block, and `config().locked` as given."""
+    was_demo, was_locked = _demo.set(active), _locked.set(locked)
     try:
         yield
     finally:
-        _demo.reset(token)
+        _demo.reset(was_demo)
+        _locked.reset(was_locked)
 
 
 def config() -> Config:

@@ -12,6 +12,7 @@ from pathlib import Path
 
 from core.errors import InputError
 from dashboard.config import check_extras, config
+from dashboard.hosting.launch_token import address_for
 from dashboard.threads import REQUEST_THREADS, use_one_thread
 
 
@@ -31,13 +32,13 @@ def run(arguments: argparse.Namespace) -> None:
     check_extras()
     use_one_thread()
     listener = _listen(arguments.host, arguments.port)
-    address = _address_of(listener)
-    print(f"Mortality Lab is at {address} (Ctrl+C stops it)")
-    if not ip_address(listener.getsockname()[0]).is_loopback and not config().sign_in:
+    host, port = listener.getsockname()[:2]
+    print(f"Mortality Lab is at {address_for(host, port)} (Ctrl+C stops it)")
+    if not ip_address(host).is_loopback and not config().sign_in:
         print("Other machines can reach it and MORTALITY_LAB_PASSWORD is not set, so it is a read-only demo.")
     sys.stdout.flush()
     if not arguments.no_browser:
-        _open_browser(address)  # its request waits on the listener until a worker is ready
+        _open_browser(address_for(host, port, once=True))  # its request waits until a worker is ready
     try:
         import_module("gunicorn.arbiter")
     except ImportError:
@@ -58,12 +59,6 @@ def _listen(host: str, port: int) -> socket.socket:
         if code == errno.EACCES:
             raise InputError(f"You may not listen on port {port}. Give a --port above 1023.") from None
         raise InputError(f"{host} is not an address of this machine. Try --host 127.0.0.1.") from None
-
-
-def _address_of(listener: socket.socket) -> str:
-    host, port = listener.getsockname()[:2]
-    name = "localhost" if ip_address(host).is_unspecified else f"[{host}]" if ":" in host else host
-    return f"http://{name}:{port}{config().prefix}"
 
 
 def _open_browser(address: str) -> None:

@@ -63,6 +63,9 @@ def _save_dialog() -> Any:
 
 
 def _access() -> list[Any]:
+    if config().locked:
+        hint = "Built-in data only, until this browser shows your token."
+        return [html.A("Unlock", href=url("/unlock"), target="_top", className="demo", title=hint)]
     if config().read_only:
         return [
             html.Span("Read-only demo", className="demo", title="Built-in data only. Nothing can be saved.")

@@ -39,10 +39,20 @@ _PAGE = """<!DOCTYPE html>
 <body>
 <main>
   <h1>Mortality Lab</h1>
-  {% if form and not settings.accounts %}<p>Sign in with the password your team shares.</p>{% endif %}
+  {% if form and not settings.sign_in %}
+  <p>Your own data opens only in a browser that has shown your token. Paste the address that Mortality Lab
+  printed when it started, or the contents of the file <code>launch-token</code> in its home
+  folder.</p>
+  {% elif form and not settings.accounts %}<p>Sign in with the password your team shares.</p>{% endif %}
   {% if openid %}<p><a href="{{ openid }}">Sign in through your organisation</a></p>{% endif %}
   {% if message %}<p role="alert">{{ message }}</p>{% endif %}
-  {% if form %}
+  {% if form and not settings.sign_in %}
+  <form method="post" action="{{ url_for('unlock', next=wanted) }}">
+    <label for="token">Address or token</label>
+    <input id="token" name="token" autocomplete="off" required autofocus>
+    <button type="submit">Unlock</button>
+  </form>
+  {% elif form %}
   <form method="post" action="{{ url_for('login', next=request.args.get('next')) }}">
     <input type="hidden" name="csrf_token" value="{{ csrf_token() }}">
     {% if settings.accounts %}
@@ -61,9 +71,11 @@ _PAGE = """<!DOCTYPE html>
 _log = logging.getLogger(__name__)
 
 
-def sign_in_page(message: str = "", status: int = 200) -> Response:
+def sign_in_page(message: str = "", status: int = 200, wanted: str = "") -> Response:
     openid = "openid" in current_app.view_functions and url_for("openid", next=request.args.get("next"))
-    page = render_template_string(_PAGE, message=message, form=True, settings=config(), openid=openid)
+    page = render_template_string(
+        _PAGE, message=message, form=True, settings=config(), openid=openid, wanted=wanted
+    )
     return make_response(page, status)
 
 

@@ -3,6 +3,7 @@
 import gc
 import os
 import sys
+from typing import Any
 
 from dashboard.threads import REQUEST_THREADS, use_one_thread
 
@@ -23,7 +24,11 @@ preload_app = sys.platform != "darwin"
 control_socket_disable = True
 
 
-def when_ready(_: object) -> None:
-    """Keep the garbage collector off the loaded libraries: they stay shared, and stopping is quick."""
-    gc.freeze()
+def when_ready(arbiter: Any) -> None:
+    from dashboard.hosting.launch_token import address_for  # which must follow `use_one_thread`
+
+    for listener in arbiter.LISTENERS:
+        if isinstance(bound := listener.getsockname(), tuple):  # not a Unix socket
+            arbiter.log.info("Mortality Lab is at %s", address_for(*bound[:2]))
+    gc.freeze()  # the loaded libraries then stay shared, and stopping is quick
     gc.set_threshold(20_000)  # a slider step makes thousands of small objects: collect between few of them

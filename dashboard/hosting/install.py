@@ -6,7 +6,18 @@ from collections.abc import Collection
 from dash import Dash
 
 from dashboard.config import check_extras, config
-from dashboard.hosting import access, compression, error_pages, headers, health, limits, logs, prefix, sign_in
+from dashboard.hosting import (
+    access,
+    compression,
+    error_pages,
+    headers,
+    health,
+    limits,
+    logs,
+    prefix,
+    sign_in,
+    unlocking,
+)
 from dashboard.threads import use_one_thread
 
 
@@ -26,6 +37,8 @@ def host(app: Dash, page_paths: Collection[str]) -> None:
     limits.install(server)
     if config().sign_in:
         sign_in.install(server)
+    else:
+        unlocking.install(server)
     server.before_request_funcs[None] += earlier
     server.add_url_rule("/health", "health", health.health)
     server.wsgi_app = prefix.under(config().prefix, server.wsgi_app)

@@ -1,7 +1,6 @@
 """Signing in with a password or a trusted proxy's header, and the CSRF token that goes with it."""
 
 import hmac
-import re
 from contextlib import ExitStack, suppress
 from urllib.parse import quote, urlencode
 
@@ -121,10 +120,8 @@ def _logout() -> Response:
 
 
 def _destination() -> str:
-    """The link that the visitor first asked for, provided it stays within the app."""
-    wanted = request.args.get("next", "")
-    within = re.fullmatch(re.escape(config().prefix) + r"(\w[\w/-]*)?(\?[ -~]*)?", wanted, re.ASCII)
-    return wanted if within else config().prefix
+    path, _, query = request.args.get("next", "").partition("?")
+    return visitor.within_app(path, query)
 
 
 def _redirect(address: str, status: int = 303) -> Response:

@@ -1,5 +1,6 @@
 """Where the current request comes from."""
 
+import re
 from collections.abc import Sequence
 from ipaddress import IPv4Address, IPv4Network, IPv6Address, IPv6Network, ip_address, ip_network
 from urllib.parse import urlsplit
@@ -7,7 +8,6 @@ from urllib.parse import urlsplit
 from flask import request
 
 from dashboard.config import config
-from dashboard.hosting.account_of_peer import is_another_account
 
 _PROXY_HEADERS = (
     "Forwarded",
@@ -47,8 +47,11 @@ def is_loopback(name: str | None) -> bool:
     return address.is_loopback if address else name == "localhost"
 
 
-def is_direct_on_loopback() -> bool:
-    """Whether the server listens on loopback alone and the request shows no proxy's headers."""
+def is_local() -> bool:
+    """Whether the server listens on loopback alone and the request shows no proxy's headers.
+
+    A silent proxy's requests look the same, so this may refuse a visitor but never admits one.
+    """
     # gunicorn and `mortality-lab serve` put the address they listen on here; other servers a name.
     listening = address_of(request.environ.get("SERVER_NAME"))
     remote = address_of(request.remote_addr)
@@ -57,12 +60,11 @@ def is_direct_on_loopback() -> bool:
     return not any(header in request.headers for header in _PROXY_HEADERS)
 
 
-def is_local() -> bool:
-    """Whether the visitor sits at this machine. No browser speaks HTTP/1.0, but a bare nginx proxy does."""
-    if not is_direct_on_loopback() or request.environ.get("SERVER_PROTOCOL") == "HTTP/1.0":
-        return False
-    connection = request.environ.get("gunicorn.socket")
-    return not (connection and request.remote_addr and is_another_account(connection))
+def within_app(path: str, query: str) -> str:
+    """The link that a visitor asked for, provided it stays within the app; else the home page."""
+    link = f"{path}?{query}" if query else path
+    within = re.fullmatch(re.escape(config().prefix) + r"(\w[\w/-]*)?(\?[ -~]*)?", link, re.ASCII)
+    return link if within else config().prefix
 
 
 def is_https() -> bool:

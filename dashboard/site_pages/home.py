@@ -11,6 +11,7 @@ from dashboard.components.elements import attributes
 from dashboard.config import config
 from dashboard.pages import all_pages, page_at
 from dashboard.site_pages.site_page import SitePage
+from dashboard.storage.errors import why_read_only
 from dashboard.stories import TOUR
 from dashboard.viewmodel import Chart, Page, PageContext
 from dashboard.viewmodel.analysis import view_of
@@ -62,7 +63,7 @@ def _start() -> Any:
     links = [html.A("Take the tour", href=url(TOUR.link()), className="button strong")]
     text = f"New here? The tour shows {len(TOUR.steps)} findings in the built-in data, one chart each."
     if config().read_only:
-        own = "This is a read-only demo of the built-in data. Run your own copy to analyse your own files."
+        own = why_read_only()
     else:
         own = "Or drop in your own files: national statistics, a scheme's experience, or policy records."
         links.append(html.A("Use your own data", href=url("/data"), className="button plain"))

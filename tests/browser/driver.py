@@ -8,10 +8,16 @@ import sys
 import time
 import urllib.request
 from contextlib import contextmanager
+from unittest.mock import patch
 from urllib.parse import parse_qsl, urlsplit
+
+from dashboard.hosting import launch_token
+from dashboard.hosting.unlocking import cookie_name
 
 DESKTOP, PHONE = {"width": 1366, "height": 768}, {"width": 390, "height": 800}
 PATIENCE_MS = int(os.environ.get("MORTALITY_LAB_TEST_PATIENCE_MS", 60_000))
+#: The launch token of each server that `serving` started, by address.
+TOKENS = {}
 
 
 def free_port():
@@ -24,19 +30,20 @@ def free_port():
 def serving(workers=2, app="dashboard.app:server", **environment):
     """Gunicorn on loopback. Gives its address, without a closing slash, and its process."""
     port = free_port()
+    address = f"http://127.0.0.1:{port}"
+    with patch.dict(os.environ, environment):
+        TOKENS[address] = launch_token.token()
     command = [sys.executable, "-m", "gunicorn", app, "-b", f"127.0.0.1:{port}", "-w", str(workers)]
     process = subprocess.Popen(
         [*command, "--threads", "4", "--graceful-timeout", "1", "--log-level", "warning"],
         env=os.environ | {"OPENBLAS_NUM_THREADS": "1"} | environment,
     )
-    address = f"http://127.0.0.1:{port}"
+    home_page = f"{address}{environment.get('MORTALITY_LAB_PREFIX', '')}?token={TOKENS[address]}"
     try:
         for _ in range(600):
             assert process.poll() is None, "the server stopped"
             try:
-                urllib.request.urlopen(
-                    address + environment.get("MORTALITY_LAB_PREFIX", ""), timeout=60
-                ).close()
+                urllib.request.urlopen(home_page, timeout=60).close()
                 break
             except OSError:
                 time.sleep(0.1)
@@ -56,9 +63,12 @@ def launch(playwright):
 class Visitor:
     """One browser with cookies of its own. `errors` collects console errors and requests to other hosts."""
 
-    def __init__(self, browser, address, viewport=DESKTOP, **options):
+    def __init__(self, browser, address, viewport=DESKTOP, unlocked=True, **options):
         self.address = address
         self.context = browser.new_context(viewport=viewport, **options)
+        if unlocked:  # as after opening the address that the server printed
+            token = TOKENS.get(address) or launch_token.token()
+            self.context.add_cookies([{"name": cookie_name(token), "value": token, "url": address}])
         self.context.set_default_timeout(PATIENCE_MS)
         self.page = self.context.new_page()
         self.errors = []

@@ -1,4 +1,4 @@
-from tests.browser.driver import serving
+from tests.browser.driver import TOKENS, serving
 
 PASSWORD = "a password for the test"
 
@@ -35,3 +35,13 @@ def test_behind_a_proxy_without_sign_in_it_is_a_demo_and_says_so(visit):
     before = user.answer
     assert user.slide("horizon", 1).answer != before
     assert user.page.get_by_role("button", name="Save view").count() == 0
+
+
+def test_a_new_browser_is_unlocked_by_pasting_the_token_and_keeps_its_link(visit, server):
+    user = visit("/life-table?data=denmark", unlocked=False)
+    assert user.page.get_by_role("button", name="Save view").count() == 0
+    user.page.get_by_role("link", name="Unlock").click()
+    user.page.get_by_label("Address or token").fill(f"{server}/?token={TOKENS[server]}")
+    user.page.get_by_role("button", name="Unlock").click()
+    user.page.get_by_role("button", name="Save view").wait_for()
+    assert user.settings["data"] == "denmark"

@@ -1,15 +1,19 @@
 """Throwaway servers on loopback: the app, a Celery worker, PostgreSQL and Redis."""
 
 import os
+import select
 import shutil
 import signal
 import socket
+import socketserver
 import subprocess
 import sys
 import tempfile
+import threading
 import time
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
@@ -96,6 +100,26 @@ def from_procfile(name, **variables):
     environment = os.environ | {"PORT": str(port), "PATH": f"{BIN}{os.pathsep}{os.environ['PATH']}"}
     command = ["sh", "-c", "exec " + lines[name].replace("0.0.0.0", "127.0.0.1")]
     return Server(command, port, signal.SIGQUIT, env=environment | variables, cwd=ROOT)
+
+
+@contextmanager
+def silent_proxy(server):
+    """Passes bytes on unchanged, under the server's own account: nothing tells it from a local browser."""
+
+    class Relay(socketserver.BaseRequestHandler):
+        def handle(self):
+            with socket.create_connection(("127.0.0.1", server.port)) as inner, suppress(OSError):
+                other = {inner: self.request, self.request: inner}
+                while data := (source := select.select(list(other), [], [])[0][0]).recv(2**16):
+                    other[source].sendall(data)
+
+    with socketserver.ThreadingTCPServer(("127.0.0.1", 0), Relay) as proxy:
+        proxy.daemon_threads = True
+        threading.Thread(target=proxy.serve_forever, daemon=True).start()
+        try:
+            yield SimpleNamespace(address=f"http://127.0.0.1:{proxy.server_address[1]}")
+        finally:
+            proxy.shutdown()
 
 
 def redis():

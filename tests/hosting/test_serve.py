@@ -14,8 +14,9 @@ import pytest
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
+from dashboard.hosting import launch_token
 from tests.browser.driver import free_port
-from tests.hosting.servers import BIN, ROOT, Server, from_procfile, wait_for
+from tests.hosting.servers import BIN, ROOT, Server, from_procfile, silent_proxy, wait_for
 from tests.hosting.user import User, counts_csv
 
 WITHOUT_GUNICORN = "import sys; sys.modules['gunicorn'] = None; from dashboard.cli import main; main()"
@@ -32,6 +33,15 @@ def command(*words, **options):
     return Server([*words, "--port", str(port)], port, signal.SIGINT, **options)
 
 
+def stranger(server, opens=None):
+    """A visitor who has no token, or only what the address `opens` gives."""
+    user = User(server)
+    del user.session.headers["Authorization"]
+    if opens:
+        user.session.get(opens, timeout=120)
+    return user
+
+
 def check_works_fully(server, software):
     user = User(server)
     page = user.get("/")
@@ -42,6 +52,14 @@ def check_works_fully(server, software):
     assert "Denmark" in user.view("/deceleration?data=denmark")
     name = user.upload("Our members")
     assert "Our members" in user.view(f"/deceleration?data={name}")
+    with silent_proxy(server) as proxy:
+        outsider = stranger(proxy)
+        assert "Denmark" in outsider.view("/deceleration?data=denmark")
+        for link in ("/data", f"/deceleration?data={name}"):
+            assert "Our members" not in outsider.view(link)
+            assert "Press Unlock" in outsider.view(link)
+        assert outsider.get(f"/_data/tidy/{name}.csv").status_code == 400
+        assert outsider.post("/_data/delete", json={"id": name}).status_code == 400
     assert user.get("/", headers={"Host": "lab.example"}).status_code == 403
     user.session.headers["X-Forwarded-For"] = "203.0.113.9"
     assert "Our members" not in user.view(f"/deceleration?data={name}")
@@ -72,8 +90,9 @@ def test_waitress_serves_where_gunicorn_cannot():
 def test_gunicorn_started_by_hand_needs_no_configuration(tmp_path):
     port = free_port()
     words = [BIN / "gunicorn", "dashboard.app:server", "-b", f"127.0.0.1:{port}", "--no-control-socket"]
-    with Server(words, port, cwd=tmp_path) as server:
+    with (tmp_path / "log").open("w") as log, Server(words, port, cwd=tmp_path, stderr=log) as server:
         check_works_fully(server, "gunicorn")
+    assert f"{server.address}/?token={launch_token.token()}" in (tmp_path / "log").read_text()
 
 
 def test_the_procfile_runs_several_workers_and_warns_of_a_redeploy(tmp_path):
@@ -84,6 +103,7 @@ def test_the_procfile_runs_several_workers_and_warns_of_a_redeploy(tmp_path):
             assert User(server).get("/health?data=private").json()["status"] == "ok"
             wait_for(lambda: len(server.workers) == 2)
     said = (tmp_path / "log").read_text()
+    assert f"is at {server.address}/?token={launch_token.token()}" in said
     assert "may not survive a redeploy" in said
     assert "GET /health 200" in said
     assert "private" not in said
@@ -101,7 +121,10 @@ def test_the_command_opens_a_browser_and_offers_the_library(tmp_path):
     with command(BIN / "mortality-lab", "--library", "library", cwd=tmp_path, env=environment) as server:
         wait_for(lambda: "shelved" in User(server).view("/data").lower())
         wait_for((tmp_path / "opened").exists)
-    assert (tmp_path / "opened").read_text().strip() == f"{server.address}/"
+        opened = (tmp_path / "opened").read_text().strip()
+        assert launch_token.token() not in opened  # other accounts can read a command line
+        for unlocked in (True, False):
+            assert ("shelved" in stranger(server, opened).view("/data").lower()) == unlocked
     assert server.process.returncode == 0
 
 

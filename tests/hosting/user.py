@@ -6,6 +6,7 @@ from itertools import product
 import requests
 
 from dashboard import jobs
+from dashboard.hosting import launch_token
 from dashboard.pages import page_at
 from dashboard.viewmodel import PageContext
 from dashboard.viewmodel.jobs import job_named
@@ -33,6 +34,7 @@ class User:
         self.session.trust_env = False
         # A new connection for each request, so that they spread over the workers.
         self.session.headers["Connection"] = "close"
+        self.session.headers["Authorization"] = f"Bearer {launch_token.token()}"
         self.session.cookies.update(cookies)
 
     def on(self, server):

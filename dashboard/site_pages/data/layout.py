@@ -18,13 +18,19 @@ from dashboard.site_pages.data.upload_box import upload_box
 from dashboard.site_pages.data.where_to_find import where_to_find
 from dashboard.site_pages.data.widgets import action, attributes
 from dashboard.storage import StorageError, drafts, rights
-from dashboard.storage.errors import DEMO
+from dashboard.storage.errors import why_read_only
 from dashboard.viewmodel.link import Link
 
 
 def layout(link: Link) -> Any:
     try:
-        own = [message(DEMO)] if config().read_only else [] if rights.is_viewer() else _own_data(link)
+        own = (
+            [message(why_read_only())]
+            if config().read_only
+            else []
+            if rights.is_viewer()
+            else _own_data(link)
+        )
     except StorageError as error:
         own = [
             html.Div(

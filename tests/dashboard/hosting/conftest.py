@@ -2,6 +2,7 @@ import pytest
 from flask import request
 
 from dashboard.config import config
+from dashboard.hosting import launch_token
 
 
 @pytest.fixture
@@ -16,11 +17,14 @@ def client_with(monkeypatch, tmp_path):
             raise ValueError(request.args["fault"])
         return {"read_only": config().read_only, "bytes": len(request.get_data())}
 
-    def make(**variables):
+    def make(unlocked=True, **variables):
         for name, value in variables.items():
             monkeypatch.setenv(f"MORTALITY_LAB_{name}", value)
         server = create().server
         server.add_url_rule("/_mode", view_func=mode, methods=["GET", "POST"])
-        return server.test_client()
+        client = server.test_client()
+        if unlocked and not config().sign_in:
+            client.get(f"{config().prefix}health?token={launch_token.token()}")
+        return client
 
     return make

@@ -4,6 +4,7 @@ import pytest
 
 from dashboard import catalog
 from dashboard.config import config
+from dashboard.hosting import launch_token
 
 OUTSIDE = {
     "listens everywhere": {"environ_overrides": {"SERVER_NAME": "0.0.0.0"}},
@@ -13,13 +14,14 @@ OUTSIDE = {
     "a proxy": {"headers": {"X-Forwarded-For": "203.0.113.9", "Host": "lab.example"}},
     "a proxy told to lie": {"headers": {"X-Forwarded-For": "127.0.0.1"}},
     "a standard proxy": {"headers": {"Forwarded": "for=203.0.113.9"}},
-    "a bare nginx": {"environ_overrides": {"SERVER_PROTOCOL": "HTTP/1.0"}},
 }
 
 
 @pytest.mark.parametrize("host", ["localhost:8050", "127.0.0.1:8050", "[::1]:8050"])
-def test_loopback_needs_no_sign_in(client_with, host):
-    reply = client_with().post("/_mode", headers={"Host": host, "Origin": f"http://{host}"})
+def test_loopback_needs_only_the_token(client_with, host):
+    client = client_with(unlocked=False)
+    headers = {"Host": host, "Origin": f"http://{host}", "Authorization": f"Bearer {launch_token.token()}"}
+    reply = client.post("/_mode", headers=headers)
     assert reply.json["read_only"] is False
 
 
@@ -34,7 +36,7 @@ def test_loopback_refuses_other_sites(client_with):
     assert client.get("/", headers=foreign | {"Sec-Fetch-Mode": "navigate"}).status_code == 200
 
 
-def test_anything_but_loopback_is_the_demo(client_with):
+def test_anything_but_loopback_is_the_demo_even_with_the_token(client_with):
     client = client_with()
     for way, options in OUTSIDE.items():
         assert client.get("/_mode", **options).json["read_only"], way

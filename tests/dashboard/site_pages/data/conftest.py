@@ -2,6 +2,8 @@ import io
 
 import pytest
 
+from dashboard.hosting import launch_token
+
 
 class DataPage:
     """One browser's requests, as the page's script makes them."""
@@ -49,7 +51,13 @@ def new_browser(monkeypatch, tmp_path):
     from dashboard.app import server
 
     monkeypatch.setenv("MORTALITY_LAB_HOME", str(tmp_path / "home"))
-    return lambda: DataPage(server.test_client())
+
+    def browser():
+        client = server.test_client()
+        client.get(f"/?token={launch_token.token()}")
+        return DataPage(client)
+
+    return browser
 
 
 @pytest.fixture

@@ -166,10 +166,10 @@ def test_a_link_to_deleted_data_says_so_on_every_page(page):
 
 
 def test_an_outage_is_explained_and_passes(page, tmp_path):
-    (tmp_path / "home").touch()
+    (database := tmp_path / "home/mortality-lab.sqlite").mkdir()
     assert "cannot be reached" in page.text() and "Denmark" in page.text()
     assert "cannot be reached" in page.upload({"a.csv": COUNTS}).json["error"]
-    (tmp_path / "home").unlink()
+    database.rmdir()
     page.upload({"a.csv": COUNTS})
     assert page.save() and "cannot be reached" not in page.text()
 
