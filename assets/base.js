@@ -20,7 +20,7 @@ window.lab = {
     try {
       response = await fetch(lab.url(route), { method: "POST", headers, body: form ? body : JSON.stringify(body) });
     } catch {
-      throw Object.assign(new Error("The server cannot be reached. Your settings are kept."), { passing: true });
+      throw lab.unreachable();
     }
     if (response.status === 401) location.reload(); // leads to the sign-in page
     if (response.ok) return response;
@@ -30,8 +30,20 @@ window.lab = {
   },
 
   async post(route, body) {
-    return (await lab.send(route, body)).json();
+    const text = await (await lab.send(route, body)).text();
+    if (!window.dash_ag_grid && text.includes('"dash_ag_grid"')) await lab.loadGrid();
+    return JSON.parse(text);
   },
+
+  /** The script for long tables is large, so it is fetched with the first of them. */
+  loadGrid: () =>
+    new Promise((onload, reject) => {
+      const src = document.querySelector("meta[name=grid-script]").content;
+      const onerror = () => reject(lab.unreachable());
+      document.head.append(Object.assign(document.createElement("script"), { src, onload, onerror }));
+    }),
+
+  unreachable: () => Object.assign(new Error("The server cannot be reached. Your settings are kept."), { passing: true }),
 
   /** What this browser tab remembers until it is closed. A browser may forbid that, and then it forgets. */
   keep(name, text) {

@@ -22,7 +22,7 @@
     if (id.name) {
       if (known.get(id.name) === valueIn(props)) return;
       known.set(id.name, valueIn(props));
-    } else if (props.figure) lab.keepZoom(document.getElementById(id), props.figure.layout);
+    } else if (props.figure) props = { "data-figure": JSON.stringify(props.figure) };
     else if (document.getElementById(id)?.contains(document.activeElement)) refocus(document.activeElement);
     remember(props.children);
     dash_clientside.set_props(id, props);

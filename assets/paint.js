@@ -42,7 +42,7 @@
     const mine = resting;
     plot.once("plotly_afterplot", () => requestAnimationFrame(() => setTimeout(painted)));
     waiting.delete(graph.id);
-    lab.put(lead);
+    lab.draw(graph, lead.props.figure);
 
     function painted() {
       flush(false);

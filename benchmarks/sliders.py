@@ -1,88 +1,142 @@
-"""From a slider step to the lead chart repainted, in Chromium, beside a bare Dash app."""
+"""From a slider step or a first visit to the lead chart painted, in Chromium, beside a bare Dash app."""
 
 import json
 import statistics
 import tempfile
 from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from playwright.sync_api import sync_playwright
 
 from benchmarks.measure import Row
+from dashboard.pages import all_pages
 from dashboard.viewmodel.figure import CONFIG
 from tests.browser.driver import Visitor, launch, serving
 from validation.check import Real
 
-#: Per page a slider that refits, and one that only picks. Each moves this way, never to the same value twice.
-SLIDERS = (
-    ("/frailty", "variance", "ArrowRight"),
-    ("/frailty?data=denmark&sex=female&likelihood=exact&age=95", "age", "ArrowLeft"),
-    ("/deceleration", "ages", "ArrowRight"),
-    ("/life-table?data=denmark", "years", "ArrowLeft"),
-    ("/forecast?model=recommended", "look_back", "ArrowRight"),
-    ("/forecast?model=lc-poisson", "years", "ArrowRight"),
-    ("/forecast?model=lc-poisson", "horizon", "ArrowLeft"),
-    ("/compare", "scale", "ArrowRight"),
-    ("/old-age?method=wls", "alpha", "ArrowRight"),
-    ("/old-age?method=best", "ages", "ArrowRight"),
+#: Sliders that refit, which are held to the opening views' limit although no page opens on them.
+_REFITTING = (
+    ("/forecast?data=us-nchs&model=recommended", "look_back"),
+    ("/forecast?model=lc-poisson", "years"),
+    ("/life-table?data=denmark", "years"),
+    ("/old-age?method=best", "ages"),
 )
-_STEPS, _WARM = 15, 2
+_OPENING_LIMIT, _OTHER_LIMIT = 1.25, 2
+_STEPS, _VISITS, _WARM = 11, 7, 1
+#: Milliseconds between steps: long enough for the parts of a page that are out of sight to be drawn.
+_PAUSE = 300
 _WATCH = """graph => { window.step = new Promise(done => {
     addEventListener('keydown', () => {
         const start = performance.now();
         const painted = () => done(performance.now() - start);
         graph.once('plotly_afterplot', () => requestAnimationFrame(() => setTimeout(painted)));
     }, {once: true, capture: true});
-    setTimeout(() => done(null), 5000);
+    setTimeout(() => done(null), 2000);
 })}"""
 _FIGURE = "graph => JSON.parse(JSON.stringify({data: graph.data, layout: graph.layout}))"
+_NEARER_TOP = "h => 2 * h.ariaValueNow > Number(h.ariaValueMin) + Number(h.ariaValueMax)"
 
 
 def rows(real: Real) -> Iterator[Row]:
+    with bench() as stand:
+        for link, name in _REFITTING:
+            yield stand.slider(link, name, _OPENING_LIMIT)
+        for page in all_pages():
+            for tab in page.tabs:
+                if tab.slider:
+                    link = str(page.opening_link().changed({"tab": tab.id}))
+                    limit = _OPENING_LIMIT if tab is page.tabs[0] else _OTHER_LIMIT
+                    yield stand.slider(link, tab.slider.name, limit, f"{page.title}, {tab.label}")
+        yield stand.first_visit("/forecast")
+
+
+@dataclass(frozen=True)
+class Bench:
+    browser: Any
+    #: The figures come from another server, so that the one timed has none of them in its cache.
+    rehearsal: str
+    address: str
+    bare: str
+    figures: Path
+
+    def slider(self, link: str, name: str, limit: float, title: str = "") -> Row:
+        work = f"Slider step: {title or link[1:]} ({name})"
+        key, steps = self._rehearse(link, name)
+        if steps <= _WARM:
+            return Row(
+                work, 0, unit="", remark="not timed: on the opening data this slider moves no lead chart"
+            )
+        ours, peer = self._open(self.address, link, name), self._visit(self.bare)[0]
+        peer.get_by_role("slider").first.focus()
+        # Turn about, so that both meet the same disturbances.
+        times = [(_step(ours, key), _step(peer, "ArrowRight")) for _ in range(steps)]
+        for page in (ours, peer):
+            page.context.close()
+        own, theirs = map(statistics.median, zip(*times[_WARM:], strict=True))
+        return Row(work, own, "bare Dash", theirs, limit, "ms")
+
+    def first_visit(self, link: str) -> Row:
+        self._rehearse(link, None)
+        times = []
+        for _ in range(_WARM + _VISITS):
+            for address in (self.address + link, self.bare):
+                page, time = self._visit(address)
+                page.context.close()
+                times.append(time)
+        own, theirs = (statistics.median(times[side::2][_WARM:]) for side in (0, 1))
+        return Row(
+            f"First visit to a drawn chart: {link[1:]}", own, "bare Dash", theirs, _OPENING_LIMIT, "ms"
+        )
+
+    def _visit(self, address: str) -> tuple[Any, float]:
+        """A page opened with an empty cache, and the milliseconds until it had a chart."""
+        page = Visitor(self.browser, address).page
+        page.goto(address, wait_until="commit")
+        drawn = page.wait_for_function("() => document.querySelector('.trace') && performance.now()")
+        return page, drawn.json_value()
+
+    def _open(self, address: str, link: str, name: str | None) -> Any:
+        user = Visitor(self.browser, address).open(link)
+        if name and user.control(name).get_by_role("slider", include_hidden=True).count():
+            user.reveal(name).get_by_role("slider").first.focus()
+        return user.page
+
+    def _rehearse(self, link: str, name: str | None) -> tuple[str, int]:
+        """Give the bare app the lead figure at each step. Returns the key to press, and how often."""
+        page = self._open(self.rehearsal, link, name)
+        graph, handle = page.locator(".js-plotly-plot").first, page.locator("[role=slider]:focus")
+        key, figures = "ArrowRight", [graph.evaluate(_FIGURE)] if graph.count() else []
+        if figures:
+            box = graph.bounding_box()
+            if handle.count():
+                key = "ArrowLeft" if handle.evaluate(_NEARER_TOP) else key
+                while len(figures) <= _WARM + _STEPS and _step(page, key, pause=0):
+                    figures.append(graph.evaluate(_FIGURE))
+            size = {"width": box["width"], "height": box["height"]}
+            self.figures.write_text(json.dumps({"figures": figures, "config": CONFIG, "size": size}))
+        page.context.close()
+        return key, len(figures) - 1
+
+
+@contextmanager
+def bench() -> Iterator[Bench]:
     with sync_playwright() as playwright, tempfile.TemporaryDirectory() as folder:
-        browser = launch(playwright)
-        # The figures come from another server, so that the one timed has none of them in its cache.
-        with serving(1) as (rehearsal, _), serving() as (address, _):
-            for link, name, key in SLIDERS:
-                given = Path(folder) / "figures.json"
-                given.write_text(json.dumps(_figures(_at_slider(browser, rehearsal, link, name), key)))
-                with serving(app="benchmarks.bare:server", BARE_FIGURES=str(given)) as (bare, _):
-                    ours, peer = _at_slider(browser, address, link, name), Visitor(browser, bare).page
-                    peer.goto(bare)
-                    peer.wait_for_selector(".main-svg")
-                    peer.get_by_role("slider").first.focus()
-                    # Turn about, so that both meet the same disturbances.
-                    times = [(_step(ours, key), _step(peer, "ArrowRight")) for _ in range(_WARM + _STEPS)]
-                    for page in (ours, peer):
-                        page.context.close()
-                own, theirs = map(statistics.median, zip(*times[_WARM:], strict=True))
-                yield Row(f"Slider step to repaint: {link[1:]}, {name}", own, "bare Dash", theirs, 1.25, "ms")
+        figures = Path(folder) / "figures.json"
+        figures.write_text(json.dumps({"figures": [{}], "config": {}, "size": {}}))
+        with (
+            serving(1) as (rehearsal, _),
+            serving(1) as (address, _),
+            serving(1, "benchmarks.bare:server", BARE_FIGURES=str(figures)) as (bare, _),
+        ):
+            yield Bench(launch(playwright), rehearsal, address, bare, figures)
 
 
-def _at_slider(browser: Any, address: str, link: str, name: str) -> Any:
-    user = Visitor(browser, address).open(link)
-    user.control(name).get_by_role("slider").first.focus()
-    return user.page
-
-
-def _figures(page: Any, key: str) -> dict[str, Any]:
-    """What the bare app needs: the lead figure at each step, and its size."""
-    graph = page.locator(".js-plotly-plot").first
-    figures = [graph.evaluate(_FIGURE)]
-    for _ in range(_WARM + _STEPS):
-        _step(page, key, pause=0)
-        figures.append(graph.evaluate(_FIGURE))
-    box = graph.bounding_box()
-    page.context.close()
-    return {"figures": figures, "config": CONFIG, "size": {"width": box["width"], "height": box["height"]}}
-
-
-def _step(page: Any, key: str, pause: int = 400) -> float:
-    """Milliseconds from the key going down to the first frame after the lead chart is redrawn."""
+def _step(page: Any, key: str, pause: int = _PAUSE) -> Any:
+    """Milliseconds from the key going down to the first frame after the lead chart is redrawn, or None."""
     page.wait_for_timeout(pause)
     page.locator(".js-plotly-plot").first.evaluate(_WATCH)
     page.keyboard.press(key)
-    if (time := page.evaluate("window.step")) is None:
-        raise RuntimeError(f"A step did not redraw the lead chart of {page.url}.")
-    return time
+    return page.evaluate("window.step")

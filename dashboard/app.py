@@ -7,6 +7,7 @@ from flask import Flask
 from core.errors import InputError
 from dashboard import ASSETS
 from dashboard.components.app_shell import app_shell
+from dashboard.components.index import LeanDash
 from dashboard.config import config
 from dashboard.hosting.install import host
 from dashboard.json_api import refuse
@@ -20,7 +21,7 @@ def create() -> Dash:
     dash._dash_renderer._set_react_version("19.2.4")  # Mantine draws a blank page on Dash's default
     server = Flask(__name__, static_folder=None)
     prefix = config().prefix
-    app = Dash(
+    app = LeanDash(
         __name__,
         server=server,  # type: ignore[arg-type]
         assets_folder=str(ASSETS),
@@ -34,9 +35,6 @@ def create() -> Dash:
         enable_mcp=False,
         websocket_callbacks=False,
         shared_storage=None,
-    )
-    app.index_string = app.index_string.replace("<html>", '<html lang="en-GB">').replace(
-        "{%favicon%}", f'<link rel="icon" href="{prefix}assets/logo.svg"><!--{{%favicon%}}-->'
     )
     app.layout = app_shell
     for blueprint in (

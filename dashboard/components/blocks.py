@@ -3,12 +3,12 @@
 from typing import Any
 
 import dash_ag_grid as dag
-from dash import dcc, html
+from dash import html
 
 from dashboard import jobs
 from dashboard.components.elements import attributes, button, message, tag
 from dashboard.components.legend import legend_region
-from dashboard.components.regions import Region, leaf, text_leaf
+from dashboard.components.regions import Region, dumps, text_leaf
 from dashboard.components.urls import url
 from dashboard.viewmodel import Chart, Download, Links, PageContext, Run, Save, Table, Text
 from dashboard.viewmodel.analysis import credit_of
@@ -27,6 +27,11 @@ def chart(block: Chart, id: str, source: str = "") -> Any:
 def table(block: Table, id: str) -> Any:
     """A table outside an analysis page. It has no downloads."""
     return _table(block, id, None).make()
+
+
+def plot(figure: dict[str, Any], id: str) -> Any:
+    """Where `assets/charts.js` draws a plotly figure."""
+    return html.Div(id=id, className="graph", **attributes("data", figure=dumps(figure).decode()))
 
 
 def block_region(ctx: PageContext, block: Block, index: int) -> Region:
@@ -72,8 +77,8 @@ def _downloads(index: int | None, *formats: str) -> Any:
 def _chart(block: Chart, id: str, source: str, index: int | None) -> Region:
     figure = figure_of(block)
     figure["layout"]["uirevision"] += f"|{source}"  # a zoom does not carry over to other data
-    look = {"config": CONFIG, "responsive": True, "className": "graph"}
-    graph = leaf(dcc.Graph, f"{id}-graph", {"figure": figure}, **look)
+    figure["config"] = CONFIG
+    graph = Region(f"{id}-graph", {"figure": figure}, lambda: plot(figure, f"{id}-graph"), live=())
     title = text_leaf(html.H2, f"{id}-title", block.title)
     key = legend_region(block, f"{id}-key")
     credit = text_leaf(html.P, f"{id}-source", source and f"Source: {source}", className="source")

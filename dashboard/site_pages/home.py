@@ -3,10 +3,11 @@
 from dataclasses import replace
 from typing import Any
 
-from dash import dcc, html
+from dash import html
 
 from dashboard.cache import cached
 from dashboard.components import url
+from dashboard.components.blocks import plot
 from dashboard.components.elements import attributes
 from dashboard.config import config
 from dashboard.pages import all_pages, page_at
@@ -32,7 +33,7 @@ def _layout(link: Link) -> Any:
 
 def _card(page: Page) -> Any:
     title, figure = _sketch(page.path)
-    graph = dcc.Graph(figure=figure, config={"staticPlot": True}, responsive=True, className="graph")
+    graph = plot(figure | {"config": {"staticPlot": True}}, f"sketch-{page.path[1:]}")
     return html.Article(
         [
             html.P(page.title, className="kicker"),

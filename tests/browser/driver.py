@@ -88,7 +88,7 @@ class Visitor:
             self.page.wait_for_timeout(100)
             self.page.wait_for_function(
                 """() => !document.documentElement.matches('[data-busy], [data-behind]')
-                    && !document.querySelector('.dash-graph--pending')
+                    && !document.querySelector('.graph[data-figure^="{"]')
                     && [...document.querySelectorAll('.graph')].every(g => g.querySelector('.main-svg'))
                     && [...document.querySelectorAll('#panel > .table')].every(b => b.querySelector('table')
                         || b.querySelector('.ag-cell')?.checkVisibility({visibilityProperty: true}))
