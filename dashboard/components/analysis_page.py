@@ -12,7 +12,7 @@ from dashboard.components.headline import answer_region, notices_region
 from dashboard.components.regions import Region, container, text_leaf
 from dashboard.components.tabs import tabs_region
 from dashboard.components.terms import with_terms
-from dashboard.config import config
+from dashboard.storage import rights
 from dashboard.viewmodel import Formula
 from dashboard.viewmodel.analysis import View, prose_of, source_of
 from dashboard.viewmodel.population import MAIN
@@ -59,7 +59,7 @@ def _toolbar() -> Any:
             button(
                 "Present", "Large type, one chart; arrow keys change the view", set="present", value="yes"
             ),
-            *([] if config().read_only else [save]),
+            *([save] if rights.may_save() else []),
             html.Details([html.Summary("Export", className="button quiet"), downloads], className="export"),
         ],
         className="toolbar",

@@ -1,6 +1,7 @@
 """The role that each route needs when accounts are on. A route that is not listed is open to nobody.
 
-Which data sets a request may then see is for `storage.rights` to say.
+Which data sets a request may then see is for `storage.rights` to say, and how finely a viewer may see them
+for `viewmodel.disclosure`.
 """
 
 from flask import Response, request
@@ -10,16 +11,17 @@ from dashboard.storage import rights, transaction
 
 _DRAFTING = "upload begin progress cancel review answer mark forget remove discard save mapping.json"
 #: Routes that hand data out, which the audit trail records.
-_DOWNLOADS = ("/_download", "/_export", "/_data/tidy/<dataset_id>.csv", "/_data/originals/<dataset_id>")
+_VIEWS = ("/_download", "/_export")
+_RECORDS = ("/_data/tidy/<dataset_id>.csv", "/_data/originals/<dataset_id>")
 _ROUTES = {
     "viewer": (
         *("/", "/<path:path>", "/assets/<path:filename>", "/_favicon.ico", "/logout"),
         *("/_dash-layout", "/_dash-dependencies", "/_reload-hash"),
         "/_dash-component-suites/<string:package_name>/<path:fingerprinted_path>",
-        *("/_view", "/_picks", "/_search", "/_job"),
+        *("/_view", "/_picks", "/_search", "/_job", *_VIEWS),
     ),
     "editor": (
-        *_DOWNLOADS,
+        *_RECORDS,
         *(f"/_data/{act}" for act in (*_DRAFTING.split(), "mend", "rename", "delete", "open")),
         *("/_data/template/<kind>.csv", "/_save", "/_stories", "/team", "/team/data"),
     ),
@@ -40,7 +42,7 @@ def refuse(who: rights.Actor) -> Response | None:
 
 
 def note_download(response: Response) -> Response:
-    if response.status_code in (200, 206) and str(request.url_rule) in _DOWNLOADS:
+    if response.status_code in (200, 206) and str(request.url_rule) in (*_VIEWS, *_RECORDS):
         subject = (request.view_args or {}).get("dataset_id") or request.get_json(force=True)["link"]
         action = "downloaded the originals of" if "/originals/" in request.path else "downloaded"
         with transaction() as connection:

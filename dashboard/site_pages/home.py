@@ -12,6 +12,7 @@ from dashboard.components.elements import attributes
 from dashboard.config import config
 from dashboard.pages import all_pages, page_at
 from dashboard.site_pages.site_page import SitePage
+from dashboard.storage import rights
 from dashboard.storage.errors import why_read_only
 from dashboard.stories import TOUR
 from dashboard.viewmodel import Chart, Page, PageContext
@@ -65,6 +66,8 @@ def _start() -> Any:
     text = f"New here? The tour shows {len(TOUR.steps)} findings in the built-in data, one chart each."
     if config().read_only:
         own = why_read_only()
+    elif not rights.may_save():
+        own = "Your team's data sets are on the Data page, and its stories on the Stories page."
     else:
         own = "Or drop in your own files: national statistics, a scheme's experience, or policy records."
         links.append(html.A("Use your own data", href=url("/data"), className="button plain"))

@@ -14,6 +14,8 @@ from dashboard.config import config
 from dashboard.json_api import field, reply
 from dashboard.pages import page_at
 from dashboard.site_pages.site_page import SitePage
+from dashboard.storage import rights
+from dashboard.storage.errors import why_read_only
 from dashboard.stories import TOUR, SavedView, Story, saved
 from dashboard.viewmodel import PageContext
 from dashboard.viewmodel.link import Link
@@ -56,9 +58,9 @@ def _layout(link: Link) -> Any:
         views, stories, outage = [], [], [message(str(error), warning=True)]
     told = [html.H2("Stories"), *(_story(story, views) for story in (*stories, TOUR))]
     if config().read_only:
-        kept = [
-            message("This is a read-only demo, so nothing can be saved. Copy a page's link to keep its view.")
-        ]
+        kept = [message(why_read_only()), message("Copy a page's link to keep its view.")]
+    elif not rights.may_save():
+        kept = [*map(_view, views)] or [message("None yet.")]
     else:
         name = dmc.TextInput(name="name", label="Name of a new story", required=True, withAsterisk=False)
         told.insert(1, form([name], "Create story", change="new-story"))
@@ -77,7 +79,7 @@ def _layout(link: Link) -> Any:
 
 
 def _story(story: Story, views: list[SavedView]) -> Any:
-    own = story is not TOUR
+    own = story is not TOUR and rights.may_save()
     actions, editing = [], []
     if story.steps:
         link = str(Link("/stories", {"story": story.id}))
@@ -147,7 +149,7 @@ def _view(view: SavedView) -> Any:
             html.H3(html.A(view.name, href=url(view.link))),
             _mark(view),
             message(view.remark),
-            html.Details([html.Summary("Edit or delete"), editing, delete]),
+            html.Details([html.Summary("Edit or delete"), editing, delete]) if rights.may_save() else None,
         ]
     )
 

@@ -50,6 +50,11 @@ def is_viewer() -> bool:
     return who is not None and not who.is_at_least("editor")
 
 
+def may_save() -> bool:
+    """Whether to offer the buttons that upload, save or change anything."""
+    return not (config().read_only or is_viewer())
+
+
 def may_see(private_to: str | None) -> bool:
     who = actor()
     return who is None or private_to in (None, who.name)

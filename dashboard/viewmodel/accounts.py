@@ -2,6 +2,7 @@
 
 from core.reconciliation import Ledger, Reconciliation, Used
 from dashboard.cache import cached
+from dashboard.viewmodel.disclosure import is_guarded
 from dashboard.viewmodel.selection import Selection
 from dashboard.viewmodel.view import Column, Table
 
@@ -24,9 +25,9 @@ def reconciliation_table(reconciliation: Reconciliation) -> Table:
 
 
 def cells_table(selection: Selection) -> Table | None:
-    """Deaths and exposure by age and year, where the data has them."""
+    """Deaths and exposure by age and year, where the data has them and they may be shown."""
     ledger = _ledger(selection.dataset.data, selection.sex, selection.groups)
-    if ledger.read.deaths is None:
+    if ledger.read.deaths is None or is_guarded(selection):
         return None
     frame = ledger.by_age_and_year()
     columns = {name: Column(name.capitalize(), "g") for name in frame} | _MEASURES

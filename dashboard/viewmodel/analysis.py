@@ -6,6 +6,7 @@ from typing import Any
 
 from core.errors import InputError
 from core.reconciliation import Reconciliation
+from dashboard.viewmodel import disclosure
 from dashboard.viewmodel.accounts import reconciliation_of
 from dashboard.viewmodel.context import Given
 from dashboard.viewmodel.page import Tab
@@ -58,7 +59,7 @@ def view_of(ctx: PageContext) -> View:
     if ctx.missing:
         return View(ctx, None, Panel([]), f"{ctx.absence} {next(iter(ctx.missing.values()))}")
     try:
-        overview, refusal = ctx.given(ctx.page.overview), ""
+        overview, refusal = _overview_of(ctx), ""
     except InputError as error:
         overview, refusal = None, str(error)
     try:
@@ -68,10 +69,29 @@ def view_of(ctx: PageContext) -> View:
     return View(ctx, overview, panel, refusal)
 
 
+def _overview_of(ctx: PageContext) -> Overview:
+    disclosure.check_view(ctx)  # first, since the page's own refusals may count the deaths
+    overview = ctx.given(ctx.page.overview)
+    disclosure.check_view(ctx, overview.used)
+    return overview
+
+
+def _check_disclosure(ctx: PageContext) -> None:
+    """A tab or a paragraph may do without the overview, but not where that is withheld from a viewer."""
+    if disclosure.guarded_in(ctx):
+        try:
+            _overview_of(ctx)
+        except disclosure.TooFew:
+            raise
+        except InputError:
+            return
+
+
 def panel_of(ctx: PageContext, tab: Tab) -> Panel:
+    _check_disclosure(ctx)
     if reason := ctx.given(tab.disabled):
         raise InputError(reason)
-    return tab.draw(ctx)
+    return disclosure.screened(ctx, tab.draw(ctx))
 
 
 def values_of(ctx: PageContext) -> dict[str, Any]:
@@ -90,6 +110,7 @@ def values_of(ctx: PageContext) -> dict[str, Any]:
 def prose_of(ctx: PageContext, text: Given[Sequence[str]]) -> Sequence[str]:
     """A page's paragraphs; none where they describe a fit that the data cannot support."""
     try:
+        _check_disclosure(ctx)
         return ctx.given(text)
     except InputError:
         return ()

@@ -180,6 +180,11 @@ class Context(ABC):
 
     @property
     @abstractmethod
+    def selections(self) -> Sequence[Selection]:
+        """Every population that the link chooses."""
+
+    @property
+    @abstractmethod
     def tab(self) -> OpenTab:
         """The tab that the link opens."""
 

@@ -16,9 +16,9 @@ from dashboard.catalog import Profile
 from dashboard.viewmodel.context import Context, Job, Setting
 from dashboard.viewmodel.link import DISPLAY, Link, excerpt
 from dashboard.viewmodel.page import Page, Tab
-from dashboard.viewmodel.population import MAIN, Population
+from dashboard.viewmodel.population import MAIN, Population, behind_standard
 from dashboard.viewmodel.selection import Selection
-from dashboard.viewmodel.settings import SEED, Choice
+from dashboard.viewmodel.settings import SEED, Choice, Search
 
 VERSION = __version__
 #: Hexadecimal digits of a job's key: 128 bits, so that two jobs never share one.
@@ -60,6 +60,12 @@ class PageContext(Context):
     @cached_property
     def tab(self) -> Tab:
         return next(tab for tab in self.page.tabs if tab.id == self[self._tab_setting])
+
+    @cached_property
+    def selections(self) -> list[Selection]:
+        others = [self.population(item) for item in self.page.settings if isinstance(item, Population)]
+        others += [behind_standard(self, s.name) for s in self.page.settings if isinstance(s, Search)]
+        return [self.selection, *filter(None, others)]
 
     def settings_of(self, population: Population) -> Sequence[Choice]:
         return self.given(population.resolve)[0]

@@ -9,8 +9,8 @@ from core.data.tidy import SEXES, total_level
 from core.errors import InputError
 from core.wording import SEX_LABELS
 from dashboard.cache import cached
-from dashboard.catalog import check_breadth
 from dashboard.viewmodel.context import Context, Given, Place
+from dashboard.viewmodel.disclosure import check_population
 from dashboard.viewmodel.link import DISPLAY
 from dashboard.viewmodel.selection import Selection
 from dashboard.viewmodel.settings import Choice, Option
@@ -73,8 +73,9 @@ class Population:
             choices[column] = ctx[setting]
         sex = choices.pop("sex")
         data = _selected(dataset.data, sex, choices)
-        check_breadth(dataset, data)
-        return settings, Selection(dataset, data, data.sex, choices)
+        selection = Selection(dataset, data, data.sex, choices)
+        check_population(selection)
+        return settings, selection
 
     def _differs(self, ctx: Context) -> bool:
         """Whether it can differ from the main population by something other than sex."""
@@ -120,6 +121,21 @@ class Population:
 
 
 MAIN = Population("data", "Data", "", place="data")
+
+
+def behind_standard(ctx: Context, name: str) -> Selection | None:
+    """The population that a setting such as `standard` names, with `standard_sex` and the like."""
+    if not any(entry.id == ctx.link.query.get(name) for entry in ctx.entries):
+        return None
+    dataset = ctx.dataset_named(ctx.link.query[name])
+    if isinstance(dataset.data, Rates | PublishedForecast):
+        return None
+    levels = {
+        s.name.removeprefix(f"{name}_"): ctx[s] for s in ctx.settings() if s.name.startswith(f"{name}_")
+    }
+    groups = {column: levels[column] for column in dataset.data.groups if column in levels}
+    sex = levels["sex"] if levels.get("sex") in SEXES else "total"
+    return Selection(dataset, _selected(dataset.data, sex, groups), sex, groups)
 
 
 @cached

@@ -5,6 +5,7 @@ from typing import Any
 
 from dash import html
 
+from dashboard import catalog
 from dashboard.catalog import stored
 from dashboard.components import message
 from dashboard.config import config
@@ -12,7 +13,7 @@ from dashboard.jobs.readings import Cancelled
 from dashboard.site_pages.data.draft_cookie import owner
 from dashboard.site_pages.data.draft_reading import read_draft
 from dashboard.site_pages.data.library_list import library_list
-from dashboard.site_pages.data.lists import built_in_list, just_saved, saved_list
+from dashboard.site_pages.data.lists import built_in_list, just_saved, saved_list, shared_list
 from dashboard.site_pages.data.review import review
 from dashboard.site_pages.data.upload_box import upload_box
 from dashboard.site_pages.data.where_to_find import where_to_find
@@ -24,13 +25,7 @@ from dashboard.viewmodel.link import Link
 
 def layout(link: Link) -> Any:
     try:
-        own = (
-            [message(why_read_only())]
-            if config().read_only
-            else []
-            if rights.is_viewer()
-            else _own_data(link)
-        )
+        own = [message(why_read_only())] if config().read_only else _own_data(link)
     except StorageError as error:
         own = [
             html.Div(
@@ -54,6 +49,8 @@ def _review(draft: drafts.Draft, taken: set[str]) -> Any:
 
 
 def _own_data(link: Link) -> list[Any]:
+    if rights.is_viewer():
+        return [shared_list(catalog.entries()[len(catalog.built_in()) :])]
     draft = drafts.load(owner() or "")  # first: unlike the list, it waits to see if the database is back
     saved = stored.entries()
     new = [entry for entry in saved if entry.id in link.query.get("saved", "").split(",")]

@@ -20,7 +20,7 @@ from dashboard.site_pages.data.widgets import (
     in_brief,
     page_links,
 )
-from dashboard.storage import datasets
+from dashboard.storage import datasets, rights
 
 
 def section(id: str, title: str, content: Sequence[Any]) -> Any:
@@ -39,7 +39,8 @@ def row(
         [html.H3(entry.name), html.P(in_brief(entry.profile)), *small_print, *alerts], className="about-set"
     )
     tidy = download("CSV", f"_data/tidy/{entry.id}.csv", f"CSV of {entry.name}")
-    tools = html.Div([*([] if entry.profile.kind == "parameters" else [tidy]), *actions], className="tools")
+    downloadable = entry.profile.kind != "parameters" and not rights.is_viewer()
+    tools = html.Div([*([tidy] if downloadable else []), *actions], className="tools")
     return html.Li(
         [about, html.Div([page_links(entry), tools], className="uses")], **attributes(data_id=entry.id)
     )
@@ -48,6 +49,12 @@ def row(
 def built_in_list() -> Any:
     rows = [row(entry, remarks=[catalog.get(entry.id).description]) for entry in catalog.built_in()]
     return section("built-in", "Built in", [html.Ul(rows, className="sets")])
+
+
+def shared_list(entries: Sequence[Entry]) -> Any:
+    """For a viewer, who can open them and no more."""
+    rows = html.Ul([row(entry) for entry in entries], className="sets") if entries else message("None yet.")
+    return section("saved", "Shared with you", [rows])
 
 
 def saved_list(entries: Sequence[Entry]) -> Any:

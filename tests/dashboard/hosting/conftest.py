@@ -1,8 +1,11 @@
 import pytest
 from flask import request
 
+from dashboard.accounts import users
 from dashboard.config import config
 from dashboard.hosting import launch_token
+
+PEOPLE = {"vic": "viewer", "ann": "editor", "ed": "editor", "root": "administrator"}
 
 
 @pytest.fixture
@@ -28,3 +31,18 @@ def client_with(monkeypatch, tmp_path):
         return client
 
     return make
+
+
+@pytest.fixture
+def ask(client_with):
+    client = client_with(ACCOUNTS="1", USER_HEADER="X-User")
+    for name, role in PEOPLE.items():
+        users.save(name, role)
+    client.get("/", headers={"X-User": "ann"})
+
+    def ask(name, path, method="POST", **options):
+        headers = {"X-User": name, "X-CSRFToken": client.get_cookie("_csrf_token").value}
+        return client.open(path, method=method, headers=headers, **options)
+
+    ask.rules = list(client.application.url_map.iter_rules())
+    return ask

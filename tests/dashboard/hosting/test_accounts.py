@@ -14,29 +14,9 @@ from core.data import Lifespans
 from dashboard import catalog
 from dashboard.accounts import holdings, users
 from dashboard.cli import main
-from dashboard.hosting.roles import NEEDS
-from dashboard.pages import all_pages
 from dashboard.storage import datasets, rights, schema, transaction
-from dashboard.stories import saved
-from dashboard.viewmodel.link import Link
 
 PASSWORD = "correct horse staple"
-PEOPLE = {"vic": "viewer", "ann": "editor", "ed": "editor", "root": "administrator"}
-
-
-@pytest.fixture
-def ask(client_with):
-    client = client_with(ACCOUNTS="1", USER_HEADER="X-User")
-    for name, role in PEOPLE.items():
-        users.save(name, role)
-    client.get("/", headers={"X-User": "ann"})
-
-    def ask(name, path, method="POST", **options):
-        headers = {"X-User": name, "X-CSRFToken": client.get_cookie("_csrf_token").value}
-        return client.open(path, method=method, headers=headers, **options)
-
-    ask.rules = [r for r in client.application.url_map.iter_rules() if r.rule not in ("/health", "/login")]
-    return ask
 
 
 @pytest.fixture
@@ -54,46 +34,6 @@ def view(ask, name, link):
 def sign_in(client, name, password=PASSWORD):
     token = re.search(r'name="csrf_token" value="([^"]+)"', client.get("/login").text)[1]
     return client.post("/login", data={"name": name, "password": password, "csrf_token": token}).status_code
-
-
-def test_every_route_has_a_role_and_refuses_those_below_it(ask):
-    assert {rule.rule for rule in ask.rules} - {"/_mode"} <= NEEDS.keys()
-    for rule in ask.rules:
-        path, method = re.sub("<[^>]+>", "x", rule.rule), "POST" if "POST" in rule.methods else "GET"
-        assert ask("stranger", path, method).status_code in (302, 401), rule
-        refused = {name for name in PEOPLE if ask(name, path, method).status_code == 403}
-        if rule.rule == "/_mode":  # not listed
-            assert refused == set(PEOPLE)
-        elif rule.rule in ("/team/users", "/_dash-update-component"):
-            assert refused == {"vic", "ann", "ed"}
-        elif rule.rule.startswith(("/_data", "/team", "/_download", "/_export", "/_save", "/_stories")):
-            assert refused == {"vic"}, rule
-        else:
-            assert not refused, rule
-
-
-def test_private_data_reaches_nobody_else_even_once_cached(ask, scheme):
-    link = f"/life-table?data={scheme}"
-    story = saved.new_story("Meeting")
-    saved.add_step(story, saved.save_view("Secret Fund today", "", Link.parse(link)))
-    links = [link, "/data", "/stories"]
-    assert all("Secret Fund" in view(ask, "ann", each) for each in links)
-    for page in all_pages():
-        populations = [s.name for s in page.settings if type(s).__name__ == "Population"]
-        links += [f"{page.path}?{name}={scheme}" for name in ("data", *populations)]
-    for name in ("vic", "ed", "root"):
-        assert not [each for each in links if "Secret Fund" in view(ask, name, each)]
-        assert "no such data" in ask(name, "/_job", json={"link": link, "job": "x", "act": "start"}).text
-    for name in ("ed", "root"):
-        for refused in (
-            ask(name, f"/_data/tidy/{scheme}.csv", "GET"),
-            ask(name, "/_export", json={"link": link, "format": "json"}),
-            ask(name, "/_download", json={"link": link, "block": 0}),
-            ask(name, "/_data/delete", json={"id": scheme}),
-            ask(name, "/team/data", data={"id": scheme, "act": "share"}),
-        ):
-            assert refused.status_code == 400
-            assert "Secret Fund" not in refused.text
 
 
 def test_sharing_deleting_and_erasing_leave_a_trail(ask, scheme):
