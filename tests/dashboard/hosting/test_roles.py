@@ -10,7 +10,7 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from core.data import Lifespans
+from core.data import Counts, Lifespans
 from dashboard import catalog
 from dashboard.accounts import holdings
 from dashboard.export import WRITERS
@@ -30,7 +30,7 @@ EVERYONE, OTHERS = ("ann", "vic", "ed", "root"), ("vic", "ed", "root")
 FOR_VIEWERS = {"/_view", "/_picks", "/_search", "/_job", "/_download", "/_export", "/logout"}
 
 
-def members(start=2010):
+def members():
     """6,000 pensioners under a Gompertz law from 2010 to 2020. Four are the board, and three die past 104."""
     rng = np.random.default_rng(1)
     entry = rng.uniform(60, 88, 6000)
@@ -38,7 +38,16 @@ def members(start=2010):
     entry[-3:], death[-3:] = 100.5, [104.5, 105.5, 106.5]
     columns = {"entry_age": entry, "exit_age": np.minimum(death, entry + 10), "event": death < entry + 10}
     groups = {"sex": ["female", "male"] * 3000, "section": ["board"] * 4 + ["staff"] * 5996}
-    return Lifespans(pd.DataFrame(columns | groups | {"birth_time": start - entry}))
+    return Lifespans(pd.DataFrame(columns | groups | {"birth_time": 2010 - entry}))
+
+
+def counts():
+    """Each year 25 staff reach 60, so that over 40 years some 14 reach 100. The board is far smaller."""
+    levels = {"section": ["board", "staff"], "year": range(1980, 2020), "age": range(60, 107)}
+    table = pd.MultiIndex.from_product(levels.values(), names=levels).to_frame(index=False)
+    rate = 0.008 * np.exp(0.1 * (table.age - 60))
+    exposure = np.where(table.section == "staff", 25, 0.1) * np.exp((0.008 - rate) / 0.1)
+    return Counts(table.assign(exposure=exposure, deaths=rate * exposure))
 
 
 @pytest.fixture
@@ -164,7 +173,7 @@ def test_a_story_exports_only_the_views_that_the_asker_may_see(ask, private, kin
 @pytest.mark.parametrize("page", all_pages(), ids=lambda page: page.path)
 def test_no_tab_of_any_page_lets_a_viewer_narrow_to_a_handful(ask, shared, page):
     if page.unsuitable(catalog.Profile.of(members())):
-        shared = catalog.save(NAME, members(1990 + np.arange(6000) % 20).to_counts(), "")
+        shared = catalog.save(NAME, counts(), "")
     link = f"{page.path}?data={shared}"
     assert TOO_FEW in view(ask, "vic", f"{link}&section=board")
     assert TOO_FEW not in view(ask, "ed", f"{link}&section=board")
