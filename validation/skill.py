@@ -35,7 +35,8 @@ Each model forecasts women and men in {countries} countries of the Human Mortali
 the figure 1, 10 and 20 years ahead. The error is the mean absolute error in years. The interval score is
 the width of the 95% range plus 40 times any miss, so lower is better. Death rates are scored at each fitted
 age below 95. The constants of the recommended forecast were chosen on eight of the countries, so its record
-in the other seven is given too. A model that gives no forecast is not scored there.
+in the other seven is given too. A model that gives no forecast is not scored there. Li-Lee shares its trend
+between the sexes, and the long-term rate is 1.35%.
 """
 
 
@@ -86,10 +87,9 @@ def section(panel: Counts | Lifespans) -> Iterator[str]:
 
 def _method(model: str) -> Callable[[Counts, str, Surface, int], Outlook]:
     def forecast(both: Counts, sex: str, surface: Surface, origin: int) -> Outlook:
-        past = surface.within(years=(0, origin))
         if model in MODELS:
-            return auto_forecast(auto_fit(past, model), max(AHEAD))
-        return KINDS[model].make(both, sex, years=past.usual_years, horizon=max(AHEAD))
+            return auto_forecast(auto_fit(surface.within(years=(0, origin)), model), max(AHEAD))
+        return KINDS[model].make(both.within(years=(0, origin)), sex, horizon=max(AHEAD))
 
     return forecast
 

@@ -133,7 +133,6 @@ def closure_for(ages: Array, widths: Array, sex: str, method: str | None = None)
     """The closure of these fitted ages.
 
     By default an open group below 95 is spread over single ages, and one from 95 to 100 keeps its rate.
-    Lee and Carter's own age groups are closed by Coale and Guo, as in their paper.
     All else is closed by Kannisto.
     """
     is_open = bool(np.isinf(widths[-1]))
@@ -141,9 +140,7 @@ def closure_for(ages: Array, widths: Array, sex: str, method: str | None = None)
     end = ages[-1] if is_open else ages[-1] + widths[-1]
     reasons = unsuitable_closures(ages, widths)
     if method is None:
-        if is_open and np.array_equal(ages, [0, 1, *range(5, PAPER_OPEN_AGE + 1, 5)]):
-            method = "coale-guo"
-        elif not reasons[OPEN_GROUP]:
+        if not reasons[OPEN_GROUP]:
             method = OPEN_GROUP
         elif end < _OLD_AGE and not is_open:
             method = "none"

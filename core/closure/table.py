@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from core.arrays import floats
-from core.closure.rules import OPEN_GROUP, closure_for, unsuitable_closures
+from core.closure.rules import closure_for
 from core.errors import InputError
 from core.lifetable import LifeTable, life_table
 
@@ -32,9 +32,7 @@ def closed_life_table(
         raise InputError("A life table needs at least two age groups. Choose more ages.")
     life_table(age, np.where(rates == 0, 1.0, rates))  # refuses missing rates and ages out of order
     widths = np.append(np.diff(age), np.inf if open_group else age[-1] - age[-2])
-    closure = closure_for(
-        age, widths, sex, None if unsuitable_closures(age, widths)[OPEN_GROUP] else OPEN_GROUP
-    )
+    closure = closure_for(age, widths, sex)
     if closure.ends_at:
         raise InputError(
             f"The rates end at age {closure.ends_at:g}, too young to extend to the end of life. "

@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 
 from core.arrays import Array
-from core.closure import closure_for
 from core.errors import FitError, InputError
 from core.forecast.cells import Cells
 from core.forecast.families import to_rates
@@ -39,7 +38,7 @@ def adjusted(terms: Terms, cells: Cells, adjust: str) -> Terms:
             return np.log((exposure * rates(k)).sum(axis=1) / np.maximum(deaths, 1e-300))
 
     else:
-        closure = closure_for(surface.ages, surface.widths, surface.sex)
+        closure = surface.model_closure()
         # The model stands in for missing cells, and for zeros among the rates that close the table.
         known = used & ((surface.rates.T > 0) | (surface.ages < closure.reads_from))
         target = closure.expectancy(closure.closed(np.where(known, surface.rates.T, rates(terms.k[:, 0]))))

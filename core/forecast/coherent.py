@@ -6,7 +6,7 @@ down, so the populations never drift apart without limit. As in Antonio and othe
 the series of both sexes are estimated together.
 """
 
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -15,15 +15,16 @@ import numpy as np
 from scipy.signal import lfilter
 
 from core.arrays import Array
-from core.closure import Closure, closure_for
+from core.closure import closure_for
 from core.data import Counts, Data, Span
+from core.data.tidy import total_level
 from core.errors import InputError
-from core.forecast.defaults import auto_fit
+from core.forecast.defaults import usual_fit
 from core.forecast.families import to_rates
 from core.forecast.fitting import Fit, fit
 from core.forecast.history import shock_years
-from core.forecast.notes import Caution
-from core.forecast.outlook import Outlook, Scenarios
+from core.forecast.notes import Caution, shock_note
+from core.forecast.outlook import Direct, Scenarios
 from core.forecast.projection import HIGHEST_RATE, check_horizon, paired_shocks
 from core.forecast.surface import Surface
 from core.forecast.terms import Terms
@@ -37,11 +38,9 @@ _SEXES = ("female", "male")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class LiLee(Outlook):
+class LiLee(Direct):
     """`common` holds the group's A, B and K, and `own` the population's a, b and k."""
 
-    surface: Surface
-    ages: Array
     common: Terms
     own: Terms
     #: θ and c; the φ that is used, and its estimate before the guard; and the covariance of a year's shocks.
@@ -51,11 +50,6 @@ class LiLee(Outlook):
     covariance: Array
     group_deviance: float | None
     deviance: float | None
-    closure: Closure
-    end: int
-    notes: tuple[str, ...]
-    #: Makes the same forecast with some arguments changed.
-    redo: Callable[..., Outlook]
 
     @property
     def origin(self) -> int:
@@ -66,9 +60,10 @@ class LiLee(Outlook):
         return super().summary | {
             "drift": float(self.constants[0]),
             "sigma": float(np.sqrt(self.covariance[0, 0])),
-            "phi": self.phi,
+            "phi": self.phi if self.own.b.any() else None,
             "deviance": self.deviance,
             "group_deviance": self.group_deviance,
+            "shock_years": self.shocks,
         }
 
     def centre(self, last_year: int) -> Scenarios:
@@ -86,7 +81,10 @@ class LiLee(Outlook):
         return np.minimum(to_rates(predictor, "log"), HIGHEST_RATE)
 
     def _driven(self, shocks: Array) -> Scenarios:
-        k = np.insert(shocks + self.constants, 0, [self.common.k[-1, 0], self.own.k[-1, 0]], axis=1)
+        start = np.array([self.common.k[-1, 0], self.own.k[-1, 0]])
+        # A year's expected change in K is θ, and in k it is c − (1 − φ) k. The pace multiplies both.
+        constants = self.pace * self.constants + (1 - self.pace) * np.array([0, 1 - self.phi]) * start
+        k = np.insert(shocks + constants, 0, start, axis=1)
         return Scenarios(np.stack([k[..., 0].cumsum(axis=1), lfilter([1], [1, -self.phi], k[..., 1])], -1))
 
 
@@ -100,31 +98,33 @@ def li_lee(
     horizon: int = 50,
     ages: Span | None = None,
     years: Span | None = None,
-    exclude: Collection[int] | None = None,
+    exclude: Collection[int] = (),
+    keep_shocks: bool = False,
     closure: str | None = None,
+    pace: float = 1.0,
 ) -> LiLee:
     """Forecast the population that `sex` and `groups` choose, `horizon` years on, in step with its group.
 
     `data` holds the counts of the whole group: both sexes, or all levels of the column `among`. `pool` names
-    a level of that column that already holds the group's sums. By default the `ages` run to 100, the `years`
-    are the last 50 that all have, and the shock years are in `exclude`. `closure` is as in `forecast`.
+    a level of that column that already holds the group's sums. The whole group follows its common trend. By
+    default the `ages` run to 100 and the `years` are the last 50 that all have. The other options are those
+    of `recommended`.
 
     >>> from core.data import load
     >>> men, women = (li_lee(load("denmark").data, sex) for sex in ("male", "female"))
     >>> men.summary["drift"] == women.summary["drift"], men.end
     (True, 2062)
     """
-    check_horizon(horizon)
-    base = partial(li_lee, data, sex, groups, among=among, pool=pool, horizon=horizon, closure=closure)
-    redo = partial(base, ages=ages, years=years, exclude=exclude)
+    check_horizon(horizon, pace)
+    redo = partial(li_lee, data, sex, groups, among=among, pool=pool, horizon=horizon, closure=closure)
+    redo = partial(redo, ages=ages, years=years, exclude=exclude, keep_shocks=keep_shocks)
     chosen = {"sex": sex, **(groups or {})}
     if not isinstance(data, Counts) or among not in data.table or len(data.levels(among)) < 2:
         raise InputError(
             f"Li-Lee needs deaths and exposure for several populations that differ by {among}. "
             "Choose such data, or another model."
         )
-    if chosen.get(among, "total") == "total":
-        raise InputError(f"Li-Lee forecasts one population of a group. Choose a {among}.")
+    is_group = chosen.get(among, total_level(among)) in (total_level(among), pool)
     counts = data
 
     def surfaces(one: str) -> tuple[Surface, Surface]:
@@ -140,30 +140,35 @@ def li_lee(
     shared = _shared_years(data, chosen, None if pool else among, [each for pair in pairs for each in pair])
     years = years or (shared[-1] - _USUAL_YEARS + 1, shared[-1])
     years = (max(years[0], shared[0]), min(years[1], shared[-1]))
-    if exclude is None:
-        exclude = {year for pair in pairs for each in pair for year in shock_years(each)}
-    commons = [auto_fit(whole, "lc-poisson", ages=ages, years=years, exclude=exclude) for whole, _ in pairs]
-    fits = [_departure(common, own) for common, (_, own) in zip(commons, pairs, strict=True)]
+    leaps = {
+        year for pair in pairs for each in pair for year in shock_years(each.within(years=(0, years[1])))
+    }
+    shocks = () if keep_shocks else tuple(sorted(year for year in leaps if year >= years[0]))
+    options: dict[str, Any] = {"ages": ages, "years": years, "exclude": {*exclude, *shocks}}
+    commons = [usual_fit(whole, "lc-poisson", **options) for whole, _ in pairs]
     place = sexes.index(sex)
-    common, (seen, own) = commons[place], fits[place]
-    walks = commons[:1] if among == "sex" else commons
+    common, walks = commons[place], commons[:1] if among == "sex" else commons
+    fits = [] if is_group else [_departure(one, own) for one, (_, own) in zip(commons, pairs, strict=True)]
+    seen, own = fits[place] if fits else (common.surface, common)
     series = [_yearly(each, seen.years) for each in (*walks, *(each for _, each in fits))]
     constants, phi, estimated, covariance = _time_series(np.column_stack(series), len(walks))
-    mine = [min(place, len(walks) - 1), len(walks) + place]
+    mine = [min(place, len(walks) - 1), len(walks) + place if fits else 0]
     closed = closure_for(seen.ages, seen.widths, seen.sex, closure)
-    notes = [f"The trend of {seen.years[0]}–{seen.years[-1]} is shared across {among}.", *common.notes]
+    notes = [f"The trend of {seen.years[0]}–{seen.years[-1]} is shared across {among}.", *shock_note(shocks)]
+    notes += common.notes
+    if is_group:
+        notes.append(f"This is the whole group, so it follows the common trend. Choose a {among} for more.")
     if phi[mine[1]] != estimated[mine[1]]:
-        text = (
-            "This population has been drifting away from its group. The forecast assumes that the drift "
-            f"fades: φ is held at {phi[mine[1]]:.2f}, in place of its estimate of {estimated[mine[1]]:.3f}."
-        )
-        notes.append(Caution(text))
+        notes += [
+            Caution("This population has been drifting away from its group. The forecast has that fade."),
+            f"φ is held at {phi[mine[1]]:.2f}, in place of its estimate of {estimated[mine[1]]:.3f}.",
+        ]
     rows, shape = np.isin(common.surface.ages, seen.ages), _unit(common.terms)
     return LiLee(
         surface=seen,
         ages=seen.ages,
         common=Terms(shape.a[rows], shape.b[rows], shape.k[np.isin(common.surface.years, seen.years)]),
-        own=_unit(own.terms),
+        own=_unit(own.terms) if fits else Terms(0 * shape.a, 0 * shape.b, 0 * shape.k),
         constants=constants[mine],
         phi=float(phi[mine[1]]),
         estimated_phi=float(estimated[mine[1]]),
@@ -173,6 +178,8 @@ def li_lee(
         closure=closed,
         end=common.last_year + int(horizon),
         notes=(*notes, closed.note),
+        shocks=shocks,
+        pace=pace,
         redo=redo,
     )
 
@@ -230,9 +237,13 @@ def _time_series(k: Array, walks: int) -> tuple[Array, Array, Array, Array]:
         normal, previous = precision * (before.T @ before), phi.copy()
         slopes = (precision * (before.T @ (now - phi * before))).sum(axis=1)
         phi[free] += np.linalg.lstsq(normal[np.ix_(free, free)], slopes[free])[0]
-        precision = np.linalg.pinv(np.cov(now - phi * before, rowvar=False), hermitian=True)
+        precision = np.linalg.pinv(_covariance(now - phi * before), hermitian=True)
         if np.abs(phi - previous).max() < 1e-9:
             break
     held = np.append(phi[:walks], phi[walks:].clip(-_HIGHEST_PHI, _HIGHEST_PHI))
     shocks = k[1:] - held * k[:-1]
-    return shocks.mean(axis=0), held, phi, np.cov(shocks, rowvar=False)
+    return shocks.mean(axis=0), held, phi, _covariance(shocks)
+
+
+def _covariance(series: Array) -> Array:
+    return np.atleast_2d(np.cov(series, rowvar=False))

@@ -8,7 +8,7 @@ q at age x, t years on, is the mean of a view by age and a view by year of birth
 After 20 years it stays at L(x).
 """
 
-from collections.abc import Callable, Collection
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -16,11 +16,14 @@ from typing import Any
 import numpy as np
 
 from core.arrays import Array
-from core.closure import Closure, closure_for
+from core.closure import closure_for
 from core.data import Data, Span
 from core.errors import InputError
+from core.forecast.blend.past import populations
+from core.forecast.history import shock_years
 from core.forecast.improvement import Smoothed, counts_of, smooth
-from core.forecast.outlook import Outlook, Scenarios
+from core.forecast.notes import shock_note
+from core.forecast.outlook import Direct, Scenarios
 from core.forecast.projection import check_horizon, paired_shocks
 from core.forecast.surface import Surface
 from core.forecast.walk import Walk
@@ -31,38 +34,41 @@ _BY_AGE, _BY_COHORT = 10, 20
 #: As in that scale, current improvement is read this many years before the end, where smoothing is steadier.
 _STEP_BACK = 2
 #: The standard deviation of the unknown pace of improvement, a year: a judgement, which no fit can supply.
-_PACE_SD = 0.006
+PACE_SD = 0.006
 #: No q reaches 1, which would make the death rate infinite.
 _HIGHEST_Q = 0.9999
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class LongTerm(Outlook):
+class LongTerm(Direct):
     """The smoothed `past`, carried on. The ranges come from one random walk that moves all ages alike."""
 
     past: Smoothed
     rate: float
-    ages: Array
     #: The fall in q by age, in each of the 20 years after the jump-off.
     falls: Array
     walk: Walk
-    closure: Closure
-    end: int
-    notes: tuple[str, ...]
-    #: Makes the same forecast with some arguments changed.
-    redo: Callable[..., Outlook]
 
     @property
     def origin(self) -> int:
         return int(self.walk.time)
 
     @property
-    def surface(self) -> Surface:
-        return self.past.surface
+    def current(self) -> Array:
+        """By age, the smoothed yearly fall in q from which it sets out."""
+        return _current(self.past)
 
     @property
     def summary(self) -> dict[str, Any]:
-        return super().summary | {"long_term_rate": self.rate, "smoothness": self.past.smoothness}
+        """`drift` is the mean yearly change in the log rates, and `sigma` their yearly step."""
+        return super().summary | {
+            "drift": float(np.log1p(-self.improvement).mean()),
+            "sigma": float(self.walk.sigma[0]),
+            "deviance": self.past.deviance,
+            "shock_years": self.shocks,
+            "long_term_rate": self.rate,
+            "smoothness": self.past.smoothness,
+        }
 
     @property
     def has_exact_ranges(self) -> bool:
@@ -83,51 +89,75 @@ class LongTerm(Outlook):
         ahead, steps = years - self.origin, np.log1p(-self.falls)
         fallen = np.pad(steps.cumsum(axis=1), ((0, 0), (1, 0)))[rows, np.minimum(ahead, _BY_COHORT)]
         fallen = fallen + np.maximum(ahead - _BY_COHORT, 0) * steps[rows, -1]
-        q = -np.expm1(-self.past.rates[rows, -1]) * np.exp(fallen)
+        q = -np.expm1(-self.past.rates[rows, -1]) * np.exp(self.pace * fallen)
         return -np.log1p(-np.minimum(q, _HIGHEST_Q)) * np.exp(scenarios.k[:, ahead, 0])
 
 
 def long_term(
     data: Data | Surface,
-    horizon: int = 50,
+    sex: str = "total",
     *,
-    rate: float = _TAPER_RATES[0],
+    horizon: int = 50,
+    groups: Mapping[str, str] | None = None,
+    long_term_rate: float = _TAPER_RATES[0],
     ages: Span | None = None,
     years: Span | None = None,
-    exclude: Collection[int] | None = None,
+    exclude: Collection[int] = (),
+    keep_shocks: bool = False,
     smoothness: float | None = None,
     closure: str | None = None,
+    pace: float = 1.0,
 ) -> LongTerm:
-    """Forecast one population `horizon` years past its base period, towards an assumed long-term `rate`.
+    """Forecast one population `horizon` years past its base period, towards an assumed rate of improvement.
 
-    `rate` is the yearly fall in q up to age 62, 0.0135 for 1.35%; it tapers to nothing at 115. `closure` is
-    as in `forecast`, and the other options are those of `smooth`.
+    `long_term_rate` is the yearly fall in q up to age 62, 0.0135 for 1.35%; it tapers to nothing at 115.
+    `ages`, `years` and `smoothness` are as in `smooth`, and the other options as in `recommended`.
 
     >>> from core.data import load
-    >>> future = long_term(load("denmark").data.select("male"), rate=0.015)
+    >>> future = long_term(load("denmark").data, "male", long_term_rate=0.015)
     >>> future.end, round(float(future.falls[60, -1]), 4)
     (2062, 0.015)
     """
-    check_horizon(horizon)
-    if not abs(rate) <= 0.1:
+    check_horizon(horizon, pace)
+    if not abs(long_term_rate) <= 0.1:
         raise InputError("Give the long-term rate as a fraction from -0.1 to 0.1: 0.015 for 1.5% a year.")
-    population = Surface.of(data)
-    past = smooth(population, ages=ages, years=years, exclude=exclude, smoothness=smoothness)
-    seen, q = past.surface, -np.expm1(-past.rates)
-    current = 1 - q[:, -1 - _STEP_BACK] / q[:, -2 - _STEP_BACK]
+    redo = partial(long_term, data, sex, horizon=horizon, groups=groups, long_term_rate=long_term_rate)
+    redo = partial(redo, ages=ages, years=years, exclude=exclude, keep_shocks=keep_shocks)
+    population = populations(data, sex, tuple((groups or {}).items()))[0]
+    # Shocks are judged without the later years, so that a backtest knows nothing of them.
+    known = population.within(years=(0, years[1])) if years else population
+    leaps = () if keep_shocks else shock_years(known)
+    past = smooth(known, ages=ages, years=years, exclude={*exclude, *leaps}, smoothness=smoothness)
+    seen, shocks = past.surface, tuple(year for year in leaps if year >= past.years[0])
     closed = closure_for(seen.ages, seen.widths, seen.sex, closure)
     notes = (
+        *shock_note(shocks),
         *past.notes,
         f"The improvement of {past.years[-1 - _STEP_BACK]} gives way within {_BY_COHORT} years to an assumed "
-        f"{rate:.2%} a year, which tapers from age {_TAPER_AGES[0]} to nothing at {_TAPER_AGES[-1]}.",
-        f"The ranges allow for swings like the past's, and for a pace that differs by {_PACE_SD:.1%} a "
+        f"{long_term_rate:.2%} a year, which tapers from age {_TAPER_AGES[0]} to none at {_TAPER_AGES[-1]}.",
+        f"The ranges allow for swings like the past's, and for a pace that differs by {PACE_SD:.1%} a "
         "year (one standard deviation).",
         closed.note,
     )
-    falls, end = converging(seen.ages, current, rate), population.within(years=years).last_year + int(horizon)
-    base = partial(long_term, population, horizon, rate=rate, smoothness=smoothness, closure=closure)
-    redo = partial(base, ages=ages, years=years, exclude=exclude)
-    return LongTerm(past, rate, seen.ages, falls, _swings(past), closed, end, notes, redo)
+    return LongTerm(
+        ages=seen.ages,
+        closure=closed,
+        end=known.last_year + int(horizon),
+        surface=seen,
+        shocks=shocks,
+        notes=notes,
+        pace=pace,
+        redo=partial(redo, smoothness=smoothness, closure=closure),
+        past=past,
+        rate=long_term_rate,
+        falls=converging(seen.ages, _current(past), long_term_rate),
+        walk=_swings(past),
+    )
+
+
+def _current(past: Smoothed) -> Array:
+    q = -np.expm1(-past.rates)
+    return 1 - q[:, -1 - _STEP_BACK] / q[:, -2 - _STEP_BACK]
 
 
 def converging(ages: Array, current: Array, rate: float = _TAPER_RATES[0]) -> Array:
@@ -149,4 +179,4 @@ def _swings(past: Smoothed) -> Walk:
     actual, expected = deaths.sum(axis=0), (exposure * past.rates[:, seen.years - past.years[0]]).sum(axis=0)
     noise = None if seen.deaths is None else 1 / expected[:, None, None]
     steps = Walk.through(seen.centres, np.log(actual / expected)[:, None], noise=noise)
-    return Walk(np.zeros(1), steps.time, np.zeros(1), steps.covariance, np.array([[_PACE_SD**2]]))
+    return Walk(np.zeros(1), steps.time, np.zeros(1), steps.covariance, np.array([[PACE_SD**2]]))

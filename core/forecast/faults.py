@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 
 from core.errors import InputError
-from core.forecast.defaults import RECENT_YEARS, auto_fit
+from core.forecast.defaults import usual_fit
 from core.forecast.fans import life_expectancy
 from core.forecast.fitting import Fit
 from core.forecast.history import observed_expectancy, shock_years
 from core.forecast.models import MODELS
 from core.forecast.notes import Caution
-from core.forecast.outlook import Outlook
+from core.forecast.outlook import Direct, Outlook
 from core.forecast.projection import Forecast, auto_forecast
 from core.forecast.surface import Surface
 from core.wording import span
@@ -31,6 +31,8 @@ _NARROWER, _PATHS = 0.8, 100
 _BAND, _LOWER, _ADULT, _OLDEST = 5, 0.9, 45, 100
 #: The youngest age from which a life table can be closed.
 _CLOSABLE = 80
+#: The base period that mends most faults.
+RECENT_YEARS = 30
 
 Remedy = tuple[str, dict[str, Any]]
 
@@ -78,10 +80,12 @@ def _base(future: Outlook) -> Surface | None:
     """The observed rates behind a forecast, at its ages."""
     if isinstance(future, Forecast):
         return future.fitted.surface if future.fitted else None
-    return getattr(future, "surface", None)
+    return future.surface if isinstance(future, Direct) else None
 
 
 def _shocks(future: Outlook, seen: Surface) -> tuple[int, ...]:
+    if isinstance(future, Direct):
+        return future.shocks
     fitted = future.fitted if isinstance(future, Forecast) else None
     return shock_years(fitted.population or seen if fitted else seen)
 
@@ -113,7 +117,7 @@ def _remedy(future: Outlook, age: float | None, found: dict[str, str]) -> Remedy
 def _candidates(future: Outlook, found: dict[str, str]) -> Iterator[Remedy]:
     """Changes worth trying, the smallest first."""
     seen, fitted = _base(future), future.fitted if isinstance(future, Forecast) else None
-    if seen is None or not (fitted or hasattr(future, "redo")):
+    if seen is None:
         return
     youngest, last = int(seen.ages[0]), fitted.last_year if fitted else seen.last_year
     if fitted and "start" in found:
@@ -136,8 +140,9 @@ def _candidates(future: Outlook, found: dict[str, str]) -> Iterator[Remedy]:
 
 def redone(future: Outlook, **change: Any) -> Outlook:
     """The forecast with a caution's `change` of arguments."""
-    if not isinstance(future, Forecast):
-        return future.redo(**change)  # type: ignore[attr-defined]
+    if isinstance(future, Direct):
+        return future.redo(**change)
+    assert isinstance(future, Forecast)
     fitted, jump_off = future.fitted, change.pop("jump_off", future.jump_off)
     assert fitted is not None
     return auto_forecast(
@@ -163,4 +168,4 @@ def _refitted(fitted: Fit, **change: Any) -> Fit:
         "grouping": fitted.grouping,
         "adjust": None if model else fitted.adjust,
     }
-    return auto_fit(population, model or fitted.model.id, **(options | change))
+    return usual_fit(population, model or fitted.model.id, **(options | change))

@@ -215,10 +215,10 @@ def _refitted(terms: Terms, cells: Cells, method: str) -> tuple[Terms, str, tupl
 def _runs_to_extremes(fitted: Fit) -> bool:
     """Whether k and γ hold opposite trends that are steep, or that would cancel once carried forward."""
     k = fitted.terms.k[:, 0]
-    return abs(fitted.cohort_slope) > _STEEP_COHORT_SLOPE or (k[-1] > k[0] and loses_trend(fitted))
+    return abs(fitted.cohort_slope) > _STEEP_COHORT_SLOPE or (k[-1] > k[0] and _loses_trend(fitted))
 
 
-def loses_trend(fitted: Fit) -> bool:
+def _loses_trend(fitted: Fit) -> bool:
     """Whether death rates fell, but the drift and the cohorts already seen would all but stop the fall."""
     surface, terms = fitted.surface, fitted.terms
     assert surface.deaths is not None

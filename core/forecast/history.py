@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import ndtr, ndtri, softmax
 
 from core.arrays import Array
-from core.closure import Closure, closure_for
+from core.closure import Closure
 from core.data import Data
 from core.forecast.surface import Surface
 from core.lifetable import life_table
@@ -46,7 +46,7 @@ def observed_expectancy(surface: Data | Surface, closure: Closure | str | None =
     """
     surface = Surface.of(surface)
     if not isinstance(closure, Closure):
-        closure = closure_for(surface.ages, surface.widths, surface.sex, closure)
+        closure = surface.model_closure(closure)
     rates = surface.rates.T
     weights = np.where(rates > 0, 1.0 if surface.deaths is None else surface.deaths.T, 0.0)
     needed = {"kannisto": 2, "none": 0}.get(closure.method, closure.window.size)

@@ -63,18 +63,10 @@ class Smoothed(Result):
         latest = float(np.median(self.improvement[:, -1]))
         return {"latest_improvement": latest, "smoothness": self.smoothness, "deviance": self.deviance}
 
-    def to_frame(self, future: Outlook | None = None) -> pd.DataFrame:
-        """The yearly fall in m by year and age. A `future` takes over after its jump-off, at its ages."""
-        ages = self.surface.ages
-        falls = pd.DataFrame(self.improvement, ages, self.years[1:])
-        if future is not None:
-            rows = np.searchsorted(future.closure.ages, ages, "right") - 1
-            known = (rows >= 0) & (ages < (future.closure.ends_at or np.inf))
-            rates = period_rates(future, future.centre(future.end), future.years)[0].T[rows[known]]
-            ahead = pd.DataFrame(1 - rates[:, 1:] / rates[:, :-1], ages[known], future.years[1:])
-            falls = pd.concat([falls.loc[:, falls.columns <= future.origin], ahead], axis=1, join="inner")
-        tidy = falls.rename_axis(index="age", columns="year").unstack().rename("improvement").reset_index()
-        return tidy.assign(forecast=tidy["year"] > (np.inf if future is None else future.origin))
+    def to_frame(self) -> pd.DataFrame:
+        """The yearly fall in m by year and age."""
+        falls = pd.DataFrame(self.improvement, self.surface.ages, self.years[1:])
+        return falls.rename_axis(index="age", columns="year").unstack().rename("improvement").reset_index()
 
 
 def smooth(
@@ -94,7 +86,7 @@ def smooth(
     >>> from core.data import load
     >>> past = smooth(load("denmark").data.select("male"), ages=(60, 89))
     >>> past.improvement.shape, list(past.to_frame())
-    ((30, 38), ['year', 'age', 'improvement', 'forecast'])
+    ((30, 38), ['year', 'age', 'improvement'])
     """
     population = Surface.of(data)
     last = population.last_year
@@ -164,27 +156,52 @@ def _penalised(surface: Surface, deaths: Array, exposure: Array, smoothness: flo
     raise FitError("The smoothing did not converge. Choose ages with more deaths, or another smoothness.")
 
 
-def projected_rates(future: Outlook) -> Rates:
+def projected_rates(future: Outlook, past: Smoothed | None = None) -> Rates:
     """The centre line's table of `mx` and `qx` by age and year, from the jump-off year on.
 
-    It can be stored as a data set, and `yearly_improvement` gives the same scale from it as from `future`.
+    With a smoothed `past`, the table reaches back along its improvement. It can be stored as a data set, and
+    `yearly_improvement` gives the same scale from it as from `future`.
 
     >>> from core.data import load
     >>> from core.forecast import auto_forecast
     >>> projected_rates(auto_forecast(load("denmark").data.select("male"), 2)).times.tolist()
     [2012, 2013, 2014]
     """
-    closure, table = require_forecast(future).closure, future.to_frame()
-    table["age_width"] = closure.widths[np.searchsorted(closure.ages, table["age"])]
-    notes = tuple(map(str, future.notes))
-    return replace(Rates(table.assign(sex=closure.sex)).completed(), notes=notes)
+    joined = _joined(future, past)
+    year, row = (each.ravel() for each in np.meshgrid(joined.years, np.arange(joined.ages.size)))
+    table = {
+        "year": year,
+        "age": joined.ages[row],
+        "age_width": joined.widths[row],
+        "mx": joined.rates.ravel(),
+    }
+    rates = Rates(pd.DataFrame(table).assign(sex=joined.sex))
+    return replace(rates.completed(), notes=tuple(map(str, future.notes)))
 
 
-def yearly_improvement(future: Outlook | Rates) -> pd.DataFrame:
+def _joined(future: Outlook, past: Smoothed | None) -> Surface:
+    closure, years = require_forecast(future).closure, future.years
+    kept = closure.ages != closure.ends_at
+    ages, rates = closure.ages[kept], period_rates(future, future.centre(future.end), years)[0].T[kept]
+    if past is not None and past.years[0] < future.origin:
+        rows = np.maximum(np.searchsorted(past.surface.ages, ages, "right") - 1, 0)
+        logs = np.log(past.rates[rows][:, past.years <= future.origin])
+        # Shock years at the end were not smoothed. The rise to the jump-off is spread over them.
+        known = ages <= past.surface.ages[-1]
+        rise = np.interp(ages, ages[known], (np.log(rates[:, 0]) - logs[:, -1])[known])
+        gap = future.origin - past.years[logs.shape[1] - 1]
+        logs = np.hstack([logs, logs[:, -1:] + np.outer(rise, np.arange(1, gap + 1) / max(gap, 1))])
+        rates = np.hstack([rates[:, :1] * np.exp(logs[:, :-1] - logs[:, -1:]), rates])
+        years = np.arange(past.years[0], future.end + 1)
+    return Surface(ages, closure.widths[kept], years, np.ones(years.size), rates, sex=closure.sex)
+
+
+def yearly_improvement(future: Outlook | Rates, past: Smoothed | None = None) -> pd.DataFrame:
     """An improvement scale: the fall in q from the year before, with a row per single age, a column per year.
 
     `future` is a forecast, or its stored `projected_rates`. The ages of a group share its improvement.
-    The scale starts the year after the jump-off, and `Improvement` applies its first year to earlier ones.
+    The scale starts the year after the jump-off, or reaches back over a smoothed `past`. `Improvement`
+    applies its first year to earlier ones.
 
     >>> from core.compare import Improvement
     >>> from core.data import load
@@ -193,7 +210,7 @@ def yearly_improvement(future: Outlook | Rates) -> pd.DataFrame:
     >>> Improvement("Danish men", 2012, scale.to_numpy(), scale.index[0], scale.columns[0])
     Improvement('Danish men', base_year=2012)
     """
-    surface = Surface.of(future if isinstance(future, Rates) else projected_rates(future))
+    surface = Surface.of(future) if isinstance(future, Rates) else _joined(future, past)
     if surface.years.size < 2 or (np.diff(surface.years) != 1).any() or not (surface.rates > 0).all():
         raise InputError("A scale needs a positive rate at every age in consecutive years. Use a forecast's.")
     ages = np.arange(surface.ages[0], surface.ages[-1] + 1, dtype=int)

@@ -24,6 +24,10 @@ class Caution(str):
         return caution
 
 
+def shock_note(shocks: Collection[int]) -> list[str]:
+    return [f"Mortality leapt in {runs(shocks)}. The trend leaves such shock years out."] if shocks else []
+
+
 def runs(values: Collection[float]) -> str:
     """Whole numbers in words, with runs joined.
 

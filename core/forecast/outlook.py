@@ -5,6 +5,7 @@ them into death rates. So the jump-off, the pace and the closure apply to each a
 """
 
 from abc import abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -15,7 +16,7 @@ import pandas as pd
 from core.arrays import Array
 from core.closure import LAST_AGE, Closure
 from core.errors import InputError
-from core.forecast.surface import age_labels
+from core.forecast.surface import Surface, age_labels
 from core.result import Result
 
 #: Paths are worked on in blocks of this many, which stay in the processor's cache.
@@ -140,6 +141,23 @@ class Outlook(Result):
             curves = closure.curve(self.rates(scenarios, distinct[:, None], closure.window))
             parts.append(closure.tail(curves[:, place], closure.ages[rows[~fitted]]))
         return np.concatenate(parts, axis=-1)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Direct(Outlook):
+    """A forecast that one function makes straight from the data, with no `Fit` between."""
+
+    ages: Array
+    closure: Closure
+    end: int
+    #: The years and ages that it rests on, and the shock years that its trend leaves out.
+    surface: Surface
+    shocks: tuple[int, ...]
+    notes: tuple[str, ...]
+    #: The multiple of the forecast change in the log rates that is applied.
+    pace: float
+    #: Makes the same forecast with some arguments changed.
+    redo: Callable[..., Outlook]
 
 
 def require_forecast(future: Outlook) -> Outlook:

@@ -12,7 +12,7 @@ from core.closure import Closure, closure_for
 from core.data import Data, PublishedForecast
 from core.errors import InputError
 from core.forecast.arima import Arima
-from core.forecast.defaults import auto_fit
+from core.forecast.defaults import usual_fit
 from core.forecast.families import Link, counted, to_predictor, to_rates
 from core.forecast.fitting import Fit
 from core.forecast.notes import Caution
@@ -138,9 +138,11 @@ def paired_shocks(paths: int, seed: int, stream: int, *shape: int) -> Array:
     return np.moveaxis(np.concatenate([half, -half], axis=-1)[..., :paths], -1, 0)
 
 
-def check_horizon(horizon: int) -> None:
+def check_horizon(horizon: int, pace: float) -> None:
     if not (horizon >= 1 and float(horizon).is_integer()):
         raise InputError("Give the horizon as a whole number of years, at least 1.")
+    if not np.isfinite(pace):
+        raise InputError("Give a finite pace: 1 keeps the trend as it is.")
 
 
 def forecast(
@@ -166,9 +168,7 @@ def forecast(
     >>> round(float(paper.walk.mean(paper.years)[-1, 0]), 2), paper.end
     (-38.8, 2065)
     """
-    check_horizon(horizon)
-    if not np.isfinite(pace):
-        raise InputError("Give a finite pace: 1 keeps the trend as it is.")
+    check_horizon(horizon, pace)
     if jump_off not in JUMP_OFFS:
         raise InputError(f"There is no jump-off “{jump_off}”. Choose from: {', '.join(JUMP_OFFS)}.")
     if isinstance(fitted, PublishedForecast):
@@ -176,7 +176,7 @@ def forecast(
             raise InputError("Published parameters come without observed rates. Use the fitted jump-off.")
         future = _published(fitted, int(horizon), closure)
     else:
-        fitted = fitted if isinstance(fitted, Fit) else auto_fit(fitted)
+        fitted = fitted if isinstance(fitted, Fit) else usual_fit(fitted)
         future = _estimated(fitted, int(horizon), closure, discount_noise, pool_ages)
         if jump_off == "observed":
             future = _from_observed(future, fitted)
@@ -209,7 +209,7 @@ def auto_forecast(
     """
     if isinstance(fitted, PublishedForecast):
         return forecast(fitted, horizon, **options)
-    fitted = fitted if isinstance(fitted, Fit) else auto_fit(fitted)
+    fitted = fitted if isinstance(fitted, Fit) else usual_fit(fitted)
     small = (fitted.population or fitted.surface).is_small
     if pool_ages is None and fitted.model.estimates_b and fitted.surface.deaths is not None:
         alone = _estimated(fitted, _USUAL_HORIZON, None, small, pool_ages=False)
@@ -269,7 +269,7 @@ def _estimated(
             )
     if (surface.spans > 1).any():
         notes += ("Each period stands at its middle year. The drift and the forecast are per single year.",)
-    closure = closure_for(surface.ages, surface.widths, surface.sex, method)
+    closure = surface.model_closure(method)
     end = fitted.last_year + horizon
     future = Forecast(surface.ages, terms.a, terms.b, model.link, walk, effect, closure, end, notes, fitted)
     future = replace(future, discount_noise=discount_noise, pool_ages=pool_ages)

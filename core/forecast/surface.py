@@ -7,7 +7,7 @@ from typing import Any, Self
 import numpy as np
 
 from core.arrays import Array
-from core.closure import PAPER_OPEN_AGE, midpoints, unsuitable_closures
+from core.closure import PAPER_OPEN_AGE, Closure, closure_for, midpoints, unsuitable_closures
 from core.data import Counts, Data, Lifespans, Rates, Span
 from core.errors import InputError
 from core.lifetable import life_table
@@ -16,6 +16,7 @@ from core.wording import span
 GROUPINGS = ("none", "five", "paper")
 #: Below this many deaths a year, chance in them visibly inflates the steps of a period index.
 _FEW_DEATHS = 10_000
+_PAPER_AGES = (0, 1, *range(5, PAPER_OPEN_AGE + 1, 5))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -106,6 +107,11 @@ class Surface:
     def is_single(self) -> bool:
         """Whether the cells are one year of age by one calendar year, an open last group apart."""
         return bool((self.widths[:-1] == 1).all() and (self.spans == 1).all())
+
+    def model_closure(self, method: str | None = None) -> Closure:
+        """That of a fitted model. By default Lee and Carter's own age groups are closed as in their paper."""
+        in_paper = np.array_equal(self.ages, _PAPER_AGES) and np.isinf(self.widths[-1])
+        return closure_for(self.ages, self.widths, self.sex, method or ("coale-guo" if in_paper else None))
 
     def holds(self, years: Collection[int]) -> Array:
         """For each period, whether any of these years falls in it."""

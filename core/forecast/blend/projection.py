@@ -8,14 +8,14 @@ where `own` and `world` are yearly changes in ln m. docs/forecast.md gives each 
 from collections.abc import Collection, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 from scipy.special import exprel
 
 from core.arrays import Array
-from core.closure import Closure, closure_for
+from core.closure import closure_for
 from core.data import Data, Span
 from core.errors import InputError
 from core.forecast.blend.centre import excess, recent_slope, starting_level
@@ -25,8 +25,9 @@ from core.forecast.blend.spread import Spread, heavy_tailed
 from core.forecast.blend.world import LEADERS, World, world_in
 from core.forecast.measures import period_rates
 from core.forecast.models import MODELS
-from core.forecast.notes import Caution, runs
-from core.forecast.outlook import Outlook, Scenarios
+from core.forecast.notes import Caution, shock_note
+from core.forecast.outlook import Direct, Scenarios
+from core.forecast.projection import HIGHEST_RATE, check_horizon
 from core.forecast.surface import Surface
 from core.lifetable import life_table
 from core.wording import percent, span
@@ -42,8 +43,6 @@ _FLATTENS_AFTER, _FLATTENING, _OLD = 20, np.log(2) / 20, 75
 _LASTS_IN_PANDEMIC, _LASTS = 0.25, 0.6
 #: Where the world's trend is not yet known, the population's own stands in, with this half-life in years.
 _LONG_MEMORY = 20.0
-#: At this rate nobody outlives the year.
-_HIGHEST_RATE = 10.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,15 +51,9 @@ class _Departures(Scenarios):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Recommended(Outlook):
-    """The result of `recommended`."""
+class Recommended(Direct):
+    """The result of `recommended`. Its `surface` has the shock years too."""
 
-    ages: Array
-    closure: Closure
-    end: int
-    #: The years and ages that it rests on, and the shock years among them, which the trend leaves out.
-    surface: Surface
-    shocks: tuple[int, ...]
     look_back: float
     borrow: float
     #: The yearly change in the log rate by age: the population's own of late, and the world's.
@@ -68,14 +61,12 @@ class Recommended(Outlook):
     world_slope: Array
     #: The UN's first and last year behind `world_slope`; None where the population's long trend stands in.
     world_years: tuple[int, int] | None
-    notes: tuple[str, ...]
     _exposure: Array
     #: The log rates at the origin, their gap to the leaders', and the part of a shock that will pass.
     _start: Array
     _gap: Array
     _recovery: Array
     _old_slope: float
-    _pace: float
     _spread: Spread
 
     @property
@@ -153,7 +144,7 @@ class Recommended(Outlook):
             else:
                 departure = np.einsum("...f,...f->...", k, loadings)
             departure = departure + (ahead > 0) * scenarios.gamma[:, rows[(None,) * (ahead.ndim - rows.ndim)]]
-        return np.minimum(np.exp(self._central(ahead, rows) + departure), _HIGHEST_RATE)
+        return np.minimum(np.exp(self._central(ahead, rows) + departure), HIGHEST_RATE)
 
     def _central(self, ahead: Array, rows: Array) -> Array:
         world, strength = self.world_slope[rows], self.borrow / USUAL_BORROW
@@ -164,7 +155,7 @@ class Recommended(Outlook):
             late - _faded(late, min(strength, 1) * _FLATTENING)
         )
         recovered = self._recovery[rows] * (1 - 0.5**ahead)
-        return self._start[rows] + self._pace * (world * ahead + own - caught_up + slowed) - recovered
+        return self._start[rows] + self.pace * (world * ahead + own - caught_up + slowed) - recovered
 
 
 def recommended(
@@ -197,8 +188,10 @@ def recommended(
     >>> life_expectancy(women, 65).summary["at"]
     2032
     """
-    if not (horizon >= 1 and float(horizon).is_integer() and np.isfinite(pace)):
-        raise InputError("Give the horizon as a whole number of years, at least 1, and a finite pace.")
+    check_horizon(horizon, pace)
+    redo = partial(
+        recommended, data, sex, horizon=horizon, groups=groups, ages=ages, years=years, exclude=exclude
+    )
     if not (2 <= look_back < np.inf and 0 <= borrow <= 1):
         raise InputError("Look back at least 2 years, and borrow a share between 0 and 1.")
     population, *other_sex = populations(data, sex, tuple((groups or {}).items()))
@@ -227,11 +220,10 @@ def recommended(
     lag = float(np.average(gap, weights=np.sqrt(own.deaths @ own.weights(5))))
 
     closing = closure_for(surface.ages, surface.widths, surface.sex, closure)
-    if closure is None and closing.method == "coale-guo":  # that default serves Lee and Carter's paper
-        closing = closure_for(surface.ages, surface.widths, surface.sex, "open-group")
     notes += (
         _trend_note(len(pasts) > 1, look_back, borrow, world),
-        *_shock_notes(past, shocks, raised, lasts),
+        *shock_note(shocks),
+        *_start_caution(past, own if raised else None, lasts, exclude),
     )
     return Recommended(
         ages=surface.ages,
@@ -250,7 +242,8 @@ def recommended(
         _gap=np.clip(gap, -_WIDEST_GAP, _WIDEST_GAP),
         _recovery=(1 - lasts) * shock,
         _old_slope=float(np.interp(_OLD, past.middles, world_slope)),
-        _pace=pace,
+        pace=pace,
+        redo=partial(redo, look_back=look_back, borrow=borrow, keep_shocks=keep_shocks, closure=closure),
         _spread=Spread.of(own, level, level_error, shock, lag),
     )
 
@@ -280,15 +273,21 @@ def _trend_note(both_sexes: bool, look_back: float, borrow: float, world: World 
     return f"The pace starts as {percent(1 - borrow)} of {own}, and {percent(borrow)} of {wider}."
 
 
-def _shock_notes(past: Past, shocks: tuple[int, ...], raised: bool, lasts: float) -> list[str]:
-    last = past.surface.years[-1]
-    notes = [f"Mortality leapt in {runs(shocks)}. The trend leaves such shock years out."] if shocks else []
-    if raised:
+def _start_caution(
+    past: Past, before_shock: Past | None, lasts: float, exclude: Collection[int]
+) -> list[str]:
+    """If the last year was no ordinary one. The remedy starts from the last that was."""
+    years = past.surface.years
+    if before_shock:
+        ordinary = before_shock.surface.years[-1]
         text = (
-            f"Mortality was still raised in {last}. The forecast assumes that {percent(1 - lasts)} of the "
-            "excess passes within a few years."
+            f"Mortality was still raised in {years[-1]}. The forecast assumes that {percent(1 - lasts)} of "
+            "the excess passes within a few years."
         )
-        notes.append(Caution(text))
-    elif last in PANDEMIC[:3] and past.interval > 1:
-        notes.append(Caution(f"The forecast starts from {last}, a pandemic year, so it may be too gloomy."))
-    return notes
+        remedy = f"Assume a full recovery, from {ordinary}"
+    elif years[-1] in PANDEMIC[:3] and past.interval > 1:
+        ordinary, remedy = years[-2], f"Start from {years[-2]}" if years.size > 2 else ""
+        text = f"The forecast starts from {years[-1]}, a pandemic year, so it may be too gloomy."
+    else:
+        return []
+    return [Caution(text, remedy, exclude=(*exclude, *years[years > ordinary].tolist()))]

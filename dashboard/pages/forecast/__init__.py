@@ -4,6 +4,7 @@ from dashboard.pages.forecast import (
     annuity,
     backtest,
     expectancy,
+    improvement,
     quality,
     rates,
     scope,
@@ -21,7 +22,7 @@ from dashboard.viewmodel import SEED, TECHNICAL, Page, gathered
 
 _TABS = (
     expectancy.TAB,
-    *gathered("Age by age", trend.TAB, rates.TAB, survival.TAB),
+    *gathered("Age by age", trend.TAB, improvement.TAB, rates.TAB, survival.TAB),
     *gathered("So what?", annuity.TAB, what_if.TAB, versus.TAB),
     backtest.TAB,
     *gathered(TECHNICAL, tables.TAB, quality.TAB, uncertainty.TAB),

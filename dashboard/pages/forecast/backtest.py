@@ -12,6 +12,7 @@ from dashboard.pages.forecast import fans, record, scope, settings
 from dashboard.pages.forecast.kinds import KINDS
 from dashboard.viewmodel import (
     SEED,
+    Array,
     Axis,
     Chart,
     Column,
@@ -27,7 +28,11 @@ from dashboard.viewmodel import (
     Tab,
     Table,
     colours,
+    wording,
 )
+
+#: A forecast has failed if its 95% range held in less than this share of the years without a shock.
+_FAILED = 0.7
 
 
 def _cut_offs(ctx: Context) -> tuple[int, int]:
@@ -65,15 +70,15 @@ LEAD = Number(
 
 
 def _run(ctx: Context, progress: Progress) -> dict[str, Any]:
-    own = ctx.given(settings.model_plan).settled_fitting
+    own, years = ctx.given(settings.model_plan).settled_fitting, ctx[settings.YEARS]
     plan = ctx.given(settings.model_plan).projected(horizon=int(ctx[LEAD]))
-    surface = plan.surface.within(years=own.years)
+    surface = plan.surface.within(years=years)
     trend = own.cohort_trend if ctx.is_set(settings.COHORT_TREND) else False
 
     def method(name: str) -> Callable[[Surface], Outlook]:
         if name in KINDS:
             made = settings.kind_plan(ctx, name, ctx.selection).projected(horizon=int(ctx[LEAD]))
-            return lambda past: made.refitted(years=(own.years[0], past.last_year), ages=own.ages).future
+            return lambda past: made.refitted(years=(years[0], past.last_year), ages=own.ages).future
         adjust = own.adjust if name == own.model else None
         clip = own.clip_cohorts if name == own.model or ctx.is_set(settings.CLIP_COHORTS) else None
         return lambda past: plan.project(
@@ -95,7 +100,7 @@ def _run(ctx: Context, progress: Progress) -> dict[str, Any]:
     table, notes = found.table, [*found.notes, *notes]
     try:
         # The models may have grouped the ages, while the other kinds take them as they are.
-        ungrouped = ctx.given(scope.whole).within(years=own.years)
+        ungrouped = ctx.given(scope.whole).within(years=years)
         more = backtest(ungrouped, {record.NAMES[name]: method(name) for name in kinds}, age, **options)
         table, notes = pd.concat([table, more.table]), [*notes, *more.notes]
     except InputError as error:
@@ -142,13 +147,11 @@ def draw(ctx: Context) -> Panel:
     )
     year, error, held = result.fan.x[-1], result.errors[-1], result.held(95)
     rolling = ctx.result(JOB)
-    in_shocks = result.fan.x[~held & np.isin(result.fan.x, shock_years(ctx.given(scope.whole)))].size
-    unforeseen = f" Shock years account for {in_shocks} of the misses." if in_shocks else ""
     return Panel(
         [chart, Run(JOB) if rolling is None else _table(ctx, rolling), record.table()],
-        f"A forecast made in {cut_off} would have put {name} at {result.fan.centre[-1]:.1f} years "
-        f"in {year}; it was {result.observed[-1]:.1f}. The 95% range held in {held.sum()} of {held.size} "
-        f"years.{unforeseen}",
+        f"A forecast made in {cut_off} would have put {name} for {fans.who(ctx)} at "
+        f"{result.fan.centre[-1]:.1f} years in {year}; it was {result.observed[-1]:.1f}. "
+        f"{_verdict(ctx, result, fan.centre[0], seen[known])}",
         [
             Figure(
                 f"Forecast for {year}",
@@ -157,7 +160,7 @@ def draw(ctx: Context) -> Panel:
             ),
             Figure("What happened", f"{result.observed[-1]:.1f} years"),
             Figure("Error", f"{abs(error):.1f} years", "Too high" if error > 0 else "Too low"),
-            Figure("Within the 95% range", f"{held.sum()} of {held.size} years"),
+            Figure("Within the 95% range", f"{held.sum()} of {held.size} years", "Of this one forecast"),
         ],
         [
             *(["Excluded years are not scored."] if exclude else []),
@@ -166,6 +169,27 @@ def draw(ctx: Context) -> Panel:
         ],
         result.summary,
     )
+
+
+def _verdict(ctx: Context, result: Any, start: float, known: Array) -> str:
+    """Why the range failed, if it often did, and the method's wider record."""
+    held, years = result.held(95), result.fan.x
+    ordinary = ~np.isin(years, shock_years(ctx.given(scope.whole)))
+    text = f"The 95% range held in {held.sum()} of {held.size} years."
+    if ordinary.any() and held[ordinary].mean() < _FAILED and known.size:
+        # A range is judged by the last ordinary year that it missed.
+        last = np.flatnonzero(ordinary & ~held)[-1]
+        gained, expected = result.observed[last] - known[-1], result.fan.centre[last] - start
+        how = "was faster than foreseen" if gained > expected else "was slower than foreseen"
+        how = "stalled" if expected > 0 and abs(gained) < expected / 4 else how
+        how = "went into reverse" if expected > 0 and gained <= -expected / 4 else how
+        text = (
+            f"This forecast failed because progress {how}: the change by {years[last]} was "
+            f"{wording.formatted(gained, '+.1f')} years, not {wording.formatted(expected, '+.1f')}."
+        )
+    elif in_shocks := int((~held & ~ordinary).sum()):
+        text += f" Shock years account for {in_shocks} of the misses."
+    return f"{text} {record.in_brief(ctx[settings.MODEL])}".strip()
 
 
 def _table(ctx: Context, result: dict[str, Any]) -> Table:

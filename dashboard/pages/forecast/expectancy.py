@@ -8,8 +8,8 @@ from dashboard.viewmodel import Chart, Context, Flag, Line, Links, Panel, Tab, T
 
 BESIDE = Flag(
     "beside",
-    "Draw Lee-Carter beside it",
-    "The classic method, on the same years.",
+    "Draw the classic method too",
+    "It carries on the trend of all the years.",
     False,
     tabs=("expectancy",),
     applies=lambda ctx: not settings.is_model(ctx),
@@ -26,12 +26,12 @@ def draw(ctx: Context) -> Panel:
         try:
             other = fans.expectancy(ctx, ctx.given(settings.model_plan), cohort=cohort)
         except InputError as error:
-            notes.append(f"Lee-Carter cannot be drawn. {error}")
+            notes.append(f"The classic method cannot be drawn. {error}")
         else:
-            series += fans.bands(other, colours.SECOND, (95,), "Lee-Carter")
-            series.append(Line(other.x, other.centre, "Lee-Carter", colours.SECOND))
+            series += fans.bands(other, colours.SECOND, (95,), "Classic")
+            series.append(Line(other.x, other.centre, "Classic", colours.SECOND))
             scale += [other.low[95], other.high[95]]
-            notes.append("Lee-Carter is fitted to the whole base period, any shock years included.")
+            notes.append("The classic method is Lee-Carter, fitted to the base period with its shock years.")
     if cohort:
         period = fans.expectancy(ctx, plan)
         series.append(Line(period.x, period.centre, "Period", colours.REFERENCE, dash="dash"))
@@ -59,12 +59,12 @@ def _other_ways(ctx: Context, plan: Plan) -> dict[str, str]:
         return links | ({"The recommended forecast": ctx.link_with(**cleared)} if plan.base else {})
     if ctx[settings.KEEP_SHOCKS]:
         links["Leave shock years out"] = ctx.link_with(keep_shocks=None)
-    elif KINDS[plan.kind].left_out(plan.future):
+    elif plan.future.shocks:
         links["Put the shock years back"] = ctx.link_with(keep_shocks="yes")
     cleared = {setting.name: None for setting in (*settings.OF_THE_KINDS, BESIDE)}
     if not ctx[BESIDE]:
-        links["Draw Lee-Carter beside it"] = ctx.link_with(beside="yes")
-    return links | {"Lee-Carter instead": ctx.link_with(**cleared, model=settings.lee_carter(ctx))}
+        links["Draw the classic method too"] = ctx.link_with(beside="yes")
+    return links | {"The classic method instead": ctx.link_with(**cleared, model=settings.lee_carter(ctx))}
 
 
 TAB = Tab("expectancy", "Life expectancy", draw, settings.HORIZON)

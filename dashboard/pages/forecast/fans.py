@@ -9,7 +9,7 @@ import numpy as np
 from core.forecast import Fan, Outlook, life_expectancy
 from dashboard.pages.forecast import scope, settings
 from dashboard.pages.forecast.fits import ModelPlan, Plan
-from dashboard.viewmodel import Array, Axis, Band, Context, Line, Points, Shade, colours, wording
+from dashboard.viewmodel import Array, Axis, Band, Context, Line, Points, Selection, Shade, colours, wording
 
 #: A simulated fan is worked out at these shares of the way to the horizon: closely where it opens fastest.
 _KNOTS = np.array([0, 0.02, 0.08, 0.18, 0.33, 0.52, 0.75, 1])
@@ -22,6 +22,19 @@ def age_of(ctx: Context) -> int:
     closure = future.closure
     highest = closure.ages[-2] if closure.ends_at else closure.ages[-1]
     return int(closure.ages[future.row_of(np.clip(ctx[settings.AGE], closure.ages[0], highest))])
+
+
+def who(ctx: Context, other: Selection | None = None) -> str:
+    """The population, as every answer names it: "men (Denmark)"."""
+    selection = other or ctx.selection
+    if selection.groups.get("country", "all") != "all":
+        return selection.label.replace(", ", " (", 1) + ")" if ", " in selection.label else selection.label
+    return f"{selection.label or 'this population'} ({selection.dataset.name.split(',')[0]})"
+
+
+def base_of(plan: Plan) -> str:
+    """The years behind a forecast: "1974–2012"."""
+    return wording.span(plan.base.years[0], plan.base.last_year) if plan.base else "the published parameters"
 
 
 def is_cohort(ctx: Context) -> bool:

@@ -6,10 +6,13 @@ from dataclasses import dataclass, replace
 from functools import cache, cached_property
 from typing import Any, Literal
 
+import numpy as np
+
 from core.data import Data
 from core.errors import InputError
 from core.forecast import (
     MODELS,
+    Direct,
     Fit,
     Forecast,
     Outlook,
@@ -18,6 +21,8 @@ from core.forecast import (
     auto_forecast,
     forecast,
     observed_expectancy,
+    shock_years,
+    smooth,
 )
 from dashboard.pages.forecast.kinds import KINDS
 from dashboard.viewmodel import Array, cached
@@ -33,7 +38,7 @@ class Fitting:
     ages: Range
     grouping: str | None
     model: str
-    years: Range
+    years: Range | None
     exclude: tuple[int, ...] = ()
     clip_cohorts: int | None = None
     adjust: str | None = None
@@ -58,6 +63,8 @@ class Projecting:
 class Plan(ABC):
     """A forecast by its ingredients: all that a tab needs, whatever the kind of forecast."""
 
+    data: Data
+
     @property
     @abstractmethod
     def future(self) -> Outlook: ...
@@ -69,13 +76,27 @@ class Plan(ABC):
 
     @property
     @abstractmethod
+    def cells(self) -> tuple[Range, str]:
+        """The ages and the grouping that take the data to the forecast's age groups."""
+
+    @cached_property
     def surface(self) -> Surface:
         """Every year of the data, at the forecast's ages."""
+        return _at_ages(self.data, *self.cells, self._kept)
 
-    @property
-    @abstractmethod
+    @cached_property
     def observed(self) -> Array:
         """Life expectancy by year of `surface` and age of the closed table."""
+        closure = self.future.closure
+        return _observed(self.data, *self.cells, self._kept, None if closure.ends_at else closure.method)
+
+    def smoothed(self, exclude: tuple[int, ...]) -> Any:
+        """The last 50 years of `surface`, without these years and the shocks."""
+        return _smoothed(self.data, *self.cells, self._kept, exclude)
+
+    @property
+    def _kept(self) -> Range:
+        return self.future.ages[0], self.future.ages[-1]
 
     @abstractmethod
     def projected(self, **changes: Any) -> "Plan":
@@ -101,33 +122,25 @@ class KindPlan(Plan):
     options: Mapping[str, Any]
 
     @cached_property
-    def future(self) -> Outlook:
+    def future(self) -> Direct:
         return _made(self.kind, self.source, self.sex, self.options)
 
     @cached_property
     def base(self) -> Surface:
-        surface = self.surface.within(years=self.options["years"] or self.surface.usual_years)
-        left_out = set(KINDS[self.kind].left_out(self.future)) - {self.future.origin}
-        used = ~surface.holds({*self.options["exclude"], *left_out}) & (surface.rates > 0).any(axis=0)
-        return surface.take(columns=used)
+        surface = self.future.surface
+        return surface.take(columns=~surface.holds(set(self.future.shocks) - {self.future.origin}))
 
     @cached_property
-    def surface(self) -> Surface:
-        return grouped(self.data, self._ages, "none")
-
-    @cached_property
-    def observed(self) -> Array:
-        return _observed(self.data, self._ages, "none", self._ages, self.options["closure"])
+    def cells(self) -> tuple[Range, str]:
+        seen = self.future.surface
+        ages = seen.ages[0], seen.ages[-1] + np.nan_to_num(seen.widths[-1] - 1, posinf=0)
+        return ages, "none" if grouped(self.data, ages, "none").ages.size == seen.ages.size else "five"
 
     def projected(self, **changes: Any) -> "KindPlan":
         return replace(self, options={**self.options, **changes})
 
     def refitted(self, **changes: Any) -> "KindPlan":
         return self.projected(**changes)
-
-    @property
-    def _ages(self) -> Range:
-        return self.future.ages[0], self.future.ages[-1]
 
 
 @dataclass(frozen=True)
@@ -150,23 +163,20 @@ class ModelPlan(Plan):
     def base(self) -> Surface | None:
         return self.fit.surface if self.fitting else None
 
-    @cached_property
-    def surface(self) -> Surface:
-        ages = self.future.ages
-        return grouped(self.data, self._fitting.ages, self.fit.grouping).within((ages[0], ages[-1]))
+    @property
+    def cells(self) -> tuple[Range, str]:
+        return self._fitting.ages, self.fit.grouping
 
-    @cached_property
-    def observed(self) -> Array:
-        fitting, ages = self._fitting, self.future.ages
-        return _observed(
-            self.data, fitting.ages, self.fit.grouping, (ages[0], ages[-1]), self.projecting.closure
-        )
+    @property
+    def years(self) -> Range:
+        """The base period, as named or as core chose it."""
+        return self._fitting.years or (int(self.fit.surface.years[0]), self.fit.last_year)
 
     @property
     def settled_fitting(self) -> Fitting:
         """With the choices that core made, so that a variant of the plan differs in nothing else."""
         trend = self._fitting.cohort_trend if self.fit.model is MODELS[self._fitting.model] else False
-        return replace(self._fitting, grouping=self.fit.grouping, cohort_trend=trend)
+        return replace(self._fitting, years=self.years, grouping=self.fit.grouping, cohort_trend=trend)
 
     @property
     def settled_projecting(self) -> Projecting:
@@ -200,6 +210,11 @@ def surface_of(data: Data) -> Surface:
 
 
 @cached
+def levels(data: Data, column: str) -> tuple[str, ...]:
+    return data.levels(column)
+
+
+@cached
 def grouped(data: Data, ages: Range, grouping: str) -> Surface:
     return surface_of(data).at_ages(ages, grouping)
 
@@ -210,7 +225,7 @@ def fitted(data: Data, fitting: Fitting) -> Fit:
 
 
 @cached
-def _made(kind: str, source: Data, sex: str, options: Mapping[str, Any]) -> Outlook:
+def _made(kind: str, source: Data, sex: str, options: Mapping[str, Any]) -> Direct:
     return KINDS[kind].make(source, sex, **options)
 
 
@@ -221,4 +236,14 @@ def _future(plan: ModelPlan) -> Forecast:
 
 @cached
 def _observed(data: Data, ages: Range, grouping: str, kept: Range, closure: str | None) -> Array:
-    return observed_expectancy(grouped(data, ages, grouping).within(kept), closure)
+    return observed_expectancy(_at_ages(data, ages, grouping, kept), closure)
+
+
+@cached
+def _smoothed(data: Data, ages: Range, grouping: str, kept: Range, exclude: tuple[int, ...]) -> Any:
+    shocks = shock_years(surface_of(data))
+    return smooth(_at_ages(data, ages, grouping, kept), ages=kept, exclude={*exclude, *shocks})
+
+
+def _at_ages(data: Data, ages: Range, grouping: str, kept: Range) -> Surface:
+    return grouped(data, ages, grouping).within(kept)

@@ -4,7 +4,9 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from core.forecast import Outlook, Recommended, recommended
+import numpy as np
+
+from core.forecast import Direct, Recommended, li_lee, long_term, recommended
 from dashboard.viewmodel import Array, Formula, wording
 
 
@@ -13,16 +15,15 @@ class Kind:
     name: str
     #: From core. It takes all the data, the sex, and by name `groups`, `horizon`, `ages`, `years`, `exclude`,
     #: `closure`, `pace` and the `settings`.
-    make: Callable[..., Outlook]
+    make: Callable[..., Direct]
     #: Its own settings, named alike in the link and in core. They are declared in `settings.OF_THE_KINDS`.
     settings: tuple[str, ...]
     #: The rest are functions of the forecast. `premise` opens the answer; `story` is told to a trustee.
     premise: Callable[[Any], str]
     story: Callable[[Any], str]
     method: Sequence[str]
-    #: The years that it leaves out by itself, and the named trends by age from which it is made.
-    left_out: Callable[[Any], tuple[int, ...]] = lambda future: ()
-    trends: Callable[[Any], Mapping[str, Array]] = lambda future: {}
+    #: The named yearly falls by age from which it is made.
+    trends: Callable[[Any], Mapping[str, Array]]
     #: What keeps the two sexes together, if anything does.
     coherence: str = ""
 
@@ -63,11 +64,54 @@ KINDS = {
             "the deaths. They are wider for a population with a restless past or high mortality. Those of "
             "cohorts, survival and annuities are simulated from the seed, for a large group of lives.",
         ),
-        lambda future: future.shocks,
         lambda future: {
-            "Own recent trend": future.own_slope,
-            f"Trend of {_wider(future)}": future.world_slope,
+            "Own recent trend": -np.expm1(future.own_slope),
+            f"Trend of {_wider(future)}": -np.expm1(future.world_slope),
         },
         "Women and men in one data set share their trend, so they stay together.",
-    )
+    ),
+    "li-lee": Kind(
+        "In step with a group (Li-Lee)",
+        li_lee,
+        ("among", "keep_shocks"),
+        lambda future: f"On the group's trend of {wording.span(*future.surface.years[[0, -1]])}",
+        lambda future: (
+            "The populations of a group, such as women and men or several countries, share one trend. Each "
+            "may stray from it for a while, but then settles at a steady distance. So their forecasts never "
+            "drift apart without limit."
+        ),
+        (
+            "Li and Lee (2005), estimated as by Antonio and others (2017). With x the age from birth, t the "
+            "calendar year and m the central death rate:",
+            Formula("ln m(x, t) = A(x) + B(x)·K(t) + a(x) + b(x)·k(t)"),
+            "A, B and K are a Poisson Lee-Carter fit to the group's summed deaths. a, b and k are a second "
+            "fit to this population's departure from it. K is a random walk with drift, and k settles down:",
+            Formula("k(t) = c + φ·k(t − 1) + ε(t)"),
+            "The series of both sexes are estimated together, and φ is held within ±0.98 so that no "
+            "departure explodes. The ranges are simulated from the seed, with the error of the drift.",
+        ),
+        lambda future: {"The group's trend": -np.expm1(future.constants[0] * future.common.b[:, 0])},
+        "Populations of one group share its trend, so they stay together.",
+    ),
+    "long-term": Kind(
+        "Towards a long-term rate",
+        long_term,
+        ("long_term_rate", "keep_shocks"),
+        lambda future: f"If improvement settles at {100 * future.rate:g}% a year",
+        lambda future: (
+            f"The forecast starts from the smoothed death rates of {future.origin} and their recent yearly "
+            f"fall. Within 20 years that gives way to {100 * future.rate:g}% a year, and less after age 62. "
+            "That rate is your assumption: the data does not determine it."
+        ),
+        (
+            "As in the Society of Actuaries' Scale MP-2020. The log death rates are smoothed across ages and "
+            "years by Whittaker-Henderson, and i is their improvement two years before the end. With L the "
+            "long-term rate and x the age from birth, the fall in q after t years is the mean of:",
+            Formula("L(x) + (i(x) − L(x))·w(t/10)  and  L(x−t+20) + (i(x−t) − L(x−t+20))·w(t/20)"),
+            "w(s) = 1 − 3s² + 2s³ up to s = 1, and then 0. L is the chosen rate up to age 62, and tapers to "
+            "nothing at 115. The ranges come from a random walk that moves all ages alike, and an error in "
+            "the pace with a standard deviation of 0.6% a year.",
+        ),
+        lambda future: {"Recent improvement": future.current, "Long-term rate": future.falls[:, -1]},
+    ),
 }

@@ -35,6 +35,17 @@ def note(model: str) -> list[str]:
     return [text if model == "recommended" else text + beside]
 
 
+def in_brief(model: str) -> str:
+    """For a reader who has just seen one forecast succeed or fail."""
+    if model not in _quoted().index:
+        return ""
+    own = _quoted().loc[model]
+    return (
+        f"Over {own.forecasts} forecasts for {own.countries} countries, this method's range held "
+        f"{wording.percent(own.held_95)} of the time after {_AHEAD} years."
+    )
+
+
 def table() -> Table:
     scores = _quoted().reset_index()
     return Table(

@@ -2,11 +2,15 @@
 
 import inspect
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
+from core.data.tidy import total_level
 from core.errors import InputError
-from core.forecast import MODELS, recommended, shock_years
+from core.forecast import MODELS, long_term, recommended, shock_years
 from dashboard.pages.forecast import fits
 from dashboard.pages.forecast.fits import Fitting, KindPlan, ModelPlan, Plan, Projecting, Range
 from dashboard.pages.forecast.kinds import KINDS
@@ -28,7 +32,7 @@ from dashboard.viewmodel import (
     Span,
 )
 
-_USUAL = inspect.signature(recommended).parameters
+_USUAL = inspect.signature(long_term).parameters | inspect.signature(recommended).parameters
 #: Lee and Carter forecast from 1989 to 2065.
 _PAPER_HORIZON = 76
 _OLDEST_OFFERED = 100
@@ -42,7 +46,7 @@ def is_model(ctx: Context) -> bool:
 def needs_model(ctx: Context) -> str | None:
     if is_model(ctx):
         return None
-    return "This forecast has no fitted parameters. Choose another model, or see its record under Backtest."
+    return "This forecast is not a single fitted model. Choose another, or see its record under Backtest."
 
 
 def lee_carter(ctx: Context) -> str:
@@ -66,10 +70,13 @@ def _models(ctx: Context) -> list[Option]:
     def reason(name: str) -> str | None:
         if not ctx.given(is_fitted):
             return None if name == "lc-svd" else "the published parameters are Lee-Carter's, by SVD"
-        if name in KINDS:
-            return None
-        if MODELS[name].needs_counts and not ctx.given(has_counts):
+        if (name == "li-lee" or (name in MODELS and MODELS[name].needs_counts)) and not ctx.given(has_counts):
             return "needs deaths and exposure, and this data has rates only"
+        if name == "li-lee" and not ctx.given(_groups):
+            return "needs both sexes or several populations in one data set"
+        if name in KINDS:
+            is_yearly = (ctx.given(whole).spans == 1).all() and (np.diff(ctx.given(whole).years) == 1).any()
+            return None if name == "recommended" or is_yearly else "needs data for single years in a row"
         if (
             MODELS[name].cohort
             and not ctx.given(whole).within(MODELS[name].usual_ages(ctx.given(whole))).is_single
@@ -80,13 +87,38 @@ def _models(ctx: Context) -> list[Option]:
     return [Option(name, model.name, reason(name)) for name, model in (KINDS | MODELS).items()]
 
 
+def _groups(ctx: Context) -> dict[str, str]:
+    """The columns in which populations differ, led by those of which one level is chosen."""
+    data, chosen = ctx.dataset.data, {**ctx.selection.groups, "sex": ctx.selection.sex}
+    columns = [name for name in chosen if name in data.table and len(fits.levels(data, name)) > 1]
+    columns.sort(key=lambda name: chosen[name] == total_level(name))
+    return {name: name.replace("_", " ").capitalize() for name in columns}
+
+
+def _widest_years(ctx: Context) -> Range:
+    """The base period, unless core shortens it. The settings that the fit depends on can know no more."""
+    return named(ctx, YEARS) or ctx.given(whole).usual_years
+
+
+def _usual_years(ctx: Context) -> Range:
+    if not ctx.given(is_fitted):
+        return 1900, 1989
+    with suppress(InputError):
+        if not is_model(ctx):
+            future = kind_plan(ctx, ctx[MODEL], ctx.selection).future
+            return int(future.surface.years[0]), future.end - int(ctx[HORIZON])
+        if MODELS[ctx[MODEL]].cohort:
+            return ModelPlan(ctx.data, ctx.given(fitting), Projecting(fits.USUAL_HORIZON)).years
+    return ctx.given(whole).usual_years
+
+
 def _age_bounds(ctx: Context) -> Range:
     low, high = ctx[AGES]
     return low, max(min(high, _OLDEST_OFFERED), min(high, low + 5))
 
 
 def _excludable(ctx: Context) -> list[Option]:
-    first, last = ctx[YEARS]
+    first, last = ctx.given(_widest_years)
     shocks = shock_years(ctx.given(whole))
     return [
         Option(str(year), f"{year} (shock)" if year in shocks else str(year))
@@ -110,7 +142,7 @@ def _closures(ctx: Context) -> list[Option]:
 def _automatic(ctx: Context) -> Fitting:
     exclude, pattern = tuple(map(int, ctx[EXCLUDE])), ctx[PATTERN_UNTIL]
     clip, until = int(ctx[CLIP_COHORTS]), None if pattern is None else int(pattern)
-    chosen = Fitting(ctx[AGES], None, model_id(ctx), ctx[YEARS], exclude, clip, ctx[ADJUST], until)
+    chosen = Fitting(ctx[AGES], None, model_id(ctx), named(ctx, YEARS), exclude, clip, ctx[ADJUST], until)
     return replace(chosen, group_sparse=not ctx.is_set(AGES))
 
 
@@ -146,8 +178,9 @@ def _usual_pooling(ctx: Context) -> bool:
 
 
 def named(ctx: Context, setting: Any) -> Any:
-    """The link's value, or None to leave the choice to core."""
-    return ctx[setting] if ctx.is_set(setting) else None
+    """The link's value, or None to leave the choice to core. It never reads the default, which may ask it."""
+    is_named = setting.name in ctx.link.query and setting.name not in ctx.problems
+    return ctx[setting] if is_named and ctx.is_set(setting) else None
 
 
 def fitting(ctx: Context) -> Fitting:
@@ -174,7 +207,7 @@ def kind_plan(ctx: Context, kind: str, selection: Selection) -> KindPlan:
     for setting in OF_THE_KINDS:
         if setting.name in KINDS[kind].settings:
             is_percentage = isinstance(setting, Number) and setting.unit == "%"
-            options[setting.name] = ctx[setting] / 100 if is_percentage else ctx[setting]
+            options[setting.name] = round(ctx[setting] / 100, 10) if is_percentage else ctx[setting]
     return KindPlan(kind, selection.dataset.data, selection.data, selection.sex, options)
 
 
@@ -222,6 +255,24 @@ BORROW = Number(
     step=5,
     unit="%",
 )
+AMONG = Choice(
+    "among",
+    "Share the trend across",
+    "The group with which it keeps in step.",
+    lambda ctx: next(iter(ctx.given(_groups)), "sex"),
+    applies=_takes("among"),
+    options=_groups,
+)
+LONG_TERM_RATE = Number(
+    "long_term_rate",
+    "Long-term rate",
+    "The yearly fall in death rates after 20 years.",
+    round(100 * _USUAL["long_term_rate"].default, 2),
+    applies=_takes("long_term_rate"),
+    bounds=(0, 3),
+    step=0.05,
+    unit="%",
+)
 KEEP_SHOCKS = Flag(
     "keep_shocks",
     "Count shock years in the trend",
@@ -231,12 +282,12 @@ KEEP_SHOCKS = Flag(
     applies=_takes("keep_shocks"),
 )
 #: The settings that `Kind.settings` may name. Core takes a percentage as a share.
-OF_THE_KINDS: tuple[Any, ...] = (LOOK_BACK, BORROW, KEEP_SHOCKS)
+OF_THE_KINDS: tuple[Any, ...] = (LOOK_BACK, BORROW, AMONG, LONG_TERM_RATE, KEEP_SHOCKS)
 YEARS: Span = Span(
     "years",
     "Base period",
     "The years whose trend is carried forward.",
-    lambda ctx: ctx.given(whole).usual_years if ctx.given(is_fitted) else (1900, 1989),
+    _usual_years,
     applies=is_fitted,
     bounds=lambda ctx: (int(ctx.given(whole).years[0]), ctx.given(whole).last_year),
     gap=lambda ctx: int(ctx.given(whole).years[:5][-1] - ctx.given(whole).years[0]),
@@ -249,6 +300,7 @@ HORIZON = Number(
     tabs=(
         "expectancy",
         "trend",
+        "improvement",
         "rates",
         "survival",
         "annuity",
@@ -332,8 +384,8 @@ PATTERN_UNTIL = Override(
     "Later years have only their k refitted.",
     place="more",
     applies=lambda ctx: is_model(ctx) and ctx[ADJUST] != "none",
-    bounds=lambda ctx: (min(ctx[YEARS][0] + 4, ctx[YEARS][1]), ctx[YEARS][1]),
-    estimate=lambda ctx: ctx[YEARS][1],
+    bounds=lambda ctx: (min(_widest_years(ctx)[0] + 4, _widest_years(ctx)[1]), _widest_years(ctx)[1]),
+    estimate=lambda ctx: _widest_years(ctx)[1],
     resting="last year",
 )
 CLIP_COHORTS = Number(

@@ -37,8 +37,8 @@ def draw(ctx: Context) -> Panel:
     )
     return Panel(
         [chart],
-        f"Of 100 {who}, {100 * before:.0f} reach {landmark:g} at the death rates of {future.origin}, and "
-        f"{100 * fan.centre[later]:.0f} do {then}.",
+        f"For {fans.who(ctx)}, {100 * before:.0f} of 100 {who} reach {landmark:g} at the death rates of "
+        f"{future.origin}, and {100 * fan.centre[later]:.0f} do {then}.",
         [
             Figure(
                 f"Reach {landmark:g}, {future.origin}", f"{before:.0%}", "If that year's rates never changed"

@@ -1,10 +1,10 @@
-"""The central forecast as tables of rates, survivors and life expectancy (the paper's Tables 4 to 6)."""
+"""The central forecast as tables of rates, survivors and life expectancy."""
 
 import numpy as np
 import pandas as pd
 
 from core.forecast import Outlook, central_tables
-from dashboard.pages.forecast import annuity, settings
+from dashboard.pages.forecast import annuity, fans, settings
 from dashboard.pages.forecast.overview import overview
 from dashboard.viewmodel import Choice, Column, Context, Download, Panel, Tab, Table
 
@@ -35,15 +35,21 @@ def draw(ctx: Context) -> Panel:
     values = {str(year): scale * getattr(tables, column)[year - future.origin] for year in years}
     frame = pd.DataFrame({"age": ages} | values)[rows]
     columns = {"age": Column("Age")} | {year: Column(year, spec) for year in values}
+
+    def by_age_and_year() -> bytes:
+        every = pd.DataFrame(scale * getattr(tables, column).T, pd.Index(ages, name="age"), future.years)
+        return every[rows].to_csv(float_format="%.8g").encode("utf-8-sig")
+
     return Panel(
         [
             Table(f"table_{ctx[TABLE]}", title, frame, columns),
+            Download("This table for every year (CSV)", f"forecast-{ctx[TABLE]}.csv", by_age_and_year),
             Download(
                 "Life tables for every year (CSV)", "forecast-life-tables.csv", lambda: _every_year(future)
             ),
         ],
-        f"The central forecast in figures, from {first} to {future.end}. Each column is the life table of "
-        "one calendar year, without any later improvement.",
+        f"The central forecast for {fans.who(ctx)}, from {first} to {future.end}. Each column is the life "
+        "table of one calendar year, without any later improvement.",
         ctx.given(overview).figures,
     )
 

@@ -36,8 +36,8 @@ def _by_age(ctx: Context) -> Panel:
     trends, fall = KINDS[ctx[settings.MODEL]].trends(future), future.improvement
     shades = cycle((colours.SECOND, colours.REFERENCE))
     lines = [
-        Line(future.ages, -np.expm1(slope), name, next(shades), dash="dash", label="key")
-        for name, slope in trends.items()
+        Line(future.ages, falls, name, next(shades), dash="dash", label="key")
+        for name, falls in trends.items()
     ]
     chart = Chart(
         "improvement_by_age",
@@ -50,8 +50,8 @@ def _by_age(ctx: Context) -> Panel:
     typical = float(np.median(fall))
     return Panel(
         [chart],
-        f"From {future.origin} to {future.end} death rates {'fall' if typical >= 0 else 'rise'} by "
-        f"{abs(typical):.1%} a year at the typical age. The chart shows the trends behind that.",
+        f"From {future.origin} to {future.end} death rates for {fans.who(ctx)} "
+        f"{'fall' if typical >= 0 else 'rise'} by {abs(typical):.1%} a year at the typical age.",
     )
 
 
@@ -79,11 +79,12 @@ def _indices(ctx: Context) -> Panel:
     )
     return Panel(
         [*charts, *([_base_periods(ctx, plan)] if plan.fitting else [])],
-        f"The index sums up each year's mortality at all ages. It {direction} by {abs(future.drift):.3g} a "
-        "year on average, and the forecast continues that line with chance steps like those of the past.",
+        f"The index sums up a year's mortality at all ages. For {fans.who(ctx)} it {direction} by "
+        f"{abs(future.drift):.3g} a year in {fans.base_of(plan)}, and the forecast continues that line to "
+        f"{future.end}.",
         [
             Figure("Yearly change (drift)", wording.number(future.drift), se),
-            Figure("A year's chance step (σ)", f"{future.sigma:.3g}", "Standard deviation"),
+            Figure("A year's chance step", f"{future.sigma:.3g}", "Standard deviation"),
             Figure(
                 f"Index in {future.end}",
                 wording.number(fan.centre[-1]),

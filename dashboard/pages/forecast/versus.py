@@ -70,12 +70,16 @@ def draw(ctx: Context) -> Panel:
     if ctx.selection.sex == "total" and {"female", "male"} <= set(ctx.dataset.data.levels("sex")):
         link = ctx.link_with(sex="female", versus=ctx.dataset.id, versus_sex="male")
         blocks.append(Links("Try:", {"Women against men": link}))
-    one_population = (other.dataset.id, other.groups) == (ctx.dataset.id, ctx.selection.groups)
+    chosen, theirs = ({"sex": one.sex, **one.groups} for one in (ctx.selection, other))
+    shared = {ctx[settings.AMONG] if ctx.given(settings.AMONG.applies) else "sex"}
+    one_population = (
+        other.dataset.id == ctx.dataset.id and {n for n in chosen if chosen[n] != theirs[n]} <= shared
+    )
     together = KINDS[own.kind].coherence if isinstance(own, KindPlan) and one_population else ""
     return Panel(
         blocks,
-        f"In {year} {what} is forecast at {ends[0]:.1f} years ({names[0]}) against {ends[1]:.1f} "
-        f"({names[1]}).",
+        f"In {year} {what} is forecast at {ends[0]:.1f} years for {fans.who(ctx)}, against {ends[1]:.1f} "
+        f"for {fans.who(ctx, other)}.",
         [*figures, Figure("Gap", f"{abs(ends[0] - ends[1]):.1f} years", f"In {year}")],
         [
             together or "The two are forecast separately, so nothing stops them drifting apart or crossing.",

@@ -45,8 +45,8 @@ def draw(ctx: Context) -> Panel:
     gap = fan.centre[-1] - baseline.centre[-1]
     return Panel(
         [chart],
-        f"If mortality changes at {pace}% of the forecast pace, {name} is {fan.centre[-1]:.1f} years in "
-        f"{future.end}, against {baseline.centre[-1]:.1f} in the baseline.",
+        f"If mortality changes at {pace}% of the forecast pace, {name} for {fans.who(ctx)} is "
+        f"{fan.centre[-1]:.1f} years in {future.end}, against {baseline.centre[-1]:.1f} in the baseline.",
         [
             Figure(
                 f"What if, {future.end}", f"{fan.centre[-1]:.1f} years", f"95% range {fans.range_of(fan)}"

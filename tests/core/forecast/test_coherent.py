@@ -51,5 +51,19 @@ def test_paths_spread_as_the_time_series_say_and_can_be_continued():
 def test_one_population_is_refused():
     with pytest.raises(InputError, match="several populations"):
         lab.li_lee(counts())
-    with pytest.raises(InputError, match="Choose a sex"):
-        lab.li_lee(load("denmark").data)
+
+
+def test_the_whole_group_follows_lee_carter():
+    data = load("denmark").data
+    expected = lab.forecast(lab.fit(data.select("total"), "lc-poisson")).to_frame()
+    assert lab.li_lee(data).to_frame().mx.tolist() == pytest.approx(expected.mx.tolist())
+
+
+@pytest.mark.parametrize("make", [lab.li_lee, lab.long_term, lab.recommended])
+def test_the_pace_multiplies_the_change(make):
+    still, usual, twice = (
+        np.log(make(load("denmark").data, "male", pace=pace).to_frame().query("age == 50").mx.to_numpy())
+        for pace in (0, 1, 2)
+    )
+    assert still == pytest.approx(usual[0])
+    assert twice - still == pytest.approx(2 * (usual - still), abs=0.01)

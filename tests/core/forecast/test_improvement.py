@@ -26,11 +26,18 @@ def test_smoothing_keeps_the_mortality_of_infants():
 
 
 def test_past_and_future_improvement_join_without_a_gap():
-    future = lab.long_term(counts(STEADY, seed=1), 10)
-    table = future.past.to_frame(future).query("age == 60")
-    assert table.year.tolist() == list(range(1981, 2030))
-    assert table.forecast.sum() == 10
-    assert table.improvement.diff().abs().max() < 0.002
+    future = lab.long_term(counts(STEADY, seed=1), horizon=10)
+    falls = lab.yearly_improvement(future, future.past).loc[60]
+    assert falls.index.tolist() == list(range(1981, 2030))
+    assert falls.loc[:2019].to_numpy() == pytest.approx(-np.expm1(-0.8 * B[10]), abs=0.002)
+    assert falls.diff().abs().max() < 0.002
+
+
+def test_a_scale_that_recovers_from_a_shock_holds_the_rise_too():
+    data = changed(counts(STEADY, seed=1), "year == 2019", deaths=lambda d: 1.4 * d)
+    falls = lab.yearly_improvement(lab.recommended(data), lab.smooth(data)).loc[70]
+    assert 1 - falls[2019] == pytest.approx(1.4 * np.exp(-0.8 * B[20]), rel=0.03)
+    assert falls[2020] > 0.05
 
 
 @pytest.mark.parametrize("table", ["soa-3609", "soa-3610"])
@@ -44,7 +51,7 @@ def test_scale_mp_2020_is_rebuilt_from_its_last_historical_year(table):
 
 @pytest.mark.parametrize("rate", [0, 0.02])
 def test_the_long_term_rate_is_reached_and_kept(rate):
-    scale = lab.yearly_improvement(lab.long_term(denmark(), rate=rate))
+    scale = lab.yearly_improvement(lab.long_term(denmark(), long_term_rate=rate))
     assert scale.loc[:62, 2032:].to_numpy() == pytest.approx(rate)
 
 
@@ -70,6 +77,6 @@ def test_bad_input_is_refused_with_the_cause():
     with pytest.raises(InputError, match="single years"):
         lab.long_term(in_periods(counts()))
     with pytest.raises(InputError, match="fraction"):
-        lab.long_term(counts(), rate=1.5)
+        lab.long_term(counts(), long_term_rate=1.5)
     with pytest.raises(InputError, match="positive"):
         lab.smooth(counts(), smoothness=0)

@@ -81,8 +81,9 @@ def test_every_function_takes_any_data_or_says_why_not(kind, split):
         except InputError:
             continue
         answered.add(name)
-    # The recommended forecast picks its own population, and can add up all but rates.
-    pooled = set() if kind == "rates" else {"recommended"}
+    # These pick their own population, and can add up all but rates.
+    pooled = set() if kind == "rates" else {"recommended", "long_term"}
+    pooled |= {"li_lee"} if kind == "counts" and split and split[0] == "sex" else set()
     assert answered - {"compare_models", "yearly_improvement"} == (pooled if split else TAKE_DATA)
 
 

@@ -8,7 +8,7 @@ from core.errors import InputError
 from core.forecast import MODELS, annuity, auto_forecast, cautions, fit, forecast, life_expectancy
 from dashboard.pages.forecast import PAGE, fits
 from dashboard.pages.forecast.kinds import KINDS
-from dashboard.viewmodel import Chart, Download, Links, Table
+from dashboard.viewmodel import Chart, Links, Table
 from tests.core.forecast.populations import changed, counts, in_periods, index
 from tests.links import export, view
 
@@ -153,9 +153,11 @@ def test_the_bootstrap_repeats_with_its_seed():
 
 def test_the_download_holds_the_table_on_show():
     shown = view("forecast?tab=tables&table=survivors&horizon=10")
-    every_year = pd.read_csv(io.BytesIO(block(shown, Download).make()))
-    assert block(shown, Table).frame["2022"].to_numpy() == pytest.approx(
-        1e5 * every_year.query("year == 2022").lx
+    wide, long = (pd.read_csv(io.BytesIO(one.make())) for one in shown.panel.blocks[1:])
+    on_show = block(shown, Table).frame["2022"].to_numpy()
+    assert list(wide) == ["age", *map(str, range(2012, 2023))]
+    assert on_show == pytest.approx(wide["2022"]) and on_show == pytest.approx(
+        1e5 * long.query("year == 2022").lx
     )
 
 

@@ -41,7 +41,7 @@ def test_every_tab_works_or_says_why_not(tab, data):
     shown = view(f"{LINK}&data={data}&tab={tab}&paths=200")
     refusals = [one.text for one in shown.panel.blocks if isinstance(one, Text) and one.warning]
     assert shown.overview
-    assert ["no fitted parameters" in text for text in refusals] == (
+    assert ["not a single fitted model" in text for text in refusals] == (
         [True] if tab in ("fit", "uncertainty") else []
     )
 
@@ -49,8 +49,8 @@ def test_every_tab_works_or_says_why_not(tab, data):
 def test_lee_carter_is_drawn_beside_it_or_one_click_away():
     expected = life_expectancy(auto_forecast(load("denmark").data.select("male"))).centre
     links = block(view(f"{LINK}&borrow=20"), Links).links
-    assert line(view(links["Draw Lee-Carter beside it"]), "Lee-Carter").y == pytest.approx(expected)
-    assert line(view(links["Lee-Carter instead"]), "Forecast").y == pytest.approx(expected)
+    assert line(view(links["Draw the classic method too"]), "Classic").y == pytest.approx(expected)
+    assert line(view(links["The classic method instead"]), "Forecast").y == pytest.approx(expected)
 
 
 @pytest.mark.parametrize("model", ["recommended", "lc-poisson"])
