@@ -67,7 +67,9 @@
       highlight();
       if (!state.axis) return tools.replaceChildren(make("span", { className: "soft" }, "No lines or columns are selected."));
       const lines = state.axis === "lines";
-      const labels = grid.records ? [] : [...LABELS, ...(lines ? [["measure", "of one measure"]] : [])];
+      const labels = grid.records
+        ? LABELS.filter(([kind]) => lines && ["sex", "group"].includes(kind))
+        : [...LABELS, ...(lines ? [["measure", "of one measure"]] : [])];
       const kinds = lines ? [...LAYOUT, ...labels, ["skip", "to be left out"]] : [["role", "to be read as"], ...labels];
       const kept = kinds.some(([kind]) => kind === state.kind) ? state.kind : kinds[0][0];
       const kind = list(kinds, kept, { name: "kind", ariaLabel: "What the selection is" });

@@ -63,7 +63,7 @@ class Reconciliation:
             parts.append(f"{count(others)} for other reasons")
         unread = sum(t.rows or 0 for t in self.left_out if t.deaths is None and t.stage == "set aside")
         if unread and measure == "deaths":
-            parts.append(f"{count(unread, 'row')} that could not be read")
+            parts.append(f"{count(unread, 'row')} not read in full")
         share = count(whole, noun)
         if count(used) != count(whole):
             share = f"{count(used)} of the {share}"

@@ -6,11 +6,12 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from core.data import Tally
 from core.data.tidy import total_level
 from core.readers.describe import listed
 from core.readers.language.words import fold
 from core.readers.log import Log
-from core.readers.part import Part, in_order
+from core.readers.part import Part, in_order, whole_of
 
 #: Stands for the end of the open age group where ends are added up.
 _NO_END = 1000.0
@@ -39,6 +40,10 @@ def aligned(events: Part, exposure: Part, log: Log) -> pd.DataFrame | None:
     _note_unshared(both, shared, series, (events, exposure), log)
     table = _in_common_groups(both[shared], number[shared], series, events.measures, exposure.measures, log)
     matched = table[events.measures].notna().any(axis=1) & table["exposure"].notna()
+    if "deaths" in table:
+        before, after = (whole_of(t, events.labels, "deaths") for t in (events.table, table))
+        if before > after * (1 + 1e-9):
+            log.cut(Tally("not usable", "with no exposure in the other file", 0, float(before - after), 0.0))
     return in_order(table) if matched.any() else None
 
 

@@ -12,7 +12,7 @@ from core.readers.cells.axes import are_rolling
 from core.readers.describe import coverage
 from core.readers.language.words import fold
 from core.readers.log import Log
-from core.readers.part import MEASURES, Part
+from core.readers.part import MEASURES, Part, whole_of
 from core.readers.result import Found, Waiting
 from core.readers.tables.groups import finished_labels
 
@@ -49,11 +49,8 @@ def finish(part: Part, log: Log) -> Found | Waiting:
             "There are amounts but no deaths or exposures by lives. Add them, or give the amounts "
             "those roles."
         )
-    once = table
-    for name in part.labels:
-        totals = once[name] == total_level(name)
-        once = once[totals] if totals.any() else once
-    return Waiting(part.name, part.files, holds, needs, table, coverage(table), float(once[holds].sum()))
+    total = whole_of(table, part.labels, holds)
+    return Waiting(part.name, part.files, holds, needs, table, coverage(table), total)
 
 
 def _without_overlap(table: pd.DataFrame, log: Log) -> pd.DataFrame:

@@ -155,6 +155,8 @@ def _with_partner(
     log.note(f"Joined with the exposures in {answer}.")
     log.notes.extend(said.notes)
     log.warnings.extend(said.warnings)
+    for tally in said.left_out():
+        log.cut(tally)
     files = tuple(dict.fromkeys(part.files + partner.files))
     source = "; ".join(dict.fromkeys((part.source, partner.source)))
     name = _shared_name(part, partner)

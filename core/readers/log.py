@@ -44,8 +44,8 @@ class Log:
     faulty_lines: list[Array] = field(default_factory=list)
     #: `aside`: rows set aside; `rows`: rows read.
     counts: Counter[str] = field(default_factory=Counter)
-    #: By file: the stage, reason and lines of all that was set aside, and the deaths and exposure by line.
-    dropped: dict[str, list[tuple[str, str, Array]]] = field(default_factory=dict)
+    #: By file: all that was set aside, with its lines, and the deaths and exposure by line.
+    dropped: dict[str, list[tuple[Tally, Array]]] = field(default_factory=dict)
     weights: dict[str, list[pd.DataFrame]] = field(default_factory=dict)
     #: By file: deaths and exposure cut from rows that are otherwise kept.
     cuts: dict[str, list[Tally]] = field(default_factory=dict)
@@ -146,36 +146,43 @@ class Log:
             rows = self._list(self.faults, lines, reason, values)
             self.warn(f"Set aside, {lines_in_words(lines)}: {rows}.")
 
-    def pass_over(self, lines: Array, reason: str) -> None:
-        """Report rows that are in order but are not data, such as totals."""
+    def pass_over(self, lines: Array, reason: str, deathless: bool = False) -> None:
+        """Report rows that are in order but are not used. `deathless` ones, as totals, add no deaths."""
         if len(lines):
-            self._list(self.routine, lines, reason, None)
+            self._list(self.routine, lines, reason, None, 0.0 if deathless else None)
             self.note(f"Set aside, {lines_in_words(lines)}: {reason}.")
 
     def weigh(self, figures: pd.DataFrame) -> None:
         """Say what `deaths` and `exposure` stood on each `line` that was set aside, as far as is known."""
         self.weights.setdefault(self.file, []).append(figures.reindex(columns=["line", "deaths", "exposure"]))
 
+    def cut(self, tally: Tally) -> None:
+        """Account for figures that are left out of rows which are otherwise kept."""
+        self.cuts.setdefault(self.file, []).append(tally)
+
     def left_out(self) -> tuple[Tally, ...]:
-        """What was set aside from this file, by reason. A total holds no deaths of its own."""
+        """What was set aside from this file, by reason."""
         weights = pd.concat(
             self.weights.get(self.file) or [pd.DataFrame(columns=["line", "deaths", "exposure"])]
         )
         tallies = []
-        for stage, reason, lines in self.dropped.get(self.file, ()):
+        for tally, lines in self.dropped.get(self.file, ()):
             own = weights["line"].isin(lines)
             sums = weights.loc[own, ["deaths", "exposure"]].sum(min_count=1)
-            figures = (
-                [0.0, 0.0]
-                if reason.startswith("a total")
-                else [None if pd.isna(v) else float(v) for v in sums]
+            deaths, exposure = (None if pd.isna(v) else float(v) for v in sums)
+            tallies.append(
+                tally._replace(deaths=deaths, exposure=exposure) if tally.deaths is None else tally
             )
-            tallies.append(Tally(stage, reason, len(lines), *figures))
             weights = weights[~own]
         return (*tallies, *self.cuts.get(self.file, ()))
 
     def _list(
-        self, rows: list[SetAside], lines: Array, reason: str, values: Callable[[int], str] | None
+        self,
+        rows: list[SetAside],
+        lines: Array,
+        reason: str,
+        values: Callable[[int], str] | None,
+        held: float | None = None,
     ) -> str:
         def why(position: int) -> str:
             return f"{reason} (“{values(position)[:40]}”)" if values else reason
@@ -184,7 +191,9 @@ class Log:
         self.counts["aside"] += len(distinct)
         outside = rows is self.routine and any(word in reason for word in ("study", "observation"))
         stage = "outside the study" if outside else "set aside"
-        self.dropped.setdefault(self.file, []).append((stage, reason, distinct))
+        self.dropped.setdefault(self.file, []).append(
+            (Tally(stage, reason, len(distinct), held, held), distinct)
+        )
         room = max(MAX_LISTED - len(rows), 0)
         rows.extend(SetAside(self.file, int(lines[i]), why(i)) for i in positions[:room])
         return why(positions[0])

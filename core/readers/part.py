@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from core.data import Counts, Rates
-from core.data.tidy import CELL
+from core.data.tidy import CELL, total_level
 
 MEASURES = (*Counts.MEASURES, "mx", "qx")
 
@@ -48,6 +48,17 @@ class Part:
         """The table with its columns in the contract's order."""
         known = [name for name in dict.fromkeys((*Counts.COLUMNS, *Rates.COLUMNS)) if name in self.table]
         return self.table[known + [name for name in self.table if name not in known]]
+
+
+def whole_of(table: pd.DataFrame, labels: list[str], measure: str) -> float:
+    """The sum of a measure. In each cell, a total over the sex or a group (`labels`) stands for its parts."""
+    for name in labels:
+        totals = table[name] == total_level(name)
+        if totals.any():
+            cell = [table[key] for key in ("year", "cohort", "age") if key in table]
+            given = (totals & table[measure].notna()).groupby(cell, dropna=False).transform("any")
+            table = table[totals | ~given]
+    return float(table[measure].sum())
 
 
 def in_order(table: pd.DataFrame) -> pd.DataFrame:

@@ -5,6 +5,7 @@ import pandas as pd
 
 from core.arrays import Array
 from core.readers.cells.keys import combinations
+from core.readers.describe import listed
 from core.readers.language.labels import Age, parse_age
 from core.readers.log import Log
 
@@ -80,6 +81,11 @@ def _widen(start: Array, end: Array, bare: Array, log: Log, kind: str) -> None:
             firsts[1:] = np.maximum(firsts[1:], firsts[:-1] + stride)
             start[bare], starts = firsts[np.searchsorted(starts, start[bare])], firsts
         grouped, steps = answer != "single", np.array([stride])
+    elif not grouped and len(adult) > 3 and steps.min() > 1 and (adult % 5 == 0).mean() > 2 / 3:
+        text = (
+            f"The ages have gaps: they go {listed([f'{age:g}' for age in starts])}. What does each stand for?"
+        )
+        grouped = log.ask("ages", text, options) == "groups"
     elif grouped:
         text = f"The ages go up in steps of {steps[0]:g}. What does each stand for?"
         grouped = (
@@ -114,7 +120,9 @@ def with_infants_together(cells: pd.DataFrame, keys: list[str], additive: bool, 
         return cells
     infant = cells["age"].isin(spans)
     if any(age.start == 0 and not age.end > 1 for label, age in ages.items() if label not in spans):
-        log.pass_over(cells["line"][infant].to_numpy(), "a part of age 0, which is given whole")
+        log.pass_over(
+            cells["line"][infant].to_numpy(), "a part of age 0, which is given whole", deathless=True
+        )
         return cells[~infant]
     finest: list[str] = []
     reached = 0.0
@@ -127,7 +135,11 @@ def with_infants_together(cells: pd.DataFrame, keys: list[str], additive: bool, 
     if not additive or reached < 1 - _SEAM or parts.duplicated(keys).any():
         log.set_aside(cells["line"][infant].to_numpy(), "parts of the first year that do not add up to age 0")
         return cells[~infant]
-    log.pass_over(cells["line"][infant].drop(parts.index).to_numpy(), "an age group that repeats other rows")
+    log.pass_over(
+        cells["line"][infant].drop(parts.index).to_numpy(),
+        "an age group that repeats other rows",
+        deathless=True,
+    )
     log.note("The ages in days, weeks or months are added up to age 0.")
     grouped = parts.assign(age="<1").groupby([*cell, "age"], observed=True, dropna=False, sort=False)
     sums = grouped[[name for name in cells if name not in (*keys, "line")]].sum(min_count=len(finest))
@@ -180,5 +192,5 @@ def _crowded_out(age: Array, width: Array, number: Array, known: Array, lines: A
         lost |= own & known & ~stays[number] & ~whole[number]
         dropped |= (own & ~stays[number]) | (inside & stays[number])
     log.set_aside(lines[lost], "an age group that overlaps finer ones, which cover only part of it")
-    log.pass_over(lines[dropped & known & ~lost], "an age group that repeats other rows")
+    log.pass_over(lines[dropped & known & ~lost], "an age group that repeats other rows", deathless=True)
     return dropped

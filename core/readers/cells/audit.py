@@ -18,6 +18,8 @@ from core.readers.tables.table import Field, Table
 _SEXES = {"female", "male"}
 #: Faulty rows are only reported, unless they are at least this many and hold this share of the deaths.
 _FEW_ROWS, _MUCH = 10, 0.2
+#: Between two ages with so many deaths each, an age has none about once in 20,000 times.
+_BUSY = 10
 
 
 def audit(table: Table, plan: Plan, cells: pd.DataFrame, faulty: list[Array], log: Log) -> None:
@@ -31,7 +33,9 @@ def audit(table: Table, plan: Plan, cells: pd.DataFrame, faulty: list[Array], lo
     if len(rows) and not log.given("duplicates") and (loss := _loss(table, plan, cells, rows)):
         text = f"{loss} would be lost: {lines_in_words(table.lines[rows])} cannot be used. Read the rest?"
         log.ask("lost", text, {"aside": "Yes: leave those rows out"})
-    _gaps(cells, log)
+    if (gaps := _gaps(cells)) and not log.given("ages"):
+        say = log.warn if any(gaps.values()) else log.note  # a small study has nobody at some ages
+        say(f"The ages have gaps: there are no figures for {listed(list(gaps))}.")
 
 
 def _looks_like(item: Field, plan: Plan, cells: pd.DataFrame) -> str | None:
@@ -75,7 +79,8 @@ def _loss(table: Table, plan: Plan, cells: pd.DataFrame, rows: Array) -> str | N
     rows = rows[held][:1000]
     if item := plan.dimensions.get("age"):
         labels = list(dict.fromkeys(item.cells[row] for row in rows))
-        odd = [t for t in labels if re.search(r"\d", t) and not digits_of(t) and not parse_age(t)]
+        odd = [t for t in labels if t and not digits_of(t) and not parse_age(t)]
+        odd = odd if _gaps(cells) else [text for text in odd if re.search(r"\d", text)]
         if odd and any(item.cells[row] in odd and _has_figures(plan, row) for row in rows):
             return f"The figures for the ages {listed([f'“{text[:30]}”' for text in odd], 3)}"
         infants = [age for age in map(parse_age, labels) if age and age.start < 1 and age.kind != "bare"]
@@ -98,14 +103,13 @@ def _has_figures(plan: Plan, row: int) -> bool:
     return any(digits_of(item.cells[row]) for item in plan.values)
 
 
-def _gaps(cells: pd.DataFrame, log: Log) -> None:
-    """Uneven gaps are usual in a small study, so they are only noted. `age_groups` asks about even ones."""
+def _gaps(cells: pd.DataFrame) -> dict[str, bool]:
+    """Each run of ages without figures, and whether chance cannot explain it."""
     ends = (cells["age"] + cells["age_width"]).groupby(cells["age"]).max().cummax()
     starts, reached = ends.index.to_numpy()[1:], ends.to_numpy()[:-1]
-    gaps = [
-        f"{first:g}" if start - first <= 1 else f"{first:g}–{start - 1:g}"
-        for first, start in zip(reached, starts, strict=True)
-        if start > first + 1e-6
-    ]
-    if gaps and not log.given("ages"):
-        log.note(f"The ages have gaps: there are no figures for {listed(gaps)}.")
+    busy = cells.groupby("age")["deaths"].sum().to_numpy() >= _BUSY if "deaths" in cells else None
+    gaps = {}
+    for i in np.flatnonzero(starts > reached + 1e-6):
+        label = f"{reached[i]:g}" if starts[i] - reached[i] <= 1 else f"{reached[i]:g}–{starts[i] - 1:g}"
+        gaps[label] = busy is None or bool(busy[i] and busy[i + 1])
+    return gaps

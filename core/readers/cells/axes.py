@@ -11,6 +11,7 @@ from core.arrays import Array
 from core.readers.cells.ages import TOTAL, age_groups, runs_into_next
 from core.readers.cells.checks import ADDITIVE
 from core.readers.cells.headings import DURATION
+from core.readers.cells.months import with_months_as_time
 from core.readers.language.labels import Period, parse_period, parse_week
 from core.readers.language.words import is_total
 from core.readers.log import Log
@@ -100,6 +101,8 @@ def read_times(cells: pd.DataFrame, names: list[str], titles: Titles, exact: boo
 
     `when` tells dates and changes of territory apart within a year.
     """
+    cells = cells if exact else with_months_as_time(cells, names)
+    names[:] = [name for name in names if name in cells]
     if not {"year", "cohort"} & set(cells) and not exact and (period := titles.period):
         label = period.label
         if (
@@ -134,18 +137,6 @@ def _counts_the_unborn(cells: pd.DataFrame) -> bool:
     return bool(counted.any() and (years + cells["age"] > date.today().year)[counted].mean() > 0.2)
 
 
-def _as_weeks(texts: list[str]) -> list[str]:
-    """Dates a week apart as the ISO weeks that they fall in. Other labels are unchanged."""
-    try:
-        days = [date.fromisoformat(text) for text in texts]
-    except ValueError:
-        return texts
-    steps = np.diff(sorted(day.toordinal() for day in days))
-    if len(steps) < 2 or steps.min() != 7 or (steps % 7).any():
-        return texts
-    return [f"{day:%G-W%V}" for day in days]
-
-
 def _without_shared_ends(periods: list[Period], united_nations: bool) -> list[Period]:
     """In 1950–1955, 1955–1960 each period lasts five years. The UN's do, even when one stands alone."""
     spans = sorted({period[:2] for period in periods if period.start >= 0})
@@ -164,7 +155,6 @@ def are_rolling(spans: list[tuple[int, int]]) -> bool:
 
 def _read_time(cells: pd.DataFrame, time: str, names: list[str], titles: Titles, log: Log) -> pd.DataFrame:
     codes, texts = _labels(cells[time])
-    texts = _as_weeks(texts) if "deaths" in cells else texts
     periods = [parse_period(text) or Period(int(TOTAL) if is_total(text) else int(text)) for text in texts]
     periods = _without_shared_ends(periods, titles.united_nations)
     spans = sorted({(period.start, period.start + period.width) for period in periods if period.start >= 0})

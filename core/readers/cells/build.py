@@ -34,12 +34,14 @@ def read_cells(table: Table, log: Log) -> Part:
 def read_planned(table: Table, plan: Plan, titles: Titles, log: Log) -> Part:
     """The table's figures, given the role of each column."""
     earlier_faults = len(log.faulty_lines)
-    cells, names = melt(table, plan, log)
+    cells, faulty, names = melt(table, plan, log)
     reshaped = len(cells) > len(table.lines)
     cells = meaning.name_values(cells, plan, titles, log)
+    faulty.columns = cells.columns
     meaning.read_dashes(cells, _measures(cells), plan, log)
-    meaning.scale_counts(cells, plan, titles, log)
-    meaning.exposure_in_years(cells, plan, log)
+    for part in (cells, faulty):
+        meaning.scale_counts(part, plan, titles, log)
+        meaning.exposure_in_years(part, plan, log)
     cells, kind = _stated_exposure(cells)
     as_read = cells
     probabilities = set(_measures(cells)) <= {"qx", "rate", "lx"}
@@ -67,7 +69,8 @@ def read_planned(table: Table, plan: Plan, titles: Titles, log: Log) -> Part:
     cells = _without_moments(cells, log)
     if cells[_measures(cells)].isna().all(axis=None):
         raise log.error("Every figure is missing. Check the download, and the roles of the columns.")
-    log.weigh(checks.lost_figures(as_read, cells, names))
+    lost = pd.concat([as_read[~as_read["line"].isin(cells["line"])], _stated_exposure(faulty)[0]])
+    log.weigh(checks.without_repeats(lost, ["sex", *names]))
     audit(table, plan, cells, log.faulty_lines[earlier_faults:], log)
     wholes = [name for name in names if name in cells and not plan.exact and (cells[name] == ALL).all()]
     cells = cells.drop(columns=["line", *wholes])
@@ -131,7 +134,7 @@ def _single_cells(cells: pd.DataFrame, names: list[str], plan: Plan, log: Log) -
     if not plan.exact:
         cells = without_nesting(cells, keys, names, measures, log)
     checks.check_totals(cells, keys, [name for name in ("sex", *names) if name in cells], measures, log)
-    cells = _some(checks.without_totals(cells, log), log)
+    cells = _some(checks.without_totals(cells, ["sex", *names], log), log)
     return cells
 
 
@@ -142,7 +145,9 @@ def _without_moments(cells: pd.DataFrame, log: Log) -> pd.DataFrame:
     keys = [key for key in _keys(cells) if key != "when"]
     earlier = (cells["when"] == "-") & cells.duplicated(keys, keep=False)
     log.pass_over(
-        cells["line"][earlier].to_numpy(), "the year before a change of territory; it is kept as after"
+        cells["line"][earlier].to_numpy(),
+        "the year before a change of territory; it is kept as after",
+        deathless=True,
     )
     return checks.one_row_a_cell(cells[~earlier].drop(columns="when"), keys, _measures(cells), log)
 

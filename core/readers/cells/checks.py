@@ -3,10 +3,12 @@
 import numpy as np
 import pandas as pd
 
+from core.data import Tally
 from core.data.tidy import total_level
 from core.readers.cells.ages import TOTAL, UNKNOWN
 from core.readers.cells.keys import combinations
 from core.readers.describe import listed
+from core.readers.language.words import is_total
 from core.readers.log import Log, lines_in_words
 from core.readers.records.repeats import rows_are_lives
 from core.readers.result import TotalCheck
@@ -105,7 +107,7 @@ def _compare(
         )
 
 
-def without_totals(cells: pd.DataFrame, log: Log) -> pd.DataFrame:
+def without_totals(cells: pd.DataFrame, labels: list[str], log: Log) -> pd.DataFrame:
     """Without totals over age or time, and without rows of unknown age or sex."""
     times = cells.filter(items=["year", "cohort"])
     reasons = {
@@ -120,18 +122,31 @@ def without_totals(cells: pd.DataFrame, log: Log) -> pd.DataFrame:
         return cells
     partly = cells["line"].isin(cells["line"][~dropped])
     for reason, rows in reasons.items():
-        log.pass_over(cells["line"][rows & dropped & ~partly].to_numpy(), reason)
+        in_total = "sex" in reason and "sex" in cells and (cells["sex"] == "total").any()
+        total = reason.startswith("a total") or bool(in_total)
+        log.pass_over(cells["line"][rows & dropped & ~partly].to_numpy(), reason, deathless=total)
         if (rows & partly).any():
             log.note(f"A column is left out: {reason}.")
+            cut(cells[rows & partly & (not total)], labels, reason, log)
         partly, dropped = partly & ~rows, dropped & ~rows
     return cells[~np.any(list(reasons.values()), axis=0)]
 
 
-def lost_figures(read: pd.DataFrame, kept: pd.DataFrame, names: list[str]) -> pd.DataFrame:
-    """The cells on lines of which nothing was kept. A total over sex or a group repeats its parts."""
-    lost = read[~read["line"].isin(kept["line"])].copy()
-    for name in lost.columns.intersection(["sex", *names]):
-        total = lost[name] == total_level(name)
-        if not total.all():
-            lost.loc[total, lost.columns.intersection(ADDITIVE)] = 0
-    return lost
+def without_repeats(cells: pd.DataFrame, labels: list[str]) -> pd.DataFrame:
+    """The cells with nil for each total that repeats its parts. `labels` name the sex and the groups."""
+    totals = [cells[name] == total_level(name) for name in labels if name in cells]
+    axes = cells.filter(items=["age", "year", "cohort", "week"])
+    totals += [
+        axis.isin([v for v in axis.unique() if v == TOTAL or is_total(str(v))]) for _, axis in axes.items()
+    ]
+    repeats = np.any([total for total in totals if not total.all()] or [np.zeros(len(cells))], axis=0)
+    cells = cells.assign(**{name: cells[name].mask(repeats, 0) for name in ADDITIVE if name in cells})
+    return cells if "deaths" in cells else cells.assign(deaths=0.0)
+
+
+def cut(cells: pd.DataFrame, labels: list[str], reason: str, log: Log) -> None:
+    """Accounts for cells that are left out of lines which are kept for their other cells."""
+    if len(cells):
+        lost = without_repeats(cells, labels)
+        exposure = float(lost["exposure"].sum()) if "exposure" in lost else None
+        log.cut(Tally("set aside", reason, 0, float(lost["deaths"].sum()), exposure))

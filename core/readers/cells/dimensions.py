@@ -8,6 +8,7 @@ import numpy as np
 from core.arrays import Array
 from core.readers.cells.headings import Heading
 from core.readers.cells.keys import crossed
+from core.readers.cells.months import MONTH
 from core.readers.language import vocabulary
 from core.readers.language.labels import parse_age, parse_period, parse_sex, parse_week
 from core.readers.language.numbers import digits_of
@@ -161,6 +162,7 @@ def find_groups(spare: dict[Field, Heading], placing: dict[Field, str]) -> list[
     for item in few:
         codes, named = carried_down(item), is_group_name(item.heading)
         levels = np.count_nonzero(np.bincount(codes))
+        named = named or (levels > 2 and bool(MONTH.fullmatch(fold(item.heading))))
         wanted = spare[item].measure[0] != "ignore" and not _is_code(item) and (named or not item.numeric)
         finer = crossed(cell, codes)
         needed = finer.max() - cell.max() >= max(length / 50, 2) and levels <= length / 2

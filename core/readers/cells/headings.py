@@ -75,7 +75,14 @@ def read_headings(fields: list[Field]) -> dict[Field, Heading]:
         for name, sex in (("qx", "male"), ("qy", "female")):
             headings[by_name[name]] = Heading(roles_of("qx"), sex=sex)
     if not any(heading.sex in ("female", "male") for heading in headings.values()):  # “persons” was a unit
-        headings = {item: replace(heading, sex=None) for item, heading in headings.items()}
+        return {item: replace(heading, sex=None) for item, heading in headings.items()}
+    for item, heading in headings.items():  # beside the sexes, “Deaths unknown” is not their total
+        if item.numeric and not heading.sex and not heading.age and is_unknown(item.heading):
+            name = " ".join(
+                word for word in fold(item.heading).split() if not is_unknown(word) and word != "sex"
+            )
+            roles = roles_of(name) or heading.roles
+            headings[item] = replace(heading, sex="unknown", roles=roles, rest=(), name=name)
     return headings
 
 

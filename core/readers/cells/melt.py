@@ -14,6 +14,7 @@ from core.readers import limits
 from core.readers.cells.dimensions import carried_down
 from core.readers.cells.headings import MEASURES
 from core.readers.cells.measures import Candidate
+from core.readers.cells.months import as_series
 from core.readers.cells.plan import Plan
 from core.readers.language import vocabulary
 from core.readers.language.labels import Period, age_from_date, parse_age, parse_period, parse_week
@@ -32,8 +33,8 @@ _NUMBERS = ("number", "count", "nr", "persons", "anzahl", "nombre")
 _SHARES = ("rate", "percent", "percentage", "rt", "pc", "prozent", "taux")
 
 
-def melt(table: Table, plan: Plan, log: Log) -> tuple[pd.DataFrame, list[str]]:
-    """The cells and the names of their groups. Ages and times are still text."""
+def melt(table: Table, plan: Plan, log: Log) -> tuple[pd.DataFrame, pd.DataFrame, list[str]]:
+    """The cells, those of faulty rows, and the names of their groups. Ages and times are still text."""
     limits.check_size(log.file, len(table.lines) * len({item.place for item in plan.values.values()}))
     sieve, figures = Sieve(table.lines, log), Figures(table, log, plan.exact)
     rows, names = _row_labels(table, plan, sieve, log)
@@ -42,13 +43,14 @@ def melt(table: Table, plan: Plan, log: Log) -> tuple[pd.DataFrame, list[str]]:
             rows[role] = _qualifier(role, item, figures, sieve)
     pieces = list(_pieces(table, plan, rows, figures, sieve, log))
     sieve.check()
-    if not sieve.keep.all():
-        pieces = [piece[sieve.keep] for piece in pieces]
     cells = pd.concat(pieces, ignore_index=True) if len(pieces) > 1 else pieces[0]
     if "\0group" in cells:
         names.append(groups.group_name("group", names, exact=False))
         cells = cells.rename(columns={"\0group": names[-1]})
-    return cells.astype(dict.fromkeys(cells.select_dtypes(["str", "object"]), "category")), names
+    faulty = cells[np.tile(sieve.faulty, len(pieces))]
+    if not sieve.keep.all():
+        cells = cells[np.tile(sieve.keep, len(pieces))].reset_index(drop=True)
+    return cells.astype(dict.fromkeys(cells.select_dtypes(["str", "object"]), "category")), faulty, names
 
 
 def _row_labels(table: Table, plan: Plan, sieve: Sieve, log: Log) -> tuple[dict[str, object], list[str]]:
@@ -80,6 +82,7 @@ def _row_labels(table: Table, plan: Plan, sieve: Sieve, log: Log) -> tuple[dict[
             texts = [_age_label(text, log) for text in _without_unit(texts, log)]
             good = [bool(parse_age(text)) for text in texts]
         else:
+            texts = texts if all(map(parse_period, texts)) else as_series(texts) or texts
             good = [
                 bool(parse_period(t) or is_total(t) or (item.heading == role and re.fullmatch(r"\d{1,4}", t)))
                 for t in texts
@@ -96,10 +99,14 @@ def _row_labels(table: Table, plan: Plan, sieve: Sieve, log: Log) -> tuple[dict[
                 [roles_of(level)[:1] in ((("deaths", WHOLE),), (("qx", WHOLE),)) for level in levels]
             )
             other = ~deaths if deaths.any() else lapses | (np.array(levels) == ALL)
-            sieve.routine(other[codes], "lapses or other exits, not deaths")
+            sieve.routine(other[codes], "lapses or other exits, not deaths", deathless=True)
         units = np.array([fold(level) for level in levels])
         if not plan.exact and np.isin(units, _NUMBERS).any() and np.isin(units, _SHARES).any():
-            sieve.routine(np.isin(units, _SHARES)[codes], "a rate or a share, beside the numbers themselves")
+            sieve.routine(
+                np.isin(units, _SHARES)[codes],
+                "a rate or a share, beside the numbers themselves",
+                deathless=True,
+            )
         names.append(groups.group_name(item.name, names, plan.exact))
         rows[names[-1]] = groups.categories(codes, levels)
     return rows, names
@@ -146,7 +153,9 @@ def _qualifier(role: str, item: Field, figures: Figures, sieve: Sieve) -> Array:
     codes, texts = item.cells.labels
     if role == "duration":
         numbers[np.array([bool(re.match(r"ult|\d+ ?\+", text.lower())) for text in texts])[codes]] = np.nan
-        sieve.routine(np.array([is_total(text) for text in texts])[codes], "a total over durations")
+        sieve.routine(
+            np.array([is_total(text) for text in texts])[codes], "a total over durations", deathless=True
+        )
         wrong = numbers < 0
     else:
         endless = np.array([text.lower() in ("inf", "infinity", "", "na", "-1", "999") for text in texts])[
@@ -201,9 +210,11 @@ def _row_measures(plan: Plan, sieve: Sieve) -> Array | None:
         return None
     roles = [plan.levels[text].role if text in plan.levels else "" for text in item.cells.labels[1]]
     codes = carried_down(item)
-    sieve.routine((np.array(roles) == "lapses")[codes], "lapses, not deaths")
+    sieve.routine((np.array(roles) == "lapses")[codes], "lapses, not deaths", deathless=True)
     roles = [role if role in MEASURES and role != "lapses" else "" for role in roles]
-    sieve.routine((np.array(roles) == "")[codes], f"a measure in “{item.name}” that is not needed")
+    sieve.routine(
+        (np.array(roles) == "")[codes], f"a measure in “{item.name}” that is not needed", deathless=True
+    )
     return np.array(roles, object)[codes]
 
 

@@ -42,7 +42,9 @@ def without_nesting(
                 log.warn(f"{said} If they contain them, choose one level; do not pool them.")
                 continue
             nested = cells[name].isin(sums)
-            log.pass_over(cells["line"][nested].to_numpy(), "a sum of other rows, which are kept")
+            log.pass_over(
+                cells["line"][nested].to_numpy(), "a sum of other rows, which are kept", deathless=True
+            )
             log.warn(f"{said} They are set aside, so that nobody is counted twice.")
             cells = cells[~nested].copy()
         _warn_by_name(list(cells[name].dropna().unique()), name, log)

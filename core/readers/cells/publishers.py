@@ -39,11 +39,13 @@ def _united_nations(table: Table, names: list[str], log: Log) -> Table:
     headings = np.zeros(len(table.lines), bool)
     if "type" in names:
         headings = table.fields[names.index("type")].cells.each_text(lambda text: "Separator" in text, bool)
-    log.pass_over(table.lines[headings], "a heading over a list of regions")
+    log.pass_over(table.lines[headings], "a heading over a list of regions", deathless=True)
     rows = np.flatnonzero(~headings) if headings.any() else slice(None)
     fields = [
         replace(
-            item, cells=item.cells.take(rows), path=item.path[-1:] if name.endswith("code") else item.path
+            item,
+            cells=item.cells.take(rows),
+            path=item.path[-1:] if name.endswith("code") else item.path,
         )
         for item, name in zip(table.fields, names, strict=True)
         if name not in ("author", "source", "sourceyear", "type") or log.given(f"column:{item.name}")

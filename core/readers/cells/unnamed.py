@@ -8,7 +8,8 @@ import numpy as np
 
 from core.readers.cells.headings import MEASURES, Heading
 from core.readers.cells.measures import EXPOSURES, RATES, Candidate
-from core.readers.language.words import CHOSEN, WHOLE, per_of, roles_of
+from core.readers.cells.months import MONTH
+from core.readers.language.words import CHOSEN, WHOLE, fold, per_of, roles_of
 from core.readers.log import Log
 from core.readers.tables.table import Field
 
@@ -56,7 +57,9 @@ def mark_values(
 ) -> None:
     """Gives the role `value` to the unnamed columns that hold the table's figures, and none to the others."""
     unnamed = {
-        item: value for item, value in values.items() if value.role in ("", "value") and value.fit < CHOSEN
+        item: value
+        for item, value in values.items()
+        if value.role in ("", "value") and value.fit < CHOSEN and not MONTH.fullmatch(fold(item.heading))
     }
     labelled = any(value.heading.labelled for value in unnamed.values())
     chosen = [value for value in values.values() if value.role == "value" and value.fit == CHOSEN]

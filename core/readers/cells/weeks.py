@@ -3,9 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from core.data import Tally
 from core.data.tidy import CELL
-from core.readers.cells.checks import ADDITIVE, lost_figures
+from core.readers.cells.checks import ADDITIVE, cut
 from core.readers.describe import listed
 from core.readers.log import Log
 
@@ -56,21 +55,11 @@ def without_weeks(cells: pd.DataFrame, keys: list[str], log: Log) -> tuple[pd.Da
         left = pd.MultiIndex.from_frame(weeks[keys]).isin(pd.MultiIndex.from_frame(years[lacking][keys]))
         reason, used = f"{unit}s of an incomplete year", pd.concat([weeks["line"][~left], stated["line"]])
         log.pass_over(np.setdiff1d(weeks["line"][left], used), reason)
-        _cut(years[lacking & years["line"].isin(used)], keys, reason, log)
+        parts = years[lacking & years["line"].isin(used)].rename(columns={"population": "exposure"})
+        cut(parts, [key for key in keys if key not in CELL], reason, log)
         years = years[~lacking]
     years = pd.concat([stated, years], ignore_index=True) if len(stated) else years
     return years.rename(columns={"population": "exposure"}), kept
-
-
-def _cut(parts: pd.DataFrame, keys: list[str], reason: str, log: Log) -> None:
-    """Accounts for part years on lines that are kept for their other years."""
-    if len(parts):
-        lost = lost_figures(parts, parts[:0], [key for key in keys if key not in (*CELL, "sex")])
-        exposure = lost.filter(items=_AT_RISK)
-        total = float(exposure.iloc[:, -1].sum()) if exposure.size else None
-        log.cuts.setdefault(log.file, []).append(
-            Tally("set aside", reason, 0, float(lost["deaths"].sum()), total)
-        )
 
 
 def _added_up(

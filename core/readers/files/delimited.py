@@ -72,6 +72,11 @@ def _separator(content: bytes) -> str:
         scores[mark] = (cut + max(counts.values(), default=0)) / 2
     spaced = [line.split() for line in numeric if re.search(r"[\d.+] +[-\d.]", line)]
     best = max(scores, key=lambda mark: scores[mark] * (0.6 if mark == "," else 1))
+    commas = Counter(line.count(",") for line in numeric).most_common(1)
+    if best == "," and any(
+        re.fullmatch(rf"[^,\d]+(,[^,\s\d][^,\d]*){{{n}}}", lines[0]) for n, _ in commas if n
+    ):
+        return best  # the first line names as many columns as the rows have
     if best == "," and not any("," in line and not re.search(r"\d,\d", line) for line in lines[:60]):
         scores[best] *= 0.5  # no header has a comma, so these may be decimal commas
     elif best == "," and all(not re.search(r",\D|\D,|,$", " ".join(cells)) for cells in spaced):

@@ -10,9 +10,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from core.arrays import Array
 from core.errors import InputError
 from core.readers.files.session import remembered
+from core.readers.language.words import WHOLE, roles_of
 from core.readers.limits import check_size
+from core.readers.records.names import identifies, record_word
 
 #: A table's name within its file, the line of title above it, and the table.
 _Tables = Iterator[tuple[str, str, pd.DataFrame]]
@@ -57,13 +60,26 @@ def _parquet(content: bytes) -> _Tables:
 
 
 def _stata(content: bytes) -> _Tables:
-    yield "", "", pd.read_stata(io.BytesIO(content))
+    with pd.read_stata(io.BytesIO(content), iterator=True) as file:
+        yield "", "", _by_labels(file.read(), file.variable_labels())
 
 
 def _spss(content: bytes) -> _Tables:
     from pyreadstat import read_sav
 
-    yield "", "", read_sav(io.BytesIO(content), apply_value_formats=True)[0]
+    frame, about = read_sav(io.BytesIO(content), apply_value_formats=True)
+    yield "", "", _by_labels(frame, about.column_names_to_labels)
+
+
+def _by_labels(frame: pd.DataFrame, labels: Mapping[Any, str | None]) -> pd.DataFrame:
+    """A variable such as `v3` goes by its label, if that says what it holds and its name does not."""
+
+    def says(text: str) -> bool:
+        return bool(record_word(text) or identifies(text) or any(fit == WHOLE for _, fit in roles_of(text)))
+
+    return frame.rename(
+        columns={k: label for k, label in labels.items() if label and says(label) and not says(k)}
+    )
 
 
 def _pc_axis(content: bytes) -> _Tables:
@@ -92,7 +108,7 @@ def _r(content: bytes) -> _Tables:
 
     classes = {
         **DEFAULT_CLASS_MAP,
-        "Date": lambda days, _: pd.to_datetime(np.ma.filled(np.ma.array(days, float), np.nan), unit="D"),
+        "Date": lambda days, _: pd.to_datetime(_figures(days), unit="D"),
         "POSIXct": _local_times,
     }
     saved = parse_data(content, extension=".rda" if content.startswith(b"RD") else ".rds")
@@ -109,6 +125,8 @@ def _r_tables(name: str, value: Any) -> _Tables:
         yield name, "", value
     elif isinstance(value, Mapping) and {"Dxt", "Ext", "ages", "years"} <= set(value):
         yield name, "", _stmomo(value)
+    elif isinstance(value, Mapping) and {"rate", "pop", "age", "year"} <= set(value):
+        yield name, "", _demogdata(value)
     elif isinstance(value, Mapping):
         for key, item in value.items():
             yield from _r_tables(f"{name}/{key}".lstrip("/"), item)
@@ -130,8 +148,26 @@ def _stmomo(data: Mapping[str, Any]) -> pd.DataFrame:
         frame["sex"] = series
     exposure = "initial_exposure" if kind == "initial" else "exposure"
     for column, key in (("deaths", "Dxt"), (exposure, "Ext")):
-        frame[column] = np.ma.filled(np.ma.array(data[key], float), np.nan).ravel()
+        frame[column] = _figures(data[key])
     return frame
+
+
+def _demogdata(data: Mapping[str, Any]) -> pd.DataFrame:
+    """The demography package's central rates and exposures: a matrix of age by year for each series."""
+    if (kind := str(np.ravel(data.get("type", "mortality"))[0])) != "mortality":
+        raise InputError(f"This demogdata object holds {kind}. Save one of mortality.")
+    series = list(data["rate"])
+    column = "sex" if set(series) <= {"female", "male", "total"} else "group"
+    cells = pd.MultiIndex.from_product([series, data["age"], data["year"]], names=[column, "age", "year"])
+    figures = {
+        name: np.concatenate([_figures(data[key][each]) for each in series])
+        for name, key in (("mx", "rate"), ("exposure", "pop"))
+    }
+    return pd.DataFrame(figures, cells).reset_index()
+
+
+def _figures(matrix: Any) -> Array:
+    return np.ma.filled(np.ma.array(matrix, float), np.nan).ravel()
 
 
 #: How each format's files begin, and its reader.

@@ -44,5 +44,10 @@ def parse_date(text: str) -> Date | None:
         name, day, year = match.groups()
     else:
         return None
-    month = _MONTHS.get(name[:4]) or _MONTHS.get(name[:3])
+    month = month_named(name)
     return Date(int(year), month, int(day)) if month else None
+
+
+def month_named(name: str) -> int | None:
+    """The number of the month whose name, in small letters, begins like this one."""
+    return _MONTHS.get(name[:4]) or _MONTHS.get(name[:3])

@@ -56,9 +56,9 @@ ROLES = {
     """),
     "central_exposure": _phrases("""
         central exposure, central exposed to risk, central etr, exposure central, ecx, exc, person years,
-        personyears, person years at risk, pyrs, pys, py, person months, person weeks, person days, life
-        years, years lived, years at risk, risk time, exposure years, personenjahre, risikojahre, personnes
-        annees, annees personnes, personas ano, anni persona, persoonsjaren, risktid, personar
+        personyears, person years at risk, pyrs, pyears, pys, py, person months, person weeks, person days,
+        life years, years lived, years at risk, risk time, exposure years, personenjahre, risikojahre,
+        personnes annees, annees personnes, personas ano, anni persona, persoonsjaren, risktid, personar
     """),
     "initial_exposure": _phrases("""
         initial exposure, initial exposed to risk, initial etr, exposure initial, lives at start, alive at

@@ -8,6 +8,7 @@ import pandas as pd
 from core.arrays import Array
 from core.data import Lifespans
 from core.readers import limits
+from core.readers.cells.labelled import labelled_rows
 from core.readers.describe import listed
 from core.readers.language.labels import OLDEST
 from core.readers.language.words import IN_A_YEAR, UNITS, is_total, unit_named
@@ -48,6 +49,7 @@ class _Reader(Records):
         self._skip_totals()
         self._read_values()
         self._ages_from_dates()
+        unread = ~self.sieve.keep
         event = set_exits(self)
         set_entries(self)
         self._check(event)
@@ -57,9 +59,11 @@ class _Reader(Records):
         self.sieve.check()
         columns = {name: self.values[name] for name in Lifespans.COLUMNS if name in self.values}
         frame = pd.DataFrame(columns | {"event": event} | labels, copy=False)
-        kept = counted_once(frame, self.found.get("ignore", []), self)
+        kept = counted_once(frame, self.found, self)
         if not self.sieve.keep.all():
-            lost = frame.assign(line=self.table.lines, lives=self.values.get("count", 1))[~self.sieve.keep]
+            died = np.where(unread & self.death_given, 1.0, event)
+            lost = frame.assign(line=self.table.lines, event=died, lives=self.values.get("count", 1))
+            lost = lost[~self.sieve.keep]
             years = (lost["exit_age"] - lost["entry_age"]).clip(lower=0)
             self.log.weigh(lost.assign(deaths=lost["event"] * lost["lives"], exposure=years * lost["lives"]))
         frame = kept
@@ -67,7 +71,9 @@ class _Reader(Records):
             frame = self._repeated(frame, self.values["count"][self.sieve.keep])
         frame = frame.astype({name: int for name in ("event", "cohort") if name in frame})
         if len({text for _, text in self.table.sections}) > 1:
-            self.log.warn("Headings among the records are not used. To keep what they say, make it a column.")
+            self.log.warn(
+                "Headings among the records are not used. To keep what they say, mark the lines below them."
+            )
         if unused := [item.name for item in self.found.get("ignore", [])]:
             self.log.note(f"Columns not used: {listed(unused, 12)}.")
         return Lifespans(groups.finished_labels(frame))
@@ -85,7 +91,7 @@ class _Reader(Records):
         for item in self.table.fields:
             if item not in self.found.get("group", []) and item is not self.fields.get("sex"):
                 total[tail] |= item.cells.take(tail).each_text(is_total, bool)
-        self.sieve.routine(total, "a total, not a record")
+        self.sieve.routine(total, "a total, not a record", deathless=True)
 
     def _read_values(self) -> None:
         dated = {role: item for role, item in self.fields.items() if role.endswith("_date")}
@@ -100,6 +106,7 @@ class _Reader(Records):
             self.values["right_trunc_age"][
                 none | (np.isinf(unlimited.plain) if unlimited.plain is not None else False)
             ] = np.nan
+        self.death_given = ~np.isnan(self.values.get("death_date", np.nan))
         for role, values in self.values.items():
             kind = "date" if role in dated else "number"
             self.sieve.fault(
@@ -211,7 +218,13 @@ class _Reader(Records):
 
     def _labels(self) -> dict[str, pd.Categorical]:
         labels = {}
-        if item := self.fields.get("sex"):
+        sexed = dict.fromkeys(self.found.get("sex", []), "sex")
+        marked = {kind: new for kind, _, new in labelled_rows(self.table, sexed, self.log)}
+        if other := set(marked) - {"sex", "group"}:
+            raise self.log.error(
+                f"Lines of records take a sex or a group. Remove the label for the {min(other)}."
+            )
+        if item := marked.get("sex") or self.fields.get("sex"):
             codes, texts = item.cells.labels
             sexes = groups.sex_levels(item, texts, self.log)
             unsure = np.array([sex in (None, "unknown") for sex in sexes])[codes] & self.sieve.keep
@@ -225,7 +238,7 @@ class _Reader(Records):
             titles = Titles(self.table, self.log.file)
             if sex := groups.ask_sex(titles.sex, titles.sex_of_file, self.log):
                 labels["sex"] = groups.categories(np.zeros(len(self.table.lines), int), [sex])
-        for item in self.found.get("group", []):
+        for item in filter(None, (*self.found.get("group", []), marked.get("group"))):
             codes, texts = item.cells.labels
             name = groups.group_name(item.name, labels, self.exact)
             labels[name] = groups.categories(

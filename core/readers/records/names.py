@@ -24,6 +24,7 @@ ROLES = {
     "birth_time": "Birth as a decimal year",
     "amount": "Amount insured or paid",
     "count": "Number of lives that the row stands for",
+    "id": "Member or policy number",
     "sex": "Sex",
     "group": "Group, to filter by",
     "bands": "Number, to filter by in bands",
@@ -72,11 +73,12 @@ _REASON = re.compile(r"reason|cause|type|mode|status|grund|motif|motivo|code$")
 _ID = re.compile(
     r"(^| )(id|no|nr|number|ref|reference|key|name|surname|rownames|row|index|unnamed|nummer|numero|notes?"
     r"|comments?|remarks?)$|^(policy|member|person|police|poliza)$|(nummer|(policy|member|person"
-    r"|client|customer|record)(id|no|nr))$|^id "
+    r"|client|customer|record)(id|no|nr))$|^id |^nino$"
 )
 _IDENTIFIED = {
-    "person": r"\b(member|person|pensioner|annuitant|client|customer|insured|life|employee|patient|subject"
-    r"|participant|mitglied|versicherte|assure|adherent|deelnemer|ni\b|national insurance|social security)",
+    "person": r"\b(member|person|memb?\b|mbr|pensioner|annuitant|client|customer|insured|life|employee"
+    r"|patient|subject|payroll|participant|mitglied|versicherte|assure|adherent|deelnemer|ni(no)?\b"
+    r"|national insurance|social security)",
     "policy": r"\b(policy|contract|certificate|police|poliza|polis|vertrag|contrat)",
     "anything": r"^(unique |record ?)?(id|ref|reference|key)$",
 }

@@ -19,14 +19,15 @@ _DEATH_WORDS = {word for word in vocabulary.DIED if len(word) > 3} - {"claim"}
 def read_outcome(field: Field, wanted: Array, reverse: bool, log: Log) -> Array:
     """1 for a death, 0 for any other end, and NaN where the cell does not say.
 
-    Only the `wanted` rows are looked at. With `reverse`, a yes means that the person left alive.
+    Only the labels in `wanted` rows count. With `reverse`, a yes means that the person left alive.
     """
     if wanted.all():
         return _outcomes(field, *field.cells.labels, reverse, log)
-    outcome = np.full(len(wanted), np.nan)
+    codes, labels = field.cells.labels
+    outcome = np.full(len(labels), np.nan)
     if wanted.any():
-        outcome[wanted] = _outcomes(field, *field.cells.take(wanted).labels, reverse, log)
-    return outcome
+        outcome[codes[wanted]] = _outcomes(field, *field.cells.take(wanted).labels, reverse, log)
+    return outcome[codes]
 
 
 def _outcomes(field: Field, codes: Array, labels: list[str], reverse: bool, log: Log) -> Array:

@@ -1,9 +1,14 @@
 """Several rows for one person or policy: rows typed twice, and pensions or policies held side by side."""
 
+import re
+
 import numpy as np
 import pandas as pd
 
 from core.arrays import Array
+from core.data import Tally
+from core.readers.language.dates import parse_date
+from core.readers.language.words import fold
 from core.readers.log import Log, lines_in_words
 from core.readers.records.names import identifies
 from core.readers.records.window import Records
@@ -16,18 +21,24 @@ _OPTIONS = {
 }
 #: A bare “id” that repeats on more than this share of the rows may well name pairs or families.
 _MOST_REPEATED = 0.2
+#: The share of a person's further rows that may give another date of birth.
+_MISTYPED = 0.1
 #: Ages closer than this, about half a day, are the same.
 _SAME = 1e-3
 
 
-def counted_once(frame: pd.DataFrame, unused: list[Field], records: Records) -> pd.DataFrame:
+def counted_once(frame: pd.DataFrame, columns: dict[str, list[Field]], records: Records) -> pd.DataFrame:
     """The kept rows of `frame`, which has one for each row of the table, with nobody counted twice.
 
-    Rows of one person that follow one another, as with a row for each year, are left as they are.
+    `columns` are the table's, by role. Rows of one person that follow one another, as with a row for each
+    year, are left as they are.
     """
     sieve, log = records.sieve, records.log
-    ids = sorted((item for item in unused if identifies(item.heading)), key=_rank)
-    if not ids or "count" in records.values:
+    if "count" in records.values:
+        return frame[sieve.keep]
+    ids = sorted(columns.get("id", []), key=_rank) or _like_identifiers(columns.get("ignore", []), records)
+    if not ids:
+        _warn_of_copies(frame, columns.get("ignore", []), records)
         return frame[sieve.keep]
     item, codes = ids[0], ids[0].cells.labels[0]
     known = sieve.keep & item.cells.filled
@@ -43,7 +54,8 @@ def counted_once(frame: pd.DataFrame, unused: list[Field], records: Records) -> 
     if not len(again):
         return frame[sieve.keep]
     default = "once" if "issue_age" in frame else "person"  # each policy has policy years of its own
-    if identifies(item.heading) == "anything" and len(again) > _MOST_REPEATED * known.sum():
+    vague = identifies(item.heading) == "anything" or "id" not in columns
+    if vague and len(again) > _MOST_REPEATED * known.sum():
         default = "each"
     where = lines_in_words(records.table.lines[again])
     text = f"The same “{item.name}” comes again for the same time, on {where}. How are these rows counted?"
@@ -62,7 +74,47 @@ def counted_once(frame: pd.DataFrame, unused: list[Field], records: Records) -> 
         log.warn(f"{shared} Each is counted, so one death may count several times.")
         return frame[sieve.keep]
     log.warn(f"{shared} Each person is counted once, with their amounts added up.")
-    return pd.concat([frame[sieve.keep].drop(tangled.index), _merged(tangled)]).sort_index(kind="stable")
+    merged = _merged(tangled)
+    before, after = (
+        np.array([len(t), t["event"].sum(), (t["exit_age"] - t["entry_age"]).sum()])
+        for t in (tangled, merged)
+    )
+    fewer, deaths, years = (before - after).tolist()
+    log.cut(
+        Tally(
+            "set aside", "a further row for a person who is counted once", max(int(fewer), 0), deaths, years
+        )
+    )
+    return pd.concat([frame[sieve.keep].drop(tangled.index), merged]).sort_index(kind="stable")
+
+
+def _like_identifiers(unused: list[Field], records: Records) -> list[Field]:
+    """Whatever its name, the column in which a value that comes again nearly always has the same birth."""
+    if "birth_date" not in records.values:
+        return []
+    repeats = {}
+    for item in unused:
+        timed = re.search(r"\b(age|date|days)\b", fold(item.heading)) or item.share(parse_date) > 0.5
+        if timed or item.share(re.compile(r"\d[.,]\d+$").search) > 0.5:  # these may follow from the birth
+            continue
+        rows = records.sieve.keep & item.cells.filled
+        codes, birth = item.cells.labels[0][rows], records.values["birth_date"][rows]
+        again, one = len(codes) - np.count_nonzero(np.bincount(codes)), np.zeros(codes.max(initial=0) + 1)
+        one[codes] = birth
+        if np.count_nonzero(one[codes] != birth) < _MISTYPED * again:
+            repeats[item] = again
+    return sorted(repeats, key=repeats.__getitem__)[-1:]
+
+
+def _warn_of_copies(frame: pd.DataFrame, unused: list[Field], records: Records) -> None:
+    """Two people may share their dates, but seldom an amount as well."""
+    if {"birth_date", "amount"} <= set(records.values):
+        others = {f"unused {item.name}": item.cells.labels[0] for item in unused}
+        if (copies := frame.assign(**others).duplicated().to_numpy() & records.sieve.keep).any():
+            records.log.warn(
+                f"Earlier rows come again on {lines_in_words(records.table.lines[copies])}. With no member "
+                "number to show that they are copies, each is counted."
+            )
 
 
 def rows_are_lives(log: Log) -> bool:
@@ -75,7 +127,7 @@ def rows_are_lives(log: Log) -> bool:
 
 
 def _rank(item: Field) -> int:
-    return ("person", "policy", "anything").index(identifies(item.heading) or "")
+    return (None, "person", "policy", "anything").index(identifies(item.heading))  # None: the user's choice
 
 
 def _tangled(rows: pd.DataFrame) -> Array:

@@ -9,7 +9,7 @@ from core.readers.language.labels import parse_period, parse_sex, sex_named
 from core.readers.language.numbers import digits_of, plain_label
 from core.readers.language.words import WHOLE, fold, is_total, roles_of
 from core.readers.log import Log
-from core.readers.records.names import ENDS, ROLES, is_identifier, record_word
+from core.readers.records.names import ENDS, ROLES, identifies, is_identifier, record_word
 from core.readers.records.neighbours import place_spare_dates, settle_age, without_others
 from core.readers.tables.groups import is_group_name
 from core.readers.tables.table import Field, Table
@@ -20,7 +20,7 @@ _WHEN = (
     r"\b(age|dt|dod|year|n?days|months|edad|eta|fecha|data|annee|ano)\b|dat[eou]|alter|alder|jahr|life|longev"
 )
 _MOST_LEVELS = 250
-SHARED_ROLES = ("group", "bands", "ignore")
+SHARED_ROLES = ("id", "group", "bands", "ignore")
 
 
 def is_exact(table: Table) -> bool:
@@ -138,7 +138,8 @@ def assign(table: Table, log: Log) -> dict[str, list[Field]]:
             guesses |= {item: None for item in rivals if item is not winner}
     found: dict[str, list[Field]] = {}
     for item, guess in guesses.items():
-        default = guess or ("group" if _is_group(item, exact) else "ignore")
+        unused = "id" if identifies(item.heading) else "ignore"
+        default = guess or ("group" if _is_group(item, exact) else unused)
         text = f"What does the column “{item.name}” hold?"
         role = log.ask(f"column:{item.name}", text, ROLES, default, item.cells.examples)
         found.setdefault(role, []).append(item)

@@ -37,7 +37,7 @@ class Records:
         lives = self.sieve.keep * self.values.get("count", 1)
         sums = [float(np.nansum(lives * np.maximum(figure, 0))) for figure in (deaths, years)]
         if any(sums):
-            self.log.cuts.setdefault(self.log.file, []).append(Tally("outside the study", reason, 0, *sums))
+            self.log.cut(Tally("outside the study", reason, 0, *sums))
 
     def leave_out(self, rows: Array, reason: str) -> None:
         """Set rows aside with a warning. Unlike faults, however many they are, the others can be trusted."""

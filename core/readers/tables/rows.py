@@ -65,7 +65,7 @@ def _unmark_headers(sheet: Sheet, data: Array, filled: Array) -> None:
         seen = set()
         for row in range(start, min(start + 3, len(data) - 1)):
             cells = sheet.row(row)
-            axis = axis_of(cells) or ("names" if _is_names(cells) else None)
+            axis = axis_of(cells) or ("names" if _is_names(cells, sheet.row(row + 1)) else None)
             if axis is None or axis in seen or not data[row] or axis == axis_of(sheet.row(row + 1)):
                 break
             if axis == "numbering" and not above:
@@ -80,9 +80,9 @@ def _names_these(names: list[str], cells: list[str]) -> bool:
     return known_names(over) > 1 and any(("age", WHOLE) in roles_of(name) for name in over)
 
 
-def _is_names(cells: list[str]) -> bool:
-    """A header in which a few names look like figures, such as `12a(x)`."""
-    names = known_names(cells)
+def _is_names(cells: list[str], below: list[str]) -> bool:
+    """A header in which a few names look like figures, such as `12a(x)`. Labels come again `below`."""
+    names = known_names([cell for cell, other in zip(cells, below, strict=True) if cell != other])
     return names >= 3 and names > 1.5 * sum(map(is_figure, cells))
 
 

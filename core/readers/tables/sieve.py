@@ -12,15 +12,16 @@ class Sieve:
 
     def __init__(self, lines: Array, log: Log) -> None:
         self.lines, self.keep = lines, np.ones(len(lines), bool)
-        self._log, self._faults, self._warned = log, 0, len(log.warnings)
+        self.faulty = np.zeros(len(lines), bool)
+        self._log, self._warned = log, len(log.warnings)
 
     def fault(self, wrong: Array, reason: str, field: Field | None = None) -> None:
         rows = self._drop(wrong)
-        self._faults += len(rows)
+        self.faulty[rows] = True
         self._log.set_aside(self.lines[rows], reason, (lambda i: field.cells[rows[i]]) if field else None)
 
-    def routine(self, unwanted: Array, reason: str) -> None:
-        self._log.pass_over(self.lines[self._drop(unwanted)], reason)
+    def routine(self, unwanted: Array, reason: str, deathless: bool = False) -> None:
+        self._log.pass_over(self.lines[self._drop(unwanted)], reason, deathless)
 
     def _drop(self, rows: Array) -> Array:
         dropped = np.flatnonzero(rows & self.keep)
@@ -29,7 +30,7 @@ class Sieve:
 
     def check(self) -> None:
         """Where most rows are at fault, the rest cannot be trusted either."""
-        if self._faults > self.keep.sum() or not self.keep.any():
+        if self.faulty.sum() > self.keep.sum() or not self.keep.any():
             own = f"{self._log.file}: "
             said = [
                 text.removeprefix(own) for text in self._log.warnings[self._warned :] if "Set aside" in text

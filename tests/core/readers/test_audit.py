@@ -56,10 +56,22 @@ def test_swapped_columns_are_asked_about(reading):
     assert reading(text, plausible="yes").datasets
 
 
-def test_uneven_gaps_are_only_noted(reading):
-    result = reading("age,deaths,exposure\n60,1,90\n61,2,80\n65,3,70\n")
+@pytest.mark.parametrize(("deaths", "said"), [(2, "notes"), (20, "warnings")])
+def test_a_gap_in_the_file_is_a_warning_unless_the_study_is_small(deaths, said, reading):
+    result = reading(f"age,deaths,exposure\n60,1,900\n61,{deaths},800\n65,{deaths},700\n")
     assert result.datasets
-    assert any("62–64" in note for note in result.notes)
+    assert any("62–64" in text for text in getattr(result, said))
+
+
+def test_a_gap_that_the_reading_makes_is_asked_about(reading):
+    (question,) = reading("age,deaths,exposure\n60,1,90\n61,2,90\nsixty-two,4,90\n63,3,90\n").questions
+    assert "sixty-two" in question.text
+
+
+def test_ages_in_uneven_steps_are_asked_about(reading, data):
+    text = "age,deaths,exposure\n" + "".join(f"{age},{age},9000\n" for age in (18, 30, 45, 65, 75, 85))
+    assert [question.topic for question in reading(text).questions] == ["ages"]
+    assert data(text, ages="groups").table.age_width.tolist() == [12, 15, 20, 10, 10, 10]
 
 
 def test_probabilities_beside_survivors_can_be_chosen(data):

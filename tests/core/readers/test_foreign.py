@@ -5,8 +5,10 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
+import rdata
 import xlsxwriter
 
 from core.errors import InputError
@@ -86,3 +88,25 @@ def test_a_note_repeated_down_a_sheet_is_refused(reading):
         book.add_worksheet().write_column(0, 0, ["note " * 6_200] * 15_000)
     with pytest.raises(InputError, match="long text is repeated"):
         reading(buffer.getvalue())
+
+
+def test_variables_go_by_their_labels_where_their_names_say_nothing(data):
+    file = io.BytesIO()
+    frame = pd.DataFrame({"v1": [60, 61], "v2": [3, 4], "exposure": [90.5, 80.5]})
+    frame.to_stata(
+        file, write_index=False, variable_labels={"v1": "Age", "v2": "Deaths", "exposure": "Lives"}
+    )
+    table = data(("study.dta", file.getvalue())).table
+    assert table[["age", "deaths", "exposure"]].to_numpy().tolist() == [[60, 3, 90.5], [61, 4, 80.5]]
+
+
+def test_the_demography_packages_rates_and_exposures(tmp_path, data):
+    rates = np.array([[0.01, 0.02], [0.03, 0.04]])
+    saved = {"type": np.array(["mortality"]), "age": np.array([60.0, 61]), "year": np.array([2000.0, 2001])}
+    saved |= {
+        "rate": {"female": rates, "male": 2 * rates},
+        "pop": dict.fromkeys(("male", "female"), np.full((2, 2), 100.0)),
+    }
+    rdata.write_rds(tmp_path / "france.rds", saved)
+    table = data(("france.rds", (tmp_path / "france.rds").read_bytes())).table
+    assert table.set_index(["sex", "age", "year"]).deaths["male", 60, 2001] == 4

@@ -177,3 +177,11 @@ def test_the_detected_mapping_gives_the_same_data_for_the_cases():
 
 def test_the_detected_mapping_gives_the_same_data_for_real_files(real_data):
     assert_same_with_mapping([path for path in sorted((real_data / "files").iterdir()) if path.is_file()])
+
+
+def test_lines_of_records_take_a_sex_and_a_group(data):
+    text = "Age at entry,Age at exit,Died\n60.5,70.5,1\n61.5,72.5,0\n62.5,73.5,1\n"
+    marks = {"lines:2-3:sex": "female", "lines:4-4:sex": "male", "lines:2-2:group": "Staff"}
+    table = data(text, answers=marks).table
+    assert table.sex.tolist() == ["female", "female", "male"]
+    assert table.group.tolist() == ["Staff", "unknown", "unknown"]

@@ -1,5 +1,6 @@
 """Months and weeks are added up to years, and what is left out is accounted for."""
 
+import pandas as pd
 import pytest
 
 MONTHS = [f"{year}M{month:02}" for year in (2020, 2021) for month in range(1, 13)][:15]
@@ -25,3 +26,24 @@ def test_a_part_year_across_is_accounted_for(labels, data):
     )
     assert counts.select("total").table.deaths.sum() == 6 * (len(labels) - 3)
     assert sum(tally.deaths for tally in counts.left_out) == 6 * 3
+
+
+STARTS = pd.date_range("2010-01-01", periods=15, freq="MS")
+
+
+@pytest.mark.parametrize(
+    "spelling", ["%b %Y", "%B %Y", "%b-%y", "%Y-%m", "%m/%Y", "%Y-%m-%d", "%d/%m/%Y", "%Y,%B", "%Y,%m"]
+)
+def test_months_in_any_spelling(spelling, data):
+    rows = [f"{day.strftime(spelling)},{age},2,{1200 + day.month}" for day in STARTS for age in (60, 61)]
+    counts = data("\n".join([f"{'Year,' if ',' in spelling else ''}Month,Age,Deaths,Population", *rows]))
+    assert counts.table[["year", "deaths", "exposure"]].to_numpy().tolist() == [[2010, 24, 1206.5]] * 2
+    assert sum(tally.deaths for tally in counts.left_out) == 3 * 2 * 2
+
+
+@pytest.mark.parametrize("spelling", ["Week %V %G", "%G-%V", "%d/%m/%Y", "%m/%d/%Y"])
+def test_weeks_in_any_spelling(spelling, reading):
+    days = pd.date_range("2021-01-08", periods=52, freq="7D")
+    rows = [f"{day.strftime(spelling)},{age},1" for day in days for age in (60, 61)]
+    (part,) = reading("\n".join(["Week,Age,Deaths", *rows])).waiting
+    assert part.table[["year", "deaths"]].to_numpy().tolist() == [[2021, 52]] * 2

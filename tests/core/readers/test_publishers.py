@@ -253,3 +253,15 @@ def test_lives_by_triangle_are_not_added(table):
 def test_a_column_of_life_expectancies_alone(table):
     with pytest.raises(InputError, match="life expectancies"):
         table("age,ex\n60,22.5\n61,21.7\n62,20.9\n")
+
+
+def test_eurostats_csv_with_codes_and_labels_keeps_its_first_row(reading):
+    header = (
+        "STRUCTURE,STRUCTURE_ID,STRUCTURE_NAME,age,Age class,sex,Sex,unit,Unit of measure,"
+        "TIME_PERIOD,Time,OBS_VALUE,Observation value"
+    )
+    about = 'dataflow,ESTAT:DEMO_MAGEC(1.0),"Deaths by age and sex"'
+    ages = ("TOTAL,Total", 6), ("Y1,1 year", 1), ("Y2,2 years", 2), ("Y3,3 years", 3)
+    rows = [f"{about},{age},F,Females,NR,Number,{year},,{n}," for age, n in ages for year in (2020, 2021)]
+    result = reading("\n".join([header, *rows]))
+    assert [(check.stated, check.computed) for check in result.totals] == [(12, 12)]
