@@ -162,7 +162,7 @@ def find_groups(spare: dict[Field, Heading], placing: dict[Field, str]) -> list[
     for item in few:
         codes, named = carried_down(item), is_group_name(item.heading)
         levels = np.count_nonzero(np.bincount(codes))
-        named = named or (levels > 2 and bool(MONTH.fullmatch(fold(item.heading))))
+        named = named or bool(levels > 2 and MONTH.fullmatch(fold(item.heading)))
         wanted = spare[item].measure[0] != "ignore" and not _is_code(item) and (named or not item.numeric)
         finer = crossed(cell, codes)
         needed = finer.max() - cell.max() >= max(length / 50, 2) and levels <= length / 2
