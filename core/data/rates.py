@@ -30,10 +30,12 @@ class Rates(Cells):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        rates = self.table.filter(items=["mx", "qx"])
-        if rates.shape[1] == 0:
+        rates = {name: self.table[name].to_numpy(float) for name in ("mx", "qx") if name in self.table}
+        if not rates:
             raise InputError("Rates need a column named mx or qx. Add or rename one.")
-        if (rates < 0).any(axis=None) or ("qx" in rates and (rates["qx"] > 1).any()):
+        if any((values < 0).any() for values in rates.values()) or (
+            "qx" in rates and (rates["qx"] > 1).any()
+        ):
             raise InputError("A rate is negative, or a qx is above 1. Give rates per person, not per 1,000.")
 
     @classmethod

@@ -60,7 +60,9 @@ class Tidy:
         others = [name for name in table if name not in self.COLUMNS]
         if blank := [name for name in ("sex", *others) if name in table and table[name].hasnans]:
             table = table.assign(**{name: table[name].astype(object).fillna(UNKNOWN) for name in blank})
-        object.__setattr__(self, "table", table[known + others].reset_index(drop=True))
+        if list(table) != known + others:
+            table = table[known + others]
+        object.__setattr__(self, "table", table.reset_index(drop=True))
 
     def _completed(self, table: pd.DataFrame) -> pd.DataFrame:
         return table

@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from core.data import Counts, Data, total_level
+from core.data import Counts, Data, Rates, total_level
 from core.errors import InputError
+from core.expectancy.schedule import schedule_of
 from core.expectancy.table import table_of
 from core.expectancy.years import cells_of, latest_years
 from core.reconciliation import Used
@@ -61,10 +62,11 @@ def rank_groups(
     if not isinstance(cells, Counts):
         cells = cells.where({name: total_level(name) for name in cells.groups if name != by} | others)
         cells = cells.where({"sex": sex})
-    rows, deaths, refused = [], 0.0, dict[str, list[str]]()
-    for level, part in cells.table.groupby(by, observed=True):
-        if level == total_level(by):
-            continue
+    levels = cells.table[cells.table[by] != total_level(by)]
+    known = _all_at_once(replace(cells, table=levels), by, age) if isinstance(cells, Rates) else {}
+    rows = [(str(level), years_left, np.nan, np.nan) for level, years_left in known.items()]
+    deaths, refused = 0.0, dict[str, list[str]]()
+    for level, part in levels[~levels[by].isin(known)].groupby(by, observed=True):
         try:
             one = replace(cells, table=part)
             result = table_of(one.select(sex, others) if isinstance(one, Counts) else one, age)
@@ -83,5 +85,22 @@ def rank_groups(
     table = table.sort_values("expectancy", ascending=False, ignore_index=True)
     table.insert(0, "rank", table.index + 1)
     used = Used(deaths or None, years=years, reason="outside the life tables ranked")
-    notes = tuple(f"Not ranked: {listed(levels)}. {reason}" for reason, levels in refused.items())
+    notes = tuple(f"Not ranked: {listed(names)}. {reason}" for reason, names in refused.items())
     return GroupRanking(table, by, age, used, notes)
+
+
+def _all_at_once(rates: Rates, by: str, age: float) -> dict[str, float]:
+    """Life expectancy of the levels that have a rate in every cell, from one stack of life tables."""
+    table, cell = rates.table, ["age", "age_width", *filter(None, [rates.time])]
+    if "mx" not in table or "duration" in table or table.duplicated([by, *cell]).any():
+        return {}
+    wide = table.pivot(index=by, columns=cell, values="mx")
+    wide = wide[(wide > 0).all(axis=1)].T.groupby("age").mean().T
+    if wide.empty:
+        return {}
+    try:
+        schedule = schedule_of(replace(rates, table=table[table[by] == wide.index[0]]))
+        stack = schedule.table(wide[schedule.ages].to_numpy(float))
+    except InputError:
+        return {}  # each level then gives its own reason
+    return dict(zip(wide.index, stack.ex[:, stack.age == age].ravel(), strict=False))

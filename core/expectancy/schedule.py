@@ -59,14 +59,15 @@ def schedule_of(cells: Counts | Rates) -> Schedule:
 
 def shared_starts(age: Array, width: Array) -> Array:
     """The ages at which a group starts and no other group is under way, as where groups differ by year."""
-    groups = np.unique(age + 1j * np.minimum(width, 1e6))  # complex numbers sort as pairs
-    starts, ends = np.unique(groups.real), groups.real + groups.imag
-    within = (groups.real < starts[:, None]) & (starts[:, None] < ends - 1e-9)
-    return starts[~within.any(axis=1)]
+    starts, row = np.unique(age, return_inverse=True)
+    ends = np.zeros(starts.size)
+    np.maximum.at(ends, row, age + width)
+    reached = np.append(-np.inf, np.maximum.accumulate(ends)[:-1])
+    return starts[reached <= starts + 1e-9]
 
 
 def _from_rates(rates: Rates) -> Schedule:
-    table, notes = rates.completed().table, []
+    table, notes = (rates if "mx" in rates.table else rates.completed()).table, []
     if "duration" in table:
         table = table[table["duration"].isna()]
         notes.append("The ultimate rates are used, not those of the first years of a policy.")
@@ -95,8 +96,9 @@ def _from_rates(rates: Rates) -> Schedule:
 
 
 def _from_counts(counts: Counts) -> Schedule:
-    columns = counts.central().table[["age", "age_width", "deaths", "exposure"]].to_numpy(float)
-    age, width, deaths, exposure = columns[np.isfinite(columns[:, 2:]).all(axis=1)].T
+    table = counts.central().table
+    columns = np.array([table[name].to_numpy(float) for name in ("age", "age_width", "deaths", "exposure")])
+    age, width, deaths, exposure = columns[:, np.isfinite(columns[2:]).all(axis=0)]
     if not (exposure > 0).any() or deaths.sum() < _OPEN_DEATHS:
         raise _too_few()
     starts, end = shared_starts(age, width), float((age + width)[deaths + exposure > 0].max())
@@ -106,9 +108,7 @@ def _from_counts(counts: Counts) -> Schedule:
         inside = age >= starts[0]
         return np.bincount(np.searchsorted(starts, age[inside], "right") - 1, values[inside], starts.size)
 
-    at_last = counts.table[counts.table["age"] == starts[-1]]
-    extinct = counts.exposure_type == "initial" and at_last["deaths"].sum() >= at_last["exposure"].sum()
-    if extinct and end < _OLD_AGE and (summed(exposure, starts) > 0).all():
+    if end < _OLD_AGE and _is_extinct(counts, starts[-1]) and (summed(exposure, starts) > 0).all():
         died, lived = summed(deaths, starts), summed(exposure, starts)
         return Schedule(starts, died / lived, counts.sex, "given", age.max(), died, lived)
 
@@ -152,6 +152,12 @@ def _from_counts(counts: Counts) -> Schedule:
             return Schedule(starts, died / lived, counts.sex, "open", age.max(), died, lived, tuple(notes))
         starts = starts[:-1]
     raise _too_few()
+
+
+def _is_extinct(counts: Counts, age: float) -> bool:
+    """Whether all who reached `age` died at it."""
+    last = counts.table[counts.table["age"] == age]
+    return counts.exposure_type == "initial" and last["deaths"].sum() >= last["exposure"].sum()
 
 
 def _too_few() -> InputError:

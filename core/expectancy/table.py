@@ -1,6 +1,6 @@
 """The life table of one population, with life expectancy, its interval and the spread of lifespans."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -101,8 +101,8 @@ class LifeExpectancy(Result):
 
     def to_frame(self) -> pd.DataFrame:
         """The life table for 100,000 lives, with the 95% limits of `ex` where there are counts."""
-        frame = self.table.to_frame()
-        frame[["lx", "dx", "Lx"]] *= _RADIX
+        scaled = {name: _RADIX * getattr(self.table, name) for name in ("lx", "dx", "Lx")}
+        frame = replace(self.table, **scaled).to_frame()
         if self.errors is not None:
             frame["ex_low"] = np.maximum(self.table.ex - Z_95 * self.errors, 0)
             frame["ex_high"] = self.table.ex + Z_95 * self.errors

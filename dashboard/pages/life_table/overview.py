@@ -1,6 +1,7 @@
 """The page's answer: life expectancy, and how lifespans spread around it."""
 
 from contextlib import suppress
+from dataclasses import replace
 
 from core.data import Rates
 from core.errors import InputError
@@ -15,7 +16,7 @@ _WIDE = 6
 
 def overview(ctx: Context) -> Overview:
     result = ctx.given(settings.table)
-    table, frame, at = result.table, result.to_frame().set_index("age"), wording.at_age(result.age)
+    table, at = result.table, wording.at_age(result.age)
     left = f"{result.expectancy:.1f} {'more ' if result.age else ''}years"
     half = f"Half of those who reach {result.age:g}" if result.age else "At these death rates, half"
     median = result.age_reached_by(0.5)
@@ -27,11 +28,12 @@ def overview(ctx: Context) -> Overview:
         Figure(f"Life expectancy {at}", words.years(result.expectancy), words.between(result.interval))
     ]
     if result.age < _PENSION_AGE and _PENSION_AGE in table.age:
-        row = frame.loc[_PENSION_AGE]
-        limits = (row["ex_low"], row["ex_high"]) if result.interval else None
+        later = replace(result, age=_PENSION_AGE)
         figures += [
-            Figure(f"Reach age {_PENSION_AGE}", wording.percent(row["lx"] / frame["lx"][result.age])),
-            Figure(f"Years left at {_PENSION_AGE}", words.years(row["ex"]), words.between(limits)),
+            Figure(f"Reach age {_PENSION_AGE}", wording.percent(table.lx[later.row] / table.lx[result.row])),
+            Figure(
+                f"Years left at {_PENSION_AGE}", words.years(later.expectancy), words.between(later.interval)
+            ),
         ]
     early, late = result.age_reached_by(0.75), result.age_reached_by(0.25)
     figures.append(Figure("Spread of lifespans", f"{early:.0f} to {late:.0f}", "half die between these ages"))

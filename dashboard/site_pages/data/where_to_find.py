@@ -19,7 +19,7 @@ _SOURCES = (
     ),
     (
         "UN World Population Prospects",
-        "https://population.un.org/wpp/",
+        "https://population.un.org/wpp/downloads",
         "Every country, partly modelled. Under Mortality, take the life tables by sex, and choose the "
         "estimates, not the projections. They hold rates alone: enough for a life table or a forecast.",
     ),

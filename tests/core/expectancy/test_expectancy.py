@@ -118,3 +118,12 @@ def test_an_excess_that_lacks_the_oldest_ages_says_so():
     table = pd.concat(counts(year=year) for year in range(2010, 2020))
     assert excess_deaths(Counts(table)).ages == (0, np.inf)
     assert excess_deaths(Counts(table.assign(exposure=table.exposure.where(table.age < 85)))).ages == (0, 84)
+
+
+@pytest.mark.parametrize(("years", "age"), [((1950, 1950), 0), ((2000, 2020), 65)])
+def test_a_country_is_ranked_on_its_own_life_table(years, age):
+    world = load("world").data
+    ranked = rank_groups(world, "country", "male", years=years, age=age).table
+    for country, expectancy in ranked[["group", "expectancy"]].to_numpy()[::20]:
+        alone = life_expectancy(world.select("male", {"country": country}), years, age)
+        assert expectancy == pytest.approx(alone.expectancy)
