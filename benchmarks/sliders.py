@@ -13,6 +13,7 @@ from playwright.sync_api import sync_playwright
 
 from benchmarks.measure import Row
 from dashboard.pages import all_pages
+from dashboard.viewmodel import PageContext
 from dashboard.viewmodel.figure import CONFIG
 from tests.browser.driver import Visitor, launch, serving
 from validation.check import Real
@@ -46,10 +47,10 @@ def rows(real: Real) -> Iterator[Row]:
             yield stand.slider(link, name, _OPENING_LIMIT)
         for page in all_pages():
             for tab in page.tabs:
-                if tab.slider:
-                    link = str(page.opening_link().changed({"tab": tab.id}))
+                link = page.opening_link().changed({"tab": tab.id})
+                if slider := PageContext(page, link).given(tab.slider):
                     limit = _OPENING_LIMIT if tab is page.tabs[0] else _OTHER_LIMIT
-                    yield stand.slider(link, tab.slider.name, limit, f"{page.title}, {tab.label}")
+                    yield stand.slider(str(link), slider.name, limit, f"{page.title}, {tab.label}")
         yield stand.first_visit("/forecast")
 
 

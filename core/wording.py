@@ -31,12 +31,15 @@ def number(value: float, digits: int = 3, least: float = 0.0) -> str:
 
 
 def formatted(value: float, spec: str) -> str:
-    """In a Python format, with a true minus sign.
+    """In a Python format, with a true minus sign, and a large number written out.
 
-    >>> formatted(-0.5, "+.0%"), formatted(2, "+g")
-    ('−50%', '+2')
+    >>> formatted(-0.5, "+.0%"), formatted(2, "+g"), formatted(2412, ".2g")
+    ('−50%', '+2', '2,400')
     """
-    return format(value, spec).replace("-", "−").replace("inf", "∞")
+    text = format(value, spec)
+    if "e+" in text and spec.endswith("g"):
+        text = f"{float(text):,.0f}"
+    return text.replace("-", "−").replace("inf", "∞")
 
 
 def count(value: float, noun: str = "", plural: str = "") -> str:

@@ -72,7 +72,7 @@ def _denmark() -> dict[str, Any]:
 
 def _oldest_old() -> dict[str, Any]:
     return {
-        "name": "The oldest old in four countries",
+        "name": "The oldest old in four countries, 1876–1984",
         "data": Counts(_table("oldest-old.csv").rename(columns={"initial_exposure": "exposure"}), "initial"),
         "source": "Martinelle (1987), Appendix B, from Depoid (1973) and Statistics Sweden",
         "licence": _PUBLISHED,

@@ -12,6 +12,7 @@ import dash_mantine_components as dmc
 import numpy as np
 from dash import html
 
+from core import wording
 from core.errors import InputError
 from dashboard.components.elements import attributes, button
 from dashboard.components.regions import Region, container, leaf, text_leaf
@@ -177,7 +178,7 @@ def _number(ctx: PageContext, setting: Number | Override, value: float | None) -
         )
     if isinstance(setting, Override) and value is None:
         value = ctx.given(setting.estimate)
-        readout = f"{value:.3g}{setting.unit}" if math.isfinite(value) else "none"
+        readout = wording.number(value) + setting.unit if math.isfinite(value) else "none"
     else:
         readout = (f"{value:,.12g}" if abs(value or 0) >= _GROUPED_FROM else plain(value or 0)) + setting.unit
     at = min(max(value or 0, low), high)

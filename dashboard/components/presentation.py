@@ -33,7 +33,7 @@ def presentation(view: View) -> Region:
     place = _place(ctx)
     bar = Region("bar", [place, str(ctx.link)], lambda: _bar(place, ctx.link))
     blocks = [block_region(ctx, view.panel.blocks[index], index) for index in _lead(view)]
-    slider = [slot(ctx, ctx.tab.slider)] if ctx.tab.slider else []
+    slider = [slot(ctx, main)] if (main := ctx.given(ctx.tab.slider)) else []
     inner = [
         bar,
         notices_region(ctx),

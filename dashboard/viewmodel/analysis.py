@@ -25,7 +25,12 @@ class View:
 
     @property
     def answer(self) -> str:
-        return self.panel.answer or (self.overview.answer if self.overview else self.refusal)
+        if not self.panel.answer:
+            return self.overview.answer if self.overview else self.refusal
+        subject = self.panel.subject
+        if subject is None:
+            subject = self.overview.subject if self.overview else ""
+        return self.panel.answer if subject in self.panel.answer else f"{subject}. {self.panel.answer}"
 
     @property
     def refused(self) -> bool:

@@ -18,7 +18,7 @@ class Tab:
     #: Called only while the tab is visible or exported. An InputError becomes a message in its place.
     draw: Callable[[Context], Panel]
     #: The one slider kept in presentation mode.
-    slider: Setting[Any] | None = None
+    slider: Given[Setting[Any] | None] = None
     #: Why the data cannot support this tab.
     disabled: Given[str | None] = None
     #: The heading that it shares with its neighbours in the row of tabs; see `gathered`.

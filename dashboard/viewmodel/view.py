@@ -146,6 +146,8 @@ class Overview:
     warnings: Sequence[str] = ()
     #: What the answer took from the population, from which the deaths are reconciled with the file.
     used: Used | None = None
+    #: Whom and when the page is about, from `Selection.named`. It goes before a tab's answer that lacks it.
+    subject: str = ""
 
 
 @dataclass(frozen=True)
@@ -163,3 +165,5 @@ class Panel:
     used: Used | None = None
     #: The levels of the grouping columns behind the tab's answer, if not those chosen.
     groups: Mapping[str, str] | None = None
+    #: Whom and when the tab is about, if not the overview's subject. Empty if its answer says so itself.
+    subject: str | None = None

@@ -7,7 +7,17 @@ import pandas as pd
 
 from core.deceleration import Power, power
 from dashboard.pages.deceleration.criteria import LABELS
-from dashboard.pages.deceleration.study import FROM_AGE, JOB, LEVEL, LIVES, SETTINGS, WANTED, N, truth
+from dashboard.pages.deceleration.study import (
+    FROM_AGE,
+    JOB,
+    LEVEL,
+    LIVES,
+    SCENARIO,
+    SETTINGS,
+    WANTED,
+    N,
+    truth,
+)
 from dashboard.viewmodel import (
     Axis,
     Chart,
@@ -79,7 +89,7 @@ def draw(ctx: Context) -> Panel:
         *study.notes,
         *(simulated["notes"] if simulated else ()),
     ]
-    return Panel(blocks, answer, figures, notes, summary)
+    return Panel(blocks, answer, figures, notes, summary, subject=None if ctx[SCENARIO] == "fit" else "")
 
 
 def _percent(chance: Any) -> str:

@@ -12,9 +12,9 @@ _ranges_of = cached(default_ranges)
 METHOD = Choice(
     "method",
     "Method",
-    "The paper allows for chance alone.",
+    "The original allows for chance alone.",
     "paper",
-    options={"recommended": "Recommended", "paper": "As in the paper"},
+    options={"recommended": "Recommended", "paper": "Original, with four criteria"},
     place="more",
 )
 

@@ -1,7 +1,6 @@
 """The calls into core, remembered by data and settings."""
 
 import math
-import re
 from dataclasses import dataclass
 
 from core.data import Counts, Lifespans
@@ -20,7 +19,7 @@ from dashboard.pages.deceleration.settings import (
     YEARS,
     years_are_births,
 )
-from dashboard.viewmodel import Context, Span, cached, wording
+from dashboard.viewmodel import Context, Span, cached
 
 
 @dataclass(frozen=True)
@@ -73,12 +72,7 @@ def population(ctx: Context) -> str:
     at, spans = ctx.given(window), extent(ctx)
     whole = (at.years, at.cohorts) == (None, None)
     years, born = (spans.years, None if spans.years else spans.cohorts) if whole else (at.years, at.cohorts)
-    chosen = ctx.selection
-    name = re.sub(r",? \d{4}[–-]\d{4}$", "", ctx.dataset.name) if years or born else ctx.dataset.name
-    named = [chosen.label] if chosen.groups and chosen.label else [name, chosen.label]
-    named += [wording.span(*years) if years else "", f"born {wording.span(*born)}" if born else ""]
-    text = ", ".join(filter(None, named))
-    return text[:1].upper() + text[1:]
+    return ctx.selection.named(years, born)
 
 
 def believed(ctx: Context) -> Deceleration:

@@ -33,10 +33,10 @@ def overview(ctx: Context) -> Overview:
     if fit.method == "recommended" and not {"ages", "years", "cohorts", "follow"} & set(ctx.link.query):
         notes = [*extent(ctx).notes, *notes]
     answer = sentence(fit, choices, on.age)
-    if fit.method == "recommended":
-        answer = f"{population(ctx)}: {answer[0].lower()}{answer[1:]}"
+    subject = population(ctx)
+    answer = f"{subject}. {answer}"
     return Overview(
-        answer, figures, summary, _code(ctx, on), notes, _warnings(ctx, fit), used=_used(ctx, fit)
+        answer, figures, summary, _code(ctx, on), notes, _warnings(ctx, fit), _used(ctx, fit), subject
     )
 
 

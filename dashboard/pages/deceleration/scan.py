@@ -135,4 +135,5 @@ def draw(ctx: Context) -> Panel:
     notes = left_out(rows, noun)
     if len(cases) > len(rows):
         notes.append(f"Only the first {_MOST_FITS} of {len(cases):,} {noun} are fitted.")
-    return Panel([chart, table], answer, notes=notes, summary={"scan": dict(count)})
+    subject = ctx.dataset.name if way == "groups" else ctx.selection.named()
+    return Panel([chart, table], answer, notes=notes, summary={"scan": dict(count)}, subject=subject)

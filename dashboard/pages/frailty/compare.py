@@ -77,8 +77,8 @@ def compare(ctx: Context) -> Panel:
     )
     age, observed, adjusted = ratio.ages[-1], float(ratio.observed[-1]), float(ratio.adjusted[-1])
     answer = (
-        f"Among those born in {cohort}, the death rate of {other_name} at {age:g} was {_times(observed)} "
-        f"that of {name}. Between people of equal frailty the ratio was {_times(adjusted)}."
+        f"{ctx.selection.named(born=(cohort, cohort))}. The death rate of {other_name} at {age:g} was "
+        f"{_times(observed)} theirs. Between people of equal frailty the ratio was {_times(adjusted)}."
     )
     if ratio.observed_crossover and not ratio.adjusted_crossover:
         answer += f" Selection can explain the crossover at {ratio.observed_crossover:g}."

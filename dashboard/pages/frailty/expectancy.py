@@ -94,7 +94,7 @@ def expectancy(ctx: Context) -> Panel:
         ],
         half=True,
     )
-    answer = f"{ctx.selection.title}. The usual life table for {year} gives {usual:.1f} years {start}. "
+    answer = f"{ctx.selection.named((year, year))}. The usual life table gives {usual:.1f} years {start}. "
     if abs(loss) < 0.005:
         answer += "With this spread, allowing for past selection makes no difference."
     else:

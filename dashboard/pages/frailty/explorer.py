@@ -33,7 +33,7 @@ _AGES = np.arange(30.0, 111)
 PRESET = Choice(
     "preset",
     "Start from",
-    "The paper's estimates. No data is used.",
+    "Published estimates. No data is used.",
     "sweden-female",
     options={name: preset.name for name, preset in PUBLISHED.items()},
     **_HERE,
@@ -41,7 +41,7 @@ PRESET = Choice(
 BORN = Choice(
     "preset_cohort",
     "Year of birth",
-    "One of the paper's eight cohorts.",
+    "One of eight published cohorts.",
     "1885",
     place="more",
     options={str(year): str(year) for year in PUBLISHED["sweden-female"].cohorts},
@@ -120,7 +120,7 @@ def explorer(ctx: Context) -> Panel:
     who = (
         "With your values"
         if changed
-        else f"By the paper's model of {PUBLISHED[ctx[PRESET]].name} born in {ctx[BORN]}"
+        else f"By a published model of {PUBLISHED[ctx[PRESET]].name} born in {ctx[BORN]}"
     )
     answer = (
         f"{who}, those who reach {age} have an average frailty of {drawing.amount(alive.mean)}. "
@@ -130,7 +130,7 @@ def explorer(ctx: Context) -> Panel:
         Figure(
             drawing.SPREAD,
             drawing.spread(variance),
-            f"at birth; the paper's k is {wording.number(1 / variance)}",
+            "at birth",
         ),
         Figure(f"Average frailty at {age}", drawing.amount(alive.mean), "1 at birth"),
         Figure(f"Alive at {age}", wording.percent(survival[age]).capitalize(), "without childhood deaths"),
@@ -159,7 +159,7 @@ def _two_models(ctx: Context) -> Chart:
         )
     return Chart(
         "published_models",
-        f"A person of frailty 1 in the paper: {PUBLISHED[ctx[PRESET]].name} born in {ctx[BORN]}",
+        f"A person of frailty 1, as published: {PUBLISHED[ctx[PRESET]].name} born in {ctx[BORN]}",
         Axis("Age", range=(34, 90)),
         Axis("Deaths per person-year", log=True),
         lines,
@@ -176,7 +176,7 @@ _COLUMNS = {
 }
 _PRESETS = Table(
     "published",
-    "The paper's four populations",
+    "The four published populations",
     pd.DataFrame(
         [(p.name, p.k, p.log_alpha, p.beta, p.k_model_iii) for p in PUBLISHED.values()],
         columns=list(_COLUMNS),

@@ -21,8 +21,9 @@ def survivors(ctx: Context) -> Frailty:
 
 
 def population(ctx: Context) -> str:
-    """Whom the answer is about: "Denmark, 1974–2012: men, born in 1899–1913"."""
-    return f"{ctx.selection.title}, born in {wording.span(*ctx.given(fits.sample).born[[0, -1]])}"
+    """Whom the answer is about: "Denmark, men, born 1899–1913"."""
+    born = ctx.given(fits.sample).born
+    return ctx.selection.named(born=(born[0], born[-1]))
 
 
 def spread_figure(fit: FrailtyFit) -> Figure:
@@ -34,7 +35,7 @@ def spread_figure(fit: FrailtyFit) -> Figure:
     if fit.allowed:
         detail = f"95% range {spread_range(fit.allowed.low, fit.allowed.high)}"
     else:
-        detail = f"the paper's k is {wording.number(fit.k)}" if fit.variance else "everybody is alike"
+        detail = f"1/k, with k = {wording.number(fit.k)}" if fit.variance else "everybody is alike"
     return Figure(SPREAD, spread(fit.variance), f"{start}; {detail}")
 
 

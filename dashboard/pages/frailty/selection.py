@@ -76,7 +76,7 @@ def dying(ctx: Context) -> Panel:
         answer = "With no heterogeneity, those who die are no frailer than those who live on."
     else:
         answer = (
-            f"{ctx.selection.title}, born in {cohort}. With this spread, those who died at {age} had an "
+            f"{ctx.selection.named(born=(cohort, cohort))}. With this spread, those who died at {age} had an "
             f"average frailty of {drawing.amount(dead.mean)}, against {drawing.amount(alive.mean)} for all "
             "who reached that age."
         )

@@ -70,7 +70,7 @@ def excess(ctx: Context) -> Panel:
     first, last = result.ages
     ages = "" if (first, last) == (0, math.inf) else f", ages {words.age_group(first, last - first + 1)}"
     answer = (
-        f"{words.who(ctx.selection)}{ages}, {period}: {_size(trend['excess'])} died than the earlier trend "
+        f"{ctx.selection.named(result.years)}{ages}: {_size(trend['excess'])} died than the earlier trend "
         f"implies, and {_size(average['excess'])} than at earlier average death rates."
     )
     if ((table["low"] < 0) & (table["high"] > 0)).all():

@@ -1,30 +1,11 @@
 """Populations and lengths of life in words."""
 
-import re
-
-from core.data import total_level
 from core.expectancy import LifeExpectancy
 from dashboard.viewmodel import Selection, wording
 
 
-def who(selection: Selection) -> str:
-    """Such as "Denmark, women". A data set's name loses its years, which are not those of the answer."""
-    dataset = selection.dataset
-    levels = [level for name, level in selection.groups.items() if level != total_level(name)]
-    placed = selection.groups.get("country", total_level("country")) in levels
-    name = [] if placed else [re.sub(r", \d{4}–\d{4}$", "", dataset.name)]
-    sex = [wording.SEX_NAMES[selection.sex]] if "sex" in dataset.data.table else []
-    return ", ".join(name + levels + sex)
-
-
-def when(result: LifeExpectancy) -> str:
-    if result.years is None:
-        return ""
-    return f"{'born ' if result.time == 'cohort' else ''}{wording.span(*result.years)}"
-
-
 def title(selection: Selection, result: LifeExpectancy) -> str:
-    return ", ".join(filter(None, [who(selection), when(result)]))
+    return selection.named(born=result.years) if result.time == "cohort" else selection.named(result.years)
 
 
 def years(value: float) -> str:

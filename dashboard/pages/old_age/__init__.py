@@ -1,11 +1,15 @@
 """Old age: how high mortality climbs, and how to finish a life table."""
 
+from collections.abc import Callable
+from typing import Any
+
 from dashboard.catalog import Profile
 from dashboard.pages.old_age import closing, curve, fits, over_time, settings, text
 from dashboard.pages.old_age.laws import laws
 from dashboard.pages.old_age.overview import overview
 from dashboard.pages.old_age.ridge import ridge
-from dashboard.viewmodel import TECHNICAL, Page, Tab, gathered
+from dashboard.viewmodel import TECHNICAL, Context, Page, Tab, gathered
+from dashboard.viewmodel.context import Setting
 
 
 def unsuitable(profile: Profile) -> str | None:
@@ -14,6 +18,11 @@ def unsuitable(profile: Profile) -> str | None:
     if profile.ages[1] < 85 or profile.age_count < 5 or profile.ages[1] - profile.ages[0] < 8:
         return "Old age needs five age groups or more, spanning eight years and reaching age 85."
     return None
+
+
+def _or_ages(slider: Setting[Any]) -> Callable[[Context], Setting[Any]]:
+    """The sliders of Martinelle's formula show only with that curve."""
+    return lambda ctx: slider if settings.by_paper(ctx) else settings.AGES
 
 
 PAGE = Page(
@@ -36,13 +45,13 @@ PAGE = Page(
     ),
     overview=overview,
     tabs=(
-        Tab("curve", "The curve", curve.curve, fits.FLOOR),
+        Tab("curve", "The curve", curve.curve, _or_ages(fits.FLOOR)),
         Tab("time", "Over time", over_time.over_time, disabled=over_time.unavailable),
         Tab("closing", "Close the table", closing.closing, closing.FROM_AGE),
         *gathered(
             TECHNICAL,
-            Tab("test", "Does it fit?", curve.goodness, fits.FLOOR, settings.needs_deaths),
-            Tab("ridge", "Equally good curves", ridge, settings.K, settings.needs_deaths),
+            Tab("test", "Does it fit?", curve.goodness, _or_ages(fits.FLOOR), settings.needs_deaths),
+            Tab("ridge", "Equally good curves", ridge, _or_ages(settings.K), settings.needs_deaths),
             Tab("laws", "Other laws", laws, settings.AGES),
         ),
     ),

@@ -41,13 +41,7 @@ def _of_best(best: BestCurve) -> Panel:
             )
         )
     lines.append(Line(ages, best.law.hazard(ages), "Fitted"))
-    return Panel(
-        [
-            hazard_chart(
-                "curve", f"Death rates at the highest ages, and the {best.law.NAME} curve", seen, lines
-            )
-        ]
-    )
+    return Panel([hazard_chart("curve", "Death rates at the highest ages", seen, lines)])
 
 
 def _of_paper(ctx: Context) -> Panel:

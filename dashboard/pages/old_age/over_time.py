@@ -142,4 +142,4 @@ def over_time(ctx: Context) -> Panel:
         )
     frame = pd.DataFrame([_cells(*pair) for pair in result.fits.items()], columns=list(_COLUMNS))
     table = Table("sets", "Every set", frame, _COLUMNS, "A ± is two standard errors.")
-    return Panel([*charts, table], answer, figures, result.notes)
+    return Panel([*charts, table], answer, figures, result.notes, subject=ctx.dataset.name)

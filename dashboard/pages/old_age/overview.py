@@ -1,10 +1,8 @@
 """The page's answer: how high mortality climbs, and whether it levels off."""
 
 import math
-import re
 from collections.abc import Sequence
 
-from core.data import total_level
 from core.laws import Law, Observed
 from core.old_age import (
     BestCurve,
@@ -28,7 +26,7 @@ _SLOWING = {
     False: " The data does not show that the rise slows.",
     None: "",
 }
-#: Each curve in plain words. The chart and the notes give its name.
+#: Each curve in plain words. The notes give its name.
 _SHAPES = {"generalized-perks": "Keeps rising", "gompertz": "Rises steadily"} | dict.fromkeys(
     ("kannisto", "beard", "perks"), "Levels off"
 )
@@ -55,13 +53,8 @@ def overview(ctx: Context) -> Overview:
 
 
 def _whom(ctx: Context) -> str:
-    """The population and its years, to start a sentence."""
-    pooled, chosen = years(ctx), ctx.selection
-    named = any(level != total_level(name) for name, level in chosen.groups.items())
-    place = "" if named else re.sub(r",? \d{4}–\d{4}$", "", chosen.dataset.name)
-    who = ", ".join(filter(None, [place, chosen.label]))
-    born = "born " if ctx.given(counts).time == "cohort" else ""
-    return who[0].upper() + who[1:] + (f", {born}{wording.span(*pooled)}" if pooled else "")
+    born = ctx.given(counts).time == "cohort"
+    return ctx.selection.named(born=years(ctx)) if born else ctx.selection.named(years(ctx))
 
 
 def _climb(law: Law, ages: Sequence[int]) -> str:
@@ -105,7 +98,7 @@ def _of_best(ctx: Context) -> Overview:
     notes, code = curve.notes, _code(ctx)
     modelled = "Published rates are often modelled at these ages, so they are no evidence of how life ends."
     warnings = [*curve.cautions, *([modelled] if seen.nominal else [])]
-    return Overview(answer, figures, curve.summary, code, notes, warnings, _used(ctx, seen))
+    return Overview(answer, figures, curve.summary, code, notes, warnings, _used(ctx, seen), _whom(ctx))
 
 
 def _of_paper(ctx: Context) -> Overview:
@@ -142,7 +135,9 @@ def _of_paper(ctx: Context) -> Overview:
         f"Spread of frailty at age {first}: {law.frailty_variance:.2f}, where 0 means everybody is alike. "
         "That, and each ± of two standard errors, take the formula's two assumptions as known."
     )
-    return Overview(answer, figures, fit.summary, _code(ctx), notes, cautions(ctx), _used(ctx, seen))
+    return Overview(
+        answer, figures, fit.summary, _code(ctx), notes, cautions(ctx), _used(ctx, seen), _whom(ctx)
+    )
 
 
 def _code(ctx: Context) -> str:

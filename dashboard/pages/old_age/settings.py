@@ -79,11 +79,11 @@ K = Number(
 METHOD = Choice(
     "method",
     "Curve",
-    "Martinelle's rests on two assumptions.",
+    "The other two rest on assumptions.",
     lambda ctx: BEST if needs_deaths(ctx) else "wls",
     options=lambda ctx: [
         Option(BEST, "One that fits the data"),
-        Option("wls", "Martinelle's, as in the paper", needs_deaths(ctx)),
+        Option("wls", "Martinelle's, as published", needs_deaths(ctx)),
         Option("likelihood", "Martinelle's, by likelihood", needs_deaths(ctx)),
     ],
 )

@@ -132,7 +132,7 @@ def test_dutch_women_are_flagged_from_92_and_fitted_from_95(tidy):
         0.08821, abs=2e-5
     )
     flagged = view("deceleration?sex=female&ages=92-120", lives)
-    assert flagged.answer.startswith("No verdict")
+    assert flagged.answer.count("No verdict") == 1
     assert "implausible" in flagged.warnings[0]
     assert not flagged.figures
     assert flagged.warnings[0].label == "Start at 93"
