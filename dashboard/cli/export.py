@@ -26,7 +26,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="analyse these, not the link's data",
     )
     parser.add_argument(
-        "--to", type=Path, metavar="OUT", help="a .json, .xlsx or .html file; else JSON is printed"
+        "--to", type=Path, metavar="OUT", help="a .pptx, .json, .xlsx or .html file; else JSON is printed"
     )
     add_answer_arguments(parser)
 
@@ -35,7 +35,7 @@ def run(arguments: argparse.Namespace) -> None:
     target: Path | None = arguments.to
     kind = target.suffix[1:].lower() if target else "json"
     if kind not in WRITERS:
-        raise InputError(f"Cannot tell the format of {target}. End its name in .json, .xlsx or .html.")
+        raise InputError(f"Cannot tell the format of {target}. End its name in .pptx, .json, .xlsx or .html.")
     link = Link.parse(arguments.link)
     files = _datasets(arguments) if arguments.data else []
 

@@ -1,16 +1,23 @@
-"""A page or a story as JSON, a workbook or a report."""
+"""A page or a story as JSON, a workbook, a report or slides."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from core.errors import InputError
-from dashboard.export.document import document_of, slide_of
+from dashboard.export.document import Document, document_of, slide_of
 from dashboard.export.numbers import to_json
 from dashboard.export.report import to_report
 from dashboard.export.workbook import to_workbook
 from dashboard.viewmodel import PageContext
 from dashboard.viewmodel.link import Link
 
-WRITERS = {"json": to_json, "xlsx": to_workbook, "html": to_report}
+
+def _to_deck(documents: Sequence[Document], story: str = "") -> bytes:
+    from dashboard.export.deck import to_deck  # python-pptx would slow every start
+
+    return to_deck(documents, story)
+
+
+WRITERS = {"json": to_json, "xlsx": to_workbook, "html": to_report, "pptx": _to_deck}
 
 
 def export(link: Link, kind: str, context_for: Callable[[Link], PageContext]) -> bytes:

@@ -1,7 +1,7 @@
-"""The HTML export: one file that opens offline and prints."""
+"""The HTML export: one file that opens offline, and prints as a summary, a page a view and an appendix."""
 
+import textwrap
 from collections.abc import Sequence
-from datetime import date
 from importlib import resources
 
 import orjson
@@ -9,12 +9,17 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from dashboard.export.document import Document
-from dashboard.viewmodel import Chart, Formula, Table, Text
-from dashboard.viewmodel.analysis import credit_of, prose_of
+from dashboard.export.exhibit import exhibits_of, grouped, imprint, notes_of
+from dashboard.viewmodel import Chart, Formula
+from dashboard.viewmodel.accounts import reconciliation_table
+from dashboard.viewmodel.analysis import prose_of
 from dashboard.viewmodel.figure import CONFIG, figure_of
+from dashboard.viewmodel.figure.traces import escaped
 
 #: Longer tables are cut short; the workbook has them whole.
 _MOST_ROWS = 130
+#: The letters of a title that fit beside the lowest chart.
+_AXIS_LETTERS = 28
 
 
 def to_report(documents: Sequence[Document], story: str = "") -> bytes:
@@ -24,23 +29,39 @@ def to_report(documents: Sequence[Document], story: str = "") -> bytes:
         undefined=StrictUndefined,
         trim_blocks=True,
     )
-    for kind in (Chart, Formula, Table, Text):
+    for kind in (Chart, Formula):
         templates.tests[kind.__name__] = lambda value, kind=kind: isinstance(value, kind)
     plotly = (resources.files("plotly") / "package_data" / "plotly.min.js").read_text(encoding="utf-8")
+    exhibits = exhibits_of(documents, story)
+    views = [document.view for document in documents]
     page = templates.get_template("report.html").render(
-        documents=documents,
+        title=story or documents[0].title,
         story=story,
-        today=date.today(),
+        made=imprint(),
+        exhibits=exhibits,
+        notes=notes_of(documents, exhibits),
+        settings=grouped(filter(None, _settings(document)) for document in documents),
+        accounts=grouped(filter(None, [exhibit.view.reconciliation]) for exhibit in exhibits),
+        reading={} if story else grouped([prose_of(views[0].ctx, views[0].ctx.page.how_to_read)]),
+        methods=grouped(filter(None, [tuple(document.method)]) for document in documents),
+        code=grouped([view.overview.code] if view.overview else [] for view in views),
         most_rows=_MOST_ROWS,
         figure=_figure,
-        credit_of=credit_of,
-        prose_of=prose_of,
+        reconciliation_table=reconciliation_table,
         plotly=Markup(plotly),
     )
     return page.encode()
 
 
+def _settings(document: Document) -> list[tuple[tuple[str, str], ...]]:
+    """Paragraphs of labels and values, which views may share."""
+    facts = [((label, document.facts[label]),) for label in ("Source", "Link") if label in document.facts]
+    return [tuple((label, value) for label, _, value in document.settings), *facts]
+
+
 def _figure(chart: Chart) -> str:
-    return orjson.dumps(
-        figure_of(chart, with_legend=True) | {"config": CONFIG}, option=orjson.OPT_SERIALIZE_NUMPY
-    ).decode()
+    figure = figure_of(chart, with_legend=True)
+    figure["layout"]["yaxis"]["title"]["text"] = "<br>".join(
+        map(escaped, textwrap.wrap(chart.y.title, _AXIS_LETTERS))
+    )
+    return orjson.dumps(figure | {"config": CONFIG}, option=orjson.OPT_SERIALIZE_NUMPY).decode()

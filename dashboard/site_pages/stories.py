@@ -86,6 +86,7 @@ def _story(story: Story, views: list[SavedView]) -> Any:
         actions = [
             html.A("Play", href=url(story.link()), className="button strong"),
             button("Report (HTML)", export="html", link=link),
+            button("Slides (PowerPoint)", export="pptx", link=link),
             button("Workbook (Excel)", export="xlsx", link=link),
         ]
     if own:
