@@ -20,11 +20,13 @@ from dashboard.viewmodel import Chart, Table, colours
 #: A wide slide, its margin, the space between its parts and the column of key figures, in points.
 _WIDTH, _HEIGHT, _MARGIN, _GAP, _SIDE = 960, 540, 36, 8, 190
 _INNER, _BODY_TOP, _FOOT = _WIDTH - 2 * _MARGIN, 64, _HEIGHT - 18
-#: Arial's mean letter width and line height, as shares of its size. PowerPoint measures text only once opened.
+#: Arial's mean letter width and line height, as shares of its size, from which a text's height is reckoned.
 _LETTER, _LEADING = 0.5, 1.2
-#: The least size of any text, and the share of its size to which a list shrinks before it takes another slide.
+#: The least size of any text, and the share to which a list shrinks before it takes another slide.
 _SMALLEST, _TIGHTEST = 7, 0.9
 _INK, _GREY, _CAUTION, _STRIPE = "#1c2430", "#55606f", "#a34a05", "#f4f6f8"
+#: Rows in a table that fills less than half a slide.
+_SHORT = 6
 _TITLE_ONLY = "Title Only"
 
 
@@ -115,12 +117,14 @@ def _flow(deck: Any, title: str, items: Sequence[Sequence[_Words]]) -> None:
 
 
 def _rows(blocks: Sequence[Chart | Table]) -> Iterator[list[Chart | Table]]:
-    """Two half-width charts share a slide."""
+    """Two half-width charts share a slide, and so do two short tables."""
     left = list(blocks)
     while left:
-        paired = all(isinstance(block, Chart) and block.half for block in left[:2])
-        row, left = (left[:2], left[2:]) if paired else (left[:1], left[1:])
-        yield row
+        halves = all(isinstance(block, Chart) and block.half for block in left[:2])
+        short = all(isinstance(block, Table) and len(block.frame) <= _SHORT for block in left[:2])
+        taken = 2 if halves or (short and len(left) < len(blocks)) else 1
+        yield left[:taken]
+        del left[:taken]
 
 
 def _exhibit(deck: Any, title: str, exhibit: Exhibit, row: Sequence[Chart | Table], leading: bool) -> Any:
@@ -149,16 +153,17 @@ def _exhibit(deck: Any, title: str, exhibit: Exhibit, row: Sequence[Chart | Tabl
         _text(slide, figures, top, _WIDTH - _MARGIN - _SIDE, _SIDE, bottom - top)
     if not row:
         _text(slide, [_Words(text, 14) for text in exhibit.texts], top, width=width, most=bottom - top)
-    each = width / max(len(row), 1)
-    titles = [_Words(block.title, 12, bold=True, after=2) for block in row]
+    charts = [block for block in row if isinstance(block, Chart)]
+    each = width / max(len(charts), 1)
+    titles = [_Words(chart.title, 12, bold=True, after=2) for chart in charts]
     under = top + max((words.height(each - _GAP) for words in titles), default=0)
-    for index, block in enumerate(row):
+    for index, chart in enumerate(charts):
         left = _MARGIN + index * each
         _text(slide, [titles[index]], top, left, each - _GAP)
-        if isinstance(block, Chart):
-            _chart(slide, block, (left, under, each - _GAP, bottom - under - _GAP))
-        else:
-            _table(slide, block, under + _GAP / 2, each, bottom - _GAP)
+        _chart(slide, chart, (left, under, each - _GAP, bottom - under - _GAP))
+    for table in (block for block in row if isinstance(block, Table)):
+        top = _text(slide, [_Words(table.title, 12, bold=True, after=6)], top, width=width)
+        top = _table(slide, table, top, width, bottom - _GAP) + _GAP
     return slide
 
 
@@ -168,8 +173,8 @@ def _chart(slide: Any, chart: Chart, box: tuple[float, float, float, float]) -> 
     shape.name = chart.name
 
 
-def _table(slide: Any, table: Table, top: float, width: float, bottom: float) -> None:
-    """As many rows as fit, and a line that says so if there are more."""
+def _table(slide: Any, table: Table, top: float, width: float, bottom: float) -> float:
+    """As many rows as fit, and a line that says so if there are more. Returns where it ends."""
     rows = [[column.label for column in table.columns.values()], *table.cells()]
     size = 11 if len(table.columns) < 8 else 9
     needs = [
@@ -203,7 +208,9 @@ def _table(slide: Any, table: Table, top: float, width: float, bottom: float) ->
             paragraph.alignment = PP_ALIGN.RIGHT if right else PP_ALIGN.LEFT
     shown, whole = len(heights) - 1, len(rows) - 1
     cut = f" The first {shown} of {whole:,} rows; the workbook has them all." if shown < whole else ""
-    _text(slide, [_Words((table.caption + cut).strip(), 9, _GREY)], top + sum(heights) + _GAP, width=width)
+    return _text(
+        slide, [_Words((table.caption + cut).strip(), 9, _GREY)], top + sum(heights) + _GAP, width=width
+    )
 
 
 def _speaker_notes(exhibit: Exhibit, document: Document) -> str:

@@ -49,7 +49,8 @@ class Exhibit:
             return ""
         credit = credit_of(self.view.ctx)
         sources = [block.source or credit for block in self.blocks if isinstance(block, Chart)]
-        return f"Source: {' '.join(dict.fromkeys(sources or [credit]))}"
+        whole = [text for text in sources if not any(text in other for other in set(sources) - {text})]
+        return f"Source: {' '.join(dict.fromkeys(whole or [credit]))}"
 
     @property
     def account(self) -> str:

@@ -142,7 +142,7 @@ class _Book:
         return sheet
 
     def draw_charts(self) -> None:
-        """Each beside its numbers. They draw on one last sheet, which lays those out as a chart needs them."""
+        """Each beside its numbers. One last sheet has those numbers laid out as a chart needs them."""
         if not self.charts:
             return
         data = ChartData(self.sheet("Chart data"))

@@ -13,7 +13,7 @@ from dashboard.export.cells import write_cell
 from dashboard.export.office_chart.scales import categories_of, numbered
 from dashboard.viewmodel import Band, Bars, Chart, Heatmap, Line, Points, Rule, Shade, colours
 from dashboard.viewmodel.charts import is_in_legend
-from dashboard.viewmodel.figure.axes import x_range_of, y_range_of
+from dashboard.viewmodel.figure.axes import Range, x_range_of, y_range_of
 
 FONT = {"name": "Arial", "size": 11, "color": "#3d4552", "bold": False}
 _NONE, _GRID = {"none": True}, "#e3e6ea"
@@ -54,14 +54,17 @@ class Drawing:
         y_range = y_range_of(chart)
         if rows := [series.y for series in chart.series if isinstance(series, Heatmap)]:
             y_range = (float(np.min(rows[0])) - 0.5, float(np.max(rows[0])) + 0.5)
-        self.x = self.grid.options() if self.grid else numbered(chart.x, x_range_of(chart))
+        self.x = self.grid.options() if self.grid else numbered(chart.x, _across(chart))
         self.y = numbered(chart.y, y_range)
         self.x_name, self.x_cells = data.add(chart.x.title, self.grid.values if self.grid else ())
         if self.grid and not self.grid.worded:
             self.x_cells = data.add("Label on the axis", self.grid.labels)[1]
         #: By kind of chart, each series and whether the legend names it.
         self.layers: dict[str, list[tuple[dict[str, Any], bool]]] = {"area": [], "column": [], "line": []}
+        #: Whether a line skips categories, so that blanks are no gaps.
         self.bridged = False
+        #: Columns are all this long, since LibreOffice loses a series that is shorter than a later one.
+        self.rows = max([2, *(np.size(getattr(series, "z", series.x)) for series in chart.series)])
 
     def finished(self, titled: bool = False) -> Any:
         """The chart, to insert in a worksheet."""
@@ -130,11 +133,11 @@ class Drawing:
         if self.grid:
             placed = np.full(len(self.grid.values), np.nan)
             placed[self.grid.places(x)] = values
-            values = placed
-        return self.data.add(name, values)
+            return self.data.add(name, placed)
+        return self.data.add(name, np.pad(values, (0, self.rows - len(values)), constant_values=np.nan))
 
     def _add(self, kind: str, name: str, x: Any, y: Any, in_legend: bool, **style: Any) -> dict[str, Any]:
-        across = self.x_cells if self.grid else self.data.add(f"{self.chart.x.title}: {name}", x)[1]
+        across = self.x_cells if self.grid else self._column(f"{self.chart.x.title}: {name}", x, x)[1]
         if self.chart.y.log and kind != "area":
             y = np.where(np.asarray(y, float) > 0, y, np.nan)
         heading, values = self._column(name, x, y)
@@ -156,14 +159,13 @@ class Drawing:
         if points.low is not None and points.high is not None:
             y, low, high = (np.asarray(values, float) for values in (points.y, points.low, points.high))
             low, high = np.clip([low, high], self.y["min"], self.y["max"])
-            options["y_error_bars"] = _whisker(points.colour, 0.75) | {
-                "type": "custom",
-                "plus_values": self._column(f"{points.name}: range above", points.x, (high - y).clip(0))[1],
-                "minus_values": self._column(f"{points.name}: range below", points.x, (y - low).clip(0))[1],
-            }
+            bars = options["y_error_bars"] = _whisker(points.colour, 0.75) | {"type": "custom"}
+            for side, word, lengths in (("plus", "above", high - y), ("minus", "below", y - low)):
+                cells = self._column(f"{points.name}: range {word}", points.x, lengths.clip(0))[1]
+                bars |= {f"{side}_values": cells, f"{side}_data": None}  # None has the cells' values cached
 
     def _bars(self, bars: Bars) -> None:
-        """A series for each colour, all in one place, unless the chart has several sets to stand side by side."""
+        """A series for each colour. They overlap, unless several sets of bars must stand side by side."""
         several = sum(isinstance(series, Bars) for series in self.chart.series) > 1
         each = np.broadcast_to(np.asarray(bars.colour), len(bars.x))
         for index, colour in enumerate(dict.fromkeys(each)):
@@ -249,6 +251,15 @@ class Drawing:
     def _height(self, share: float) -> float:
         low, high = self.y["min"], self.y["max"]
         return float(low * (high / low) ** share if self.chart.y.log else low + share * (high - low))
+
+
+def _across(chart: Chart) -> Range | None:
+    """Without the room left of the first point, which would put a whole empty step there."""
+    padded = x_range_of(chart)
+    if any(isinstance(series, Heatmap) for series in chart.series):
+        return padded
+    tight = x_range_of(replace(chart, series=[Line(series.x, (), "") for series in chart.series]))
+    return padded and tight and (tight[0], padded[1])
 
 
 def _marker(colour: str, size: float, hollow: bool = False) -> dict[str, Any]:

@@ -56,5 +56,5 @@ class SlideChart:
                 place = next((i for i, child in enumerate(parent) if child.tag in after), len(parent))
                 parent.insert(place, parent.makeelement(tag, val=value))
         for labels in space.xpath("//c:catAx[c:tickLblSkip]/c:txPr/a:bodyPr"):
-            labels.set("rot", "0")  # never turned
+            labels.set("rot", "1")  # by 1/60,000 of a degree: they stay level, and unbroken
         return serialize_part_xml(space)
