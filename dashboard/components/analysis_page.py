@@ -51,7 +51,12 @@ def analysis_page(view: View) -> Region:
 
 
 def _toolbar() -> Any:
-    formats = {"html": "Report (HTML)", "xlsx": "Workbook (Excel)", "json": "Numbers (JSON)"}
+    formats = {
+        "html": "Report (HTML)",
+        "pptx": "Slides (PowerPoint)",
+        "xlsx": "Workbook (Excel)",
+        "json": "Numbers (JSON)",
+    }
     save = button("Save view", "Keep this view under a name, for a story", open="save-view")
     downloads = html.Div([button(label, export=kind) for kind, label in formats.items()], className="menu")
     return html.Div(
