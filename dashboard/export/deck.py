@@ -113,7 +113,7 @@ def _flow(deck: Any, title: str, items: Sequence[Sequence[_Words]]) -> None:
             pages.append([])
         pages[-1] += item
     for index, page in enumerate(pages):
-        _text(_slide(deck, f"{title}, continued" if index else title), page, _BODY_TOP + _GAP)
+        _text(_slide(deck, f"{title} (continued)" if index else title), page, _BODY_TOP + _GAP)
 
 
 def _rows(blocks: Sequence[Chart | Table]) -> Iterator[list[Chart | Table]]:
@@ -129,7 +129,7 @@ def _rows(blocks: Sequence[Chart | Table]) -> Iterator[list[Chart | Table]]:
 
 def _exhibit(deck: Any, title: str, exhibit: Exhibit, row: Sequence[Chart | Table], leading: bool) -> Any:
     """The `leading` slide of a view has its answer. Any others have its further charts and tables."""
-    slide, view = _slide(deck, title if leading else f"{title}, continued"), exhibit.view
+    slide, view = _slide(deck, title if leading else f"{title} (continued)"), exhibit.view
     head = [_Words(exhibit.subject, 12, _GREY, after=6)]
     foot = [_Words(" ".join(filter(None, (exhibit.source, exhibit.account))), 9, _GREY, after=0)]
     if leading:

@@ -64,7 +64,7 @@ class Drawing:
         #: Whether a line skips categories, so that blanks are no gaps.
         self.bridged = False
         #: Columns are all this long, since LibreOffice loses a series that is shorter than a later one.
-        self.rows = max([2, *(np.size(getattr(series, "z", series.x)) for series in chart.series)])
+        self.rows = max([2, *(np.size(s.z if isinstance(s, Heatmap) else s.x) for s in chart.series)])
 
     def finished(self, titled: bool = False) -> Any:
         """The chart, to insert in a worksheet."""
@@ -128,19 +128,21 @@ class Drawing:
         drawn.show_blanks_as("span" if self.bridged else "gap")
         return drawn
 
-    def _column(self, name: str, x: Any, values: Any) -> tuple[list[Any], str]:
-        values = np.asarray(values, float)
-        if self.grid:
-            placed = np.full(len(self.grid.values), np.nan)
-            placed[self.grid.places(x)] = values
-            return self.data.add(name, placed)
-        return self.data.add(name, np.pad(values, (0, self.rows - len(values)), constant_values=np.nan))
+    def _placed(self, x: Any, values: Any) -> Any:
+        """A whole column: each value by its category, or else from the top."""
+        column = np.full(len(self.grid.values) if self.grid else self.rows, np.nan)
+        column[self.grid.places(x) if self.grid else slice(len(values))] = np.asarray(values, float)
+        return column
 
     def _add(self, kind: str, name: str, x: Any, y: Any, in_legend: bool, **style: Any) -> dict[str, Any]:
-        across = self.x_cells if self.grid else self._column(f"{self.chart.x.title}: {name}", x, x)[1]
+        across = (
+            self.x_cells
+            if self.grid
+            else self.data.add(f"{self.chart.x.title}: {name}", self._placed(x, x))[1]
+        )
         if self.chart.y.log and kind != "area":
             y = np.where(np.asarray(y, float) > 0, y, np.nan)
-        heading, values = self._column(name, x, y)
+        heading, values = self.data.add(name, self._placed(x, y))
         options = {"name": heading, "categories": across, "values": values, "line": _NONE} | style
         if kind == "line":
             options.setdefault("marker", {"type": "none"})
@@ -161,8 +163,9 @@ class Drawing:
             low, high = np.clip([low, high], self.y["min"], self.y["max"])
             bars = options["y_error_bars"] = _whisker(points.colour, 0.75) | {"type": "custom"}
             for side, word, lengths in (("plus", "above", high - y), ("minus", "below", y - low)):
-                cells = self._column(f"{points.name}: range {word}", points.x, lengths.clip(0))[1]
-                bars |= {f"{side}_values": cells, f"{side}_data": None}  # None has the cells' values cached
+                placed = self._placed(points.x, lengths.clip(0))
+                bars[f"{side}_values"] = self.data.add(f"{points.name}: range {word}", placed)[1]
+                bars[f"{side}_data"] = np.nan_to_num(placed).tolist()  # XlsxWriter does not copy these itself
 
     def _bars(self, bars: Bars) -> None:
         """A series for each colour. They overlap, unless several sets of bars must stand side by side."""

@@ -13,7 +13,7 @@ from dashboard.viewmodel import Axis, Band, Bars, Chart
 from dashboard.viewmodel.figure.axes import Range
 
 _MOST_TICKS, _MOST_CATEGORIES = 9, 600
-#: A log axis that spans fewer powers of ten has a tick at each doubling, unless those would be tiny.
+#: A log axis that spans fewer powers of ten has a tick at each doubling, unless those would be long numbers.
 _FEW_DECADES, _TINY = 1.7, 0.01
 #: Values closer than this share of a step are the same.
 _ROUNDING = 1e-4
@@ -36,7 +36,7 @@ class Categories:
     def labels(self) -> list[str]:
         """Blank between the ticks, since not every program skips labels when told to."""
         spec = _format(self.spec, self.values[:: self.labelled])
-        return [" " if index % self.labelled else format(x, spec) for index, x in enumerate(self.values)]
+        return ["" if index % self.labelled else format(x, spec) for index, x in enumerate(self.values)]
 
     def places(self, x: Any) -> Array:
         """The index of each value, or of the nearest number."""
@@ -91,7 +91,7 @@ def numbered(axis: Axis, extent: Range | None) -> dict[str, Any]:
     """XlsxWriter's options for an axis that holds `extent`, which on a log axis is in powers of ten."""
     low, high = extent if extent and extent[1] > extent[0] else (0.0, 1.0)
     if axis.log:
-        base = 2 if high - low < _FEW_DECADES and 10**low > _TINY else 10
+        base = 2 if high - low < _FEW_DECADES and _TINY < 10**low < 1 else 10
         powers = np.array([low, high]) / math.log10(base)
         ticks = float(base) ** np.arange(math.floor(powers[0] + _ROUNDING), math.ceil(powers[1]) + 1)
         decimals = "#" * max(-math.floor(math.log10(ticks[0])) + (base == 2) - 2 * ("%" in axis.format), 1)
