@@ -35,7 +35,7 @@ def cautions(future: Outlook, age: float | None = None, *, fan: Fan | None = Non
     noted += map(Caution, future.closure.cautions)
     if isinstance(future, Forecast) and future.fitted is None:
         return noted
-    absurd = list(with_remedies(future, age))
+    absurd = list(with_remedies(future, age, fan))
     if not isinstance(future, Forecast) or (fitted := future.fitted) is None:
         return [*absurd, *noted]
     shocks = shock_years(fitted.population or fitted.surface)

@@ -17,10 +17,10 @@ from scipy.special import ndtri
 
 from core.arrays import Array
 from core.errors import InputError
-from core.forecast.measures import cohort_ages, cohort_rates, period_rates
+from core.forecast.measures import cohort_ages, cohort_rates, period_rates, survivors
 from core.forecast.outlook import Outlook, Scenarios, require_forecast
 from core.forecast.projection import Forecast
-from core.lifetable import first_expectancy, life_table
+from core.lifetable import first_expectancy
 from core.result import Result
 
 LEVELS = (50, 80, 95)
@@ -190,9 +190,12 @@ def survival(
     ages = cohort_ages(future, age) if cohort else closure.ages[row:]
 
     def measure(scenarios: Scenarios) -> Array:
-        if cohort:
-            return life_table(ages, cohort_rates(future, scenarios, when, ages), closure.sex).lx[:, 0]
-        return life_table(ages, period_rates(future, scenarios, when, row), closure.sex).lx[:, 0]
+        rates = (
+            cohort_rates(future, scenarios, when, ages)
+            if cohort
+            else period_rates(future, scenarios, when, row)
+        )
+        return survivors(ages, rates[:, 0], closure.sex)
 
     last_year = year + ages.size if cohort else year
     deviated = future.deviated if isinstance(future, Forecast) and not cohort else None

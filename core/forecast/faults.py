@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
@@ -9,7 +10,7 @@ import numpy as np
 
 from core.errors import InputError
 from core.forecast.defaults import usual_fit
-from core.forecast.fans import life_expectancy
+from core.forecast.fans import Fan, life_expectancy
 from core.forecast.fitting import Fit
 from core.forecast.history import observed_expectancy, shock_years
 from core.forecast.models import MODELS
@@ -37,11 +38,20 @@ RECENT_YEARS = 30
 Remedy = tuple[str, dict[str, Any]]
 
 
-def faults(future: Outlook, age: float | None = None) -> dict[str, str]:
-    """What is absurd in `future` and its life expectancy at `age`: `start`, `trend`, `range` or `ages`."""
+def faults(future: Outlook, age: float | None = None, fan: Fan | None = None) -> dict[str, str]:
+    """What is absurd in `future` and its life expectancy at `age`: `start`, `trend`, `range` or `ages`.
+
+    `fan` is that life expectancy, if it is already at hand.
+    """
     row, length = future.row_of(age), future.end - future.origin
     years = np.unique(future.origin + np.ceil(length * np.array([0, 0.2, 0.5, 1])).astype(int))
-    fan, found = life_expectancy(future, age, years=years, paths=_PATHS), {}
+    is_whole = fan is not None and not fan.paths and fan.x.size == length + 1
+    fan = (
+        fan.take(years - future.origin)
+        if fan and is_whole
+        else life_expectancy(future, age, years=years, paths=_PATHS)
+    )
+    found = {}
     if (seen := _base(future)) is not None:
         first, last = observed_expectancy(seen.take(columns=np.array([0, -1])), future.closure)[:, row]
         deaths = np.inf if seen.deaths is None else max(np.nansum(seen.deaths[:, -1]), 1)
@@ -68,9 +78,9 @@ def faults(future: Outlook, age: float | None = None) -> dict[str, str]:
     return found
 
 
-def with_remedies(future: Outlook, age: float | None) -> Iterator[Caution]:
+def with_remedies(future: Outlook, age: float | None, fan: Fan | None) -> Iterator[Caution]:
     """Each of the `faults`, with the first change that was tried and found to leave none."""
-    found = faults(future, age)
+    found = faults(future, age, fan)
     remedy, change = _remedy(future, age, found) if found else ("", {})
     for text in found.values():
         yield Caution(text, remedy, **change) if remedy else Caution(f"{text} Try another model.")
@@ -141,7 +151,7 @@ def _candidates(future: Outlook, found: dict[str, str]) -> Iterator[Remedy]:
 def redone(future: Outlook, **change: Any) -> Outlook:
     """The forecast with a caution's `change` of arguments."""
     if isinstance(future, Direct):
-        return future.redo(**change)
+        return replace(future.redo(**change), end=future.end)
     assert isinstance(future, Forecast)
     fitted, jump_off = future.fitted, change.pop("jump_off", future.jump_off)
     assert fitted is not None

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from functools import lru_cache
+from statistics import median
 
 import numpy as np
 from scipy.special import ndtr, ndtri, softmax
@@ -158,8 +159,8 @@ def _surprise(years: Array, level: Array, noise: Array) -> float:
 
 def _usual(changes: Array) -> tuple[float, float]:
     """The mean and standard deviation of the yearly changes, without the leaps into and out of shocks."""
-    distance = np.abs(changes - np.median(changes))
-    usual = changes[distance <= _START * _SD_PER_MAD * np.median(distance)]
+    distance = np.abs(changes - median(changes.tolist()))
+    usual = changes[distance <= _START * _SD_PER_MAD * median(distance.tolist())]
     return float(usual.mean()), max(float(usual.std(ddof=1)), _STEADIEST)
 
 

@@ -16,6 +16,13 @@ def period_rates(future: Outlook, scenarios: Scenarios, years: Array, row: int =
     return future.table_rates(scenarios, years[:, None], np.arange(row, future.closure.ages.size))
 
 
+def survivors(ages: Array, rates: Array, sex: str) -> Array:
+    """The share who reach each age: a life table's lx, without the work of its other columns."""
+    alive = np.ones_like(rates)
+    np.cumprod(1 - m_to_q(ages[:-1], np.diff(ages), rates[..., :-1], sex), axis=-1, out=alive[..., 1:])
+    return alive
+
+
 def cohort_ages(future: Outlook, age: float | None) -> Array:
     """The single ages through which a cohort is followed. The last is open."""
     future.row_of(age)

@@ -157,7 +157,7 @@ class Direct(Outlook):
     #: The multiple of the forecast change in the log rates that is applied.
     pace: float
     #: Makes the same forecast with some arguments changed.
-    redo: Callable[..., Outlook]
+    redo: Callable[..., "Direct"]
 
 
 def require_forecast(future: Outlook) -> Outlook:

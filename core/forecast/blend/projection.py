@@ -20,16 +20,15 @@ from core.data import Data, Span
 from core.errors import InputError
 from core.forecast.blend.centre import excess, recent_slope, starting_level
 from core.forecast.blend.past import Past, observed, populations
-from core.forecast.blend.shocks import PANDEMIC, without_shocks
+from core.forecast.blend.shocks import PANDEMIC, shocks_until, without_shocks
 from core.forecast.blend.spread import Spread, heavy_tailed
 from core.forecast.blend.world import LEADERS, World, world_in
-from core.forecast.measures import period_rates
+from core.forecast.measures import period_rates, survivors
 from core.forecast.models import MODELS
 from core.forecast.notes import Caution, shock_note
 from core.forecast.outlook import Direct, Scenarios
 from core.forecast.projection import HIGHEST_RATE, check_horizon
 from core.forecast.surface import Surface
-from core.lifetable import life_table
 from core.wording import percent, span
 
 USUAL_LOOK_BACK, USUAL_BORROW = 10, 0.45
@@ -120,10 +119,13 @@ class Recommended(Direct):
     def _direction(self, last_year: int, row: int) -> Array:
         closure, years = self.closure, np.arange(self.origin, last_year + 1)
         centre = self.centre(last_year)
-        table = life_table(closure.ages[row:], period_rates(self, centre, years, row)[0], closure.sex)
+        rates = np.maximum(period_rates(self, centre, years, row)[0], 1e-300)
+        alive = survivors(closure.ages[row:], rates, closure.sex)
+        dying = -np.diff(alive, append=0)
+        left = (dying / rates)[:, ::-1].cumsum(axis=1)[:, ::-1] / np.maximum(alive, 1e-300)
         # The years of life lost by those who die at each age: the gradient, but for its sign.
         lost = np.zeros((years.size, closure.ages.size))
-        lost[:, row:] = table.dx * (table.ex + np.column_stack([table.ex[:, 1:], table.ex[:, -1]])) / 2
+        lost[:, row:] = dying * (left + np.column_stack([left[:, 1:], left[:, -1]])) / 2
         deaths = self._exposure * self.rates(centre, years[:, None], np.arange(self.ages.size))[0]
         gradient, window = np.zeros_like(deaths), deaths[:, closure.window] + 1e-9
         gradient[:, : closure.kept] = lost[:, : closure.kept]
@@ -135,16 +137,19 @@ class Recommended(Direct):
         """Central death rates by scenario, in `years` at `ages[rows]`; those two broadcast."""
         ahead = years - self.origin
         if scenarios.gamma is None:
-            departure = scenarios.k[:, ahead, rows]
+            logs = self._central(ahead, rows) + scenarios.k[:, ahead, rows]
+            return np.minimum(np.exp(logs), HIGHEST_RATE)
+        # The paths go on the last axis for the sums, and come back to the first.
+        factors, (pace, start) = np.moveaxis(scenarios.k, 0, -1), np.moveaxis(scenarios.gamma, 0, -1)[:, rows]
+        loadings, h = self._spread.loadings[rows], ahead[..., None].astype(np.float32)
+        if ahead.shape[-1] == 1 and rows.ndim == 1:
+            logs = loadings @ factors[ahead[..., 0]]
         else:
-            loadings = np.column_stack([self._spread.moving, self._spread.passing])[rows].astype(np.float32)
-            k = scenarios.k[:, ahead]
-            if ahead.shape[-1] == 1 and rows.ndim == 1:
-                departure = np.tensordot(k[..., 0, :], loadings, (-1, -1))
-            else:
-                departure = np.einsum("...f,...f->...", k, loadings)
-            departure = departure + (ahead > 0) * scenarios.gamma[:, rows[(None,) * (ahead.ndim - rows.ndim)]]
-        return np.minimum(np.exp(self._central(ahead, rows) + departure), HIGHEST_RATE)
+            logs = (loadings[..., None, :] @ factors[ahead])[..., 0, :]
+        logs += h * pace
+        logs += start if ahead.all() else (h > 0) * start
+        logs += self._central(ahead, rows)[..., None].astype(np.float32)
+        return np.moveaxis(np.minimum(np.exp(logs, out=logs), HIGHEST_RATE, dtype=float), -1, 0)
 
     def _central(self, ahead: Array, rows: Array) -> Array:
         world, strength = self.world_slope[rows], self.borrow / USUAL_BORROW
@@ -194,7 +199,7 @@ def recommended(
     )
     if not (2 <= look_back < np.inf and 0 <= borrow <= 1):
         raise InputError("Look back at least 2 years, and borrow a share between 0 and 1.")
-    population, *other_sex = populations(data, sex, tuple((groups or {}).items()))
+    population, *other_sex = sexes = populations(data, sex, tuple((groups or {}).items()))
     base = population.within(years=years)
     base = base if years else base.within(years=base.usual_years)
     chosen_ages = ages or MODELS["lc-svd"].usual_ages(base)
@@ -204,7 +209,8 @@ def recommended(
     for other in other_sex:
         with suppress(InputError):
             pasts.append(observed(other, chosen[0], (surface.years[0], surface.years[-1]), chosen[2])[0])
-    shocks, raised, ordinary = ((), False, pasts) if keep_shocks else without_shocks(tuple(pasts))
+    leaps = () if keep_shocks else shocks_until(sexes[: len(pasts)], chosen[0], surface.years[-1], chosen[2])
+    shocks, raised, ordinary = without_shocks(tuple(pasts), leaps)
     own, origin = ordinary[0], int(surface.centres[-1])
 
     world = world_in(origin, surface.sex, past.middles)

@@ -4,9 +4,11 @@ from functools import lru_cache
 
 import numpy as np
 
+from core.data import Span
 from core.forecast.blend.centre import recent_slope, starting_level
 from core.forecast.blend.past import Past
 from core.forecast.history import shock_years
+from core.forecast.surface import Surface
 
 #: The years in which the pandemic of 2020 may still have raised mortality.
 PANDEMIC = range(2020, 2025)
@@ -14,14 +16,29 @@ PANDEMIC = range(2020, 2025)
 _HALF_LIFE = 2.5
 
 
+@lru_cache(maxsize=16)
+def shocks_until(
+    sexes: tuple[Surface, ...], ages: Span, last: int, exclude: tuple[int, ...]
+) -> tuple[int, ...]:
+    """The shock years of either sex, as they would have been judged in the year `last`."""
+    known = (one.within(ages, (0, last)) for one in sexes)
+    return tuple(
+        sorted({year for one in known for year in shock_years(one.take(columns=~one.holds(exclude)))})
+    )
+
+
 @lru_cache(maxsize=4)
-def without_shocks(pasts: tuple[Past, ...]) -> tuple[tuple[int, ...], bool, list[Past]]:
-    """The shock years of either sex, whether mortality is still raised, and each sex's ordinary years.
+def without_shocks(
+    pasts: tuple[Past, ...], leaps: tuple[int, ...]
+) -> tuple[tuple[int, ...], bool, list[Past]]:
+    """Those `leaps` that are left out, whether mortality is still raised, and each sex's ordinary years.
 
     A series with gaps of years cannot tell a shock from a change of trend, and has none.
     """
     last = int(pasts[0].surface.years[-1])
-    shocks = tuple(sorted({int(year) for past in pasts for year in shock_years(past.surface)}))
+    shocks = tuple(year for year in leaps if year >= pasts[0].surface.years[0])
+    if not shocks:
+        return (), False, list(pasts)
     earlier = [past.without((*shocks, last)) for past in pasts]
     if min(past.surface.years.size for past in earlier) < 2 or pasts[0].interval > 1:
         return (), False, list(pasts)

@@ -10,6 +10,7 @@ How eventful the future will be is itself unknown, so the sum follows Student's 
 """
 
 from dataclasses import dataclass
+from functools import cached_property, lru_cache
 
 import numpy as np
 from scipy.special import ndtr, ndtri, stdtrit
@@ -42,6 +43,8 @@ _UNKNOWN_UNREST = 2.0
 #: Student's degrees of freedom, and the scale at which its 95% range is that of the standard normal.
 _FREEDOM = 7
 _SCALE = ndtri(0.975) / stdtrit(_FREEDOM, 0.975)
+#: Shocks are drawn for so many years at once, and kept for a slider's next step up to so many path-years.
+_YEARS_AT_ONCE, _MOST_KEPT = 32, 500_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,29 +90,39 @@ class Spread:
         pull += (ahead > 0)[:, None] * (gradient @ fixed @ fixed.T + gradient / np.maximum(deaths, 0.5))
         return pull / np.sqrt(np.maximum((gradient * pull).sum(axis=1, keepdims=True), 1e-300))
 
-    def draw(self, years: int, paths: int, seed: int) -> tuple[Array, Array]:
-        """The factors `moving` and `passing` by path and year from the start; the lasting error by age.
+    @cached_property
+    def loadings(self) -> Array:
+        """By age, the weight of each factor of `draw`."""
+        return np.column_stack([self.step * self.moving, self.passing]).astype(np.float32)
 
-        Paths come in pairs with opposite shocks, and more `years` continue the same paths.
+    def draw(self, years: int, paths: int, seed: int) -> tuple[Array, Array]:
+        """The factors by path and year from the start; and by path, the pace's and the start's error by age.
+
+        Paths come in pairs with opposite shocks, and more `years` continue the same paths. They lie next to
+        each other in memory, where work on them is quickest.
         """
-        half, factors = (paths + 1) // 2, self.moving.shape[1]
-        once, yearly = (np.random.default_rng([seed, stream]) for stream in (0, 1))
-        scale = _SCALE * np.sqrt(_FREEDOM / once.chisquare(_FREEDOM, half))
-        lasting = (self.lasting @ once.standard_normal((self.lasting.shape[1], half)) * scale).T
-        # Single precision is ample for random shocks, and halves the work.
-        k = yearly.standard_normal((years, half, factors + 1), np.float32)
-        pace = np.pad(self.pace * once.standard_normal((half, factors)), ((0, 0), (0, 1)))
-        walked = np.append(np.ones(factors), 0).astype(np.float32)
-        k *= (scale[:, None] * np.append(np.full(factors, self.step), 1)).astype(np.float32)
-        k += (scale[:, None] * pace).astype(np.float32)
-        k[0] = 0
-        for year in range(1, years):
-            k[year] += walked * k[year - 1]
-        pairs = np.concatenate([k, -k], axis=1).swapaxes(0, 1)
-        return pairs[:paths], np.concatenate([lasting, -lasting])[:paths]
+        length = -(-years // _YEARS_AT_ONCE) * _YEARS_AT_ONCE
+        make = _shocks if length * paths <= _MOST_KEPT else _shocks.__wrapped__
+        factors, paces, starts = make(length, paths, seed, self.moving.shape[1], self.lasting.shape[1])
+        errors = np.stack([self.pace * self.moving @ paces, self.lasting @ starts], dtype=np.float32)
+        return np.moveaxis(factors[:years], -1, 0), np.moveaxis(errors, -1, 0)
 
     def _growth(self, ahead: Array) -> Array:
         return self.step**2 * ahead + (self.pace * ahead) ** 2
+
+
+@lru_cache(maxsize=3)
+def _shocks(years: int, paths: int, seed: int, moving: int, lasting: int) -> tuple[Array, ...]:
+    """Of unit size, so the same for any population: walks and passing years; errors of pace; and of start."""
+    half = (paths + 1) // 2
+    once, yearly = (np.random.default_rng([seed, stream]) for stream in (0, 1))
+    # Single precision is ample for random shocks, and halves the work.
+    scale = (_SCALE * np.sqrt(_FREEDOM / once.chisquare(_FREEDOM, half))).astype(np.float32)
+    factors = yearly.standard_normal((years, moving + 1, half), np.float32)
+    factors[0] = 0
+    factors[:, :moving] = factors[:, :moving].cumsum(axis=0)
+    draws = factors, once.standard_normal((moving, half)), once.standard_normal((lasting, half))
+    return tuple(np.concatenate([scale * each, -scale * each], axis=-1)[..., :paths] for each in draws)
 
 
 def heavy_tailed(deviates: Array) -> Array:

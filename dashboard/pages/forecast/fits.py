@@ -123,7 +123,10 @@ class KindPlan(Plan):
 
     @cached_property
     def future(self) -> Direct:
-        return _made(self.kind, self.source, self.sex, self.options)
+        # The horizon sets nothing but the end, so its slider never makes the forecast again.
+        usual = _made(self.kind, self.source, self.sex, {**self.options, "horizon": USUAL_HORIZON})
+        further = self.options["horizon"] - USUAL_HORIZON
+        return replace(usual, end=usual.end + further) if further else usual
 
     @cached_property
     def base(self) -> Surface:

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from core.forecast import auto_fit, auto_forecast, cautions, life_expectancy
+from core.forecast import Outlook, auto_fit, auto_forecast, cautions, life_expectancy
 from dashboard.pages.forecast import fans, record, settings
 from dashboard.pages.forecast.fits import KindPlan, ModelPlan, Plan
 from dashboard.pages.forecast.kinds import KINDS
@@ -15,8 +15,8 @@ def overview(ctx: Context) -> Overview:
     plan = ctx.given(settings.plan)
     future, age = plan.future, ctx.given(fans.age_of)
     cohort = fans.is_cohort(ctx)
-    fan = fans.expectancy(ctx, plan, (future.origin, future.end), cohort)
-    start, end = fan.centre
+    fan = fans.expectancy(ctx, plan, _years(future, cohort), cohort)
+    start, end = fan.centre[[0, -1]]
     name = fans.expectancy_name(future, age, cohort)
     premise = "In the published forecast"
     if isinstance(plan, KindPlan):
@@ -25,9 +25,9 @@ def overview(ctx: Context) -> Overview:
         premise = f"If the trend of {fans.base_of(plan)} continues"
     verb = "goes" if f"{start:.1f}" == f"{end:.1f}" else "rises" if end > start else "falls"
     fall = float(np.median(future.improvement))
-    period = fans.expectancy(ctx, plan, (future.origin, future.end)) if cohort else fan
+    period = fans.expectancy(ctx, plan, _years(future)) if cohort else fan
     warnings = cautions(future, age, fan=period)
-    notes = record.note(ctx[settings.MODEL]) if plan.base else []
+    notes = list(record.note(ctx[settings.MODEL]) if plan.base else ())
     notes += [note for note in future.notes if note not in warnings]
     if cohort:
         notes.append(f"Cohorts are followed for life, so the same trend is carried on after {future.end}.")
@@ -58,6 +58,11 @@ def overview(ctx: Context) -> Overview:
         [_advice(ctx, caution) for caution in warnings],
         _used(plan),
     )
+
+
+def _years(future: Outlook, cohort: bool = False) -> tuple[int, int] | None:
+    """The first and the last; or all, if that is cheap, so that one fan serves the answer and the chart."""
+    return None if future.has_exact_ranges and not cohort else (future.origin, future.end)
 
 
 def _used(plan: Plan) -> Used | None:
@@ -101,7 +106,7 @@ def _code(ctx: Context, plan: Plan, age: int, cohort: bool) -> str:
         )
     else:
         name = _model_code(script, selection, ctx.given(settings.model_plan))
-    years = [future.origin, future.end]
+    years = _years(future, cohort)
     script.call("fan", life_expectancy, name, age, cohort=cohort, years=years, **settings.draws(ctx))
     return script.finish(
         'future.summary | {\n    "expectancy_end": fan.centre[-1],\n'

@@ -21,10 +21,11 @@ def _quoted() -> pd.DataFrame:
     return scores[(scores["measure"] == f"e{_AGE}") & (scores["ahead"] == _AHEAD)].set_index("model")
 
 
-def note(model: str) -> list[str]:
+@cache
+def note(model: str) -> tuple[str, ...]:
     """The model's record in a sentence, beside the recommended forecast's."""
     if model not in _quoted().index:
-        return []
+        return ()
     own, best = _quoted().loc[model], _quoted().loc["recommended"]
     text = (
         f"Track record: in {own.forecasts} past forecasts for {own.countries} countries, this method with "
@@ -32,9 +33,10 @@ def note(model: str) -> list[str]:
         f"{_AHEAD} years, and its 95% range held {wording.percent(own.held_95)} of the time."
     )
     beside = f" For the recommended forecast these are {best.error:.2f} and {wording.percent(best.held_95)}."
-    return [text if model == "recommended" else text + beside]
+    return (text if model == "recommended" else text + beside,)
 
 
+@cache
 def in_brief(model: str) -> str:
     """For a reader who has just seen one forecast succeed or fail."""
     if model not in _quoted().index:
