@@ -14,7 +14,7 @@ from core.compare.library import (
     table_listing,
     tables_by_sex,
 )
-from core.compare.projected import forecast_standard, forecast_years
+from core.compare.projected import forecast_scale, forecast_standard, forecast_years
 from core.compare.ranking import Ranking, rank_tables
 from core.compare.ratios import Ratios, actual_to_expected
 from core.compare.size import simulate_sizes
@@ -41,6 +41,7 @@ __all__ = [
     "actual_to_expected",
     "default_table",
     "experience_study",
+    "forecast_scale",
     "forecast_standard",
     "forecast_years",
     "full_table",

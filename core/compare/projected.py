@@ -6,6 +6,7 @@ import pandas as pd
 
 from core import forecast
 from core.compare.experience import counts_of
+from core.compare.improvement import Improvement
 from core.compare.standard import Standard
 from core.data import Counts, Data, PublishedForecast, Rates
 from core.errors import InputError
@@ -80,3 +81,15 @@ def _standard(future: forecast.Outlook, year: int, name: str, basis: str, note: 
         year=year,
         notes=(f"{note} Its own uncertainty is not allowed for.", *table.notes),
     )
+
+
+def forecast_scale(future: Rates | forecast.Outlook, base_year: int, name: str = "Forecast") -> Improvement:
+    """The improvement in a forecast, or in its saved rates, for a standard that holds in `base_year`.
+
+    >>> from core.data import load
+    >>> forecast_scale(forecast.recommended(load("denmark").data, "male"), 2012).sex
+    'male'
+    """
+    falls = forecast.yearly_improvement(future)
+    sex = future.sex if isinstance(future, Rates) else future.closure.sex
+    return Improvement(name, base_year, falls.to_numpy(), int(falls.index[0]), int(falls.columns[0]), sex)

@@ -67,7 +67,10 @@ class Fan(Result):
 
     @classmethod
     def of_sample(cls, x: Array, centre: Array, sample: Array) -> Self:
-        return cls.of(x, centre, np.quantile(sample, _SHARES, axis=0), len(sample))
+        # Sorting is several times quicker than the selection that `np.quantile` makes.
+        ordered, (part, below) = np.sort(sample, axis=0), np.modf(_SHARES * (len(sample) - 1))
+        low, high = ordered[below.astype(int)], ordered[below.astype(int) + 1]
+        return cls.of(x, centre, low + part[:, None] * (high - low), len(sample))
 
     def take(self, places: Array | slice) -> Self:
         """These entries only."""

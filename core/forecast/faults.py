@@ -8,6 +8,8 @@ from typing import Any
 
 import numpy as np
 
+from core.arrays import Array
+from core.closure import Closure
 from core.errors import InputError
 from core.forecast.defaults import usual_fit
 from core.forecast.fans import Fan, life_expectancy
@@ -53,7 +55,7 @@ def faults(future: Outlook, age: float | None = None, fan: Fan | None = None) ->
     )
     found = {}
     if (seen := _base(future)) is not None:
-        first, last = observed_expectancy(seen.take(columns=np.array([0, -1])), future.closure)[:, row]
+        first, last = _first_and_last(seen, future.closure)[:, row]
         deaths = np.inf if seen.deaths is None else max(np.nansum(seen.deaths[:, -1]), 1)
         gap, lowest = fan.centre[0] - last, fan.centre.argmin()
         if abs(gap) > max(MARKED, _CHANCE / np.sqrt(deaths)) and future.origin not in _shocks(future, seen):
@@ -91,6 +93,11 @@ def _base(future: Outlook) -> Surface | None:
     if isinstance(future, Forecast):
         return future.fitted.surface if future.fitted else None
     return future.surface if isinstance(future, Direct) else None
+
+
+@lru_cache(maxsize=4)
+def _first_and_last(seen: Surface, closure: Closure) -> Array:
+    return observed_expectancy(seen.take(columns=np.array([0, -1])), closure)
 
 
 def _shocks(future: Outlook, seen: Surface) -> tuple[int, ...]:

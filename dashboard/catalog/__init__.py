@@ -10,7 +10,9 @@ from dashboard.catalog.stored import save
 from dashboard.config import config
 from dashboard.storage import StorageError
 
-__all__ = ["Entry", "Profile", "built_in", "entries", "get", "save"]
+__all__ = ["MADE_HERE", "Entry", "Profile", "built_in", "entries", "get", "save"]
+#: How the source of a saved result begins.
+MADE_HERE = "Made with Mortality Lab"
 
 
 def entries() -> list[Entry]:

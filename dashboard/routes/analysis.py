@@ -134,7 +134,7 @@ def save() -> Response:
     block = block_at(ctx, field("block", int))
     if not isinstance(block, Save):
         raise InputError("There is nothing to save here any more. Reload the page.")
-    catalog.save(block.name, block.make(), f"Made with Mortality Lab from: {source_of(ctx)}")
+    catalog.save(block.name, block.make(), f"{catalog.MADE_HERE} from: {source_of(ctx)}")
     return reply({"message": f"Saved as “{block.name}”. It is now among the data sets."})
 
 

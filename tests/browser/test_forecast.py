@@ -39,3 +39,10 @@ def test_the_page_opens_on_the_recommended_forecast_and_follows_its_sliders(visi
     user = visit("/forecast").slide("look_back", 2).slide("borrow", -1)
     future = recommended(load("us-nchs").data, groups={"ethnicity": "all"}, look_back=12, borrow=0.4)
     assert user.trace("Forecast")["y"] == pytest.approx(life_expectancy(future).centre, abs=1e-3)
+
+
+def test_a_forecast_saved_as_a_scale_is_offered_on_the_compare_page(visit):
+    user = visit("/forecast?model=long-term&sex=male&tab=improvement").slide("long_term_rate", 3)
+    user.click("Save as an improvement scale").page.get_by_text("Saved as").wait_for()
+    user.open("/compare?data=denmark&sex=male&standard=soa-636&tab=standard")
+    assert "improved over time" in user.choose("improvement", "Improvement of men").page.inner_text("#page")

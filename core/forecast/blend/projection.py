@@ -152,6 +152,18 @@ class Recommended(Direct):
         return np.moveaxis(np.minimum(np.exp(logs, out=logs), HIGHEST_RATE, dtype=float), -1, 0)
 
     def _central(self, ahead: Array, rows: Array) -> Array:
+        """The centre line's log rates."""
+        return (
+            self._centre_line[ahead, rows]
+            if ahead.max() <= self.end - self.origin
+            else self._line(ahead, rows)
+        )
+
+    @cached_property
+    def _centre_line(self) -> Array:
+        return self._line(self.years[:, None] - self.origin, np.arange(self.ages.size))
+
+    def _line(self, ahead: Array, rows: Array) -> Array:
         world, strength = self.world_slope[rows], self.borrow / USUAL_BORROW
         own = (1 - self.borrow) * (self.own_slope[rows] - world) * _faded(ahead, strength * _FADING)
         caught_up = self._gap[rows] * -np.expm1(-strength * _CATCHING_UP * ahead)

@@ -111,7 +111,7 @@ class Spread:
         return self.step**2 * ahead + (self.pace * ahead) ** 2
 
 
-@lru_cache(maxsize=3)
+@lru_cache(maxsize=5)
 def _shocks(years: int, paths: int, seed: int, moving: int, lasting: int) -> tuple[Array, ...]:
     """Of unit size, so the same for any population: walks and passing years; errors of pace; and of start."""
     half = (paths + 1) // 2

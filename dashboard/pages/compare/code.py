@@ -12,7 +12,6 @@ from core.compare import (
     forecast_standard,
     full_table,
     graduate,
-    improvement_scale,
     rank_tables,
     risk_factors,
     run_tests,
@@ -21,6 +20,7 @@ from core.compare import (
 from dashboard.pages.compare import breakdown, factors, ranking, value
 from dashboard.pages.compare.fits import StudyOptions, study_options
 from dashboard.pages.compare.method_settings import GRADUATION, TESTED, graduation_options
+from dashboard.pages.compare.scales import scale_code
 from dashboard.pages.compare.settings import has_standard, pool_of
 from dashboard.pages.compare.sources import Source, is_forecast
 from dashboard.pages.compare.standards import OWN
@@ -92,7 +92,7 @@ def _study(script: Script, variable: str, chosen: StudyOptions, tables: Mapping[
 def _improvement(script: Script, chosen: StudyOptions) -> Code | dict[str, Code] | None:
     def written(rate: float | str) -> Code:
         if isinstance(rate, str):
-            return script.expression(improvement_scale, rate, chosen.base_year)
+            return scale_code(script, rate, chosen.base_year)
         return script.expression(Improvement.flat, rate, chosen.base_year)
 
     if chosen.scales:

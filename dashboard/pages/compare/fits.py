@@ -18,6 +18,7 @@ from core.compare import (
 )
 from core.data import Data
 from dashboard.pages.compare import settings
+from dashboard.pages.compare.scales import scale_of
 from dashboard.pages.compare.sources import Source, sources, table_of
 from dashboard.pages.compare.standards import NONE
 from dashboard.viewmodel import Context, Used, cached
@@ -107,7 +108,7 @@ def improvement_of(options: StudyOptions) -> Improvement | Mapping[str, Improvem
     if options.scales:
         return {sex: improvement_scale(key, options.base_year) for sex, key in options.scales.items()}
     if isinstance(options.improvement, str):
-        return improvement_scale(options.improvement, options.base_year)
+        return scale_of(options.improvement, options.base_year)
     return None if options.improvement is None else Improvement.flat(options.improvement, options.base_year)
 
 

@@ -11,6 +11,7 @@ from core.compare import (
 )
 from core.data import Data, Lifespans
 from core.errors import InputError
+from dashboard.pages.compare import scales
 from dashboard.pages.compare.sources import sources, table_of
 from dashboard.pages.compare.standards import NONE, STANDARD, table_option
 from dashboard.viewmodel import Choice, Choices, Context, Flag, Number, Option, Search, Span, cached, wording
@@ -141,8 +142,12 @@ def _scales(query: str) -> list[Option]:
 def _scale_named(ctx: Context, text: str) -> Option:
     if text in _PLAIN:
         return Option(text, _PLAIN[text])
+    if own := [option for option in scales.saved(ctx) if option.value == text]:
+        return own[0]
     if not (listing := table_listing(text)):
-        raise InputError("give none, flat, or an improvement scale of the library, such as soa-3609")
+        raise InputError(
+            "give none, flat, a saved scale, or an improvement scale of the library, such as soa-3609"
+        )
     improvement_scale(text, _YEARS[0])  # says why a scale cannot be used
     return table_option(listing)
 
@@ -177,8 +182,8 @@ IMPROVEMENT = Search(
     tabs=("standard",),
     applies=has_standard,
     disabled=_moves_already,
-    options=lambda ctx: _scales(""),
-    find=lambda ctx, query: _scales(query),
+    options=lambda ctx: [*scales.saved(ctx), *_scales("")],
+    find=lambda ctx, query: [*scales.saved(ctx, query), *_scales(query)],
     look_up=_scale_named,
 )
 IMPROVEMENT_RATE = Number(

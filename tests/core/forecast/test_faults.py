@@ -6,6 +6,7 @@ import pytest
 
 from core import forecast as lab
 from core.forecast.faults import faults, redone
+from dashboard.pages.forecast.kinds import KINDS
 from tests.core.forecast.populations import case, changed, counts, denmark
 from tests.links import view
 
@@ -87,7 +88,7 @@ def test_renshaw_haberman_keeps_the_trend_of_japanese_women(tidy):
         assert future.summary["e0_end"] == pytest.approx(42, abs=3)
 
 
-@pytest.mark.parametrize("model", [*lab.MODELS, "long-term", "li-lee"])
+@pytest.mark.parametrize("model", [*lab.MODELS, *KINDS])
 def test_every_forecast_of_the_panel_is_sound_or_has_a_remedy(tidy, model):
     """Set MORTALITY_LAB_WHOLE_PANEL to take all 30 populations."""
     panel = tidy("hmd_panel")
@@ -96,11 +97,7 @@ def test_every_forecast_of_the_panel_is_sound_or_has_a_remedy(tidy, model):
         chosen = [(country, sex) for country in panel.levels("country") for sex in ("female", "male")]
     for country, sex in chosen:
         nation = panel.where({"country": country})
-        if model == "li-lee":
-            future = lab.li_lee(nation, sex)
-        else:
-            one = nation.select(sex)
-            future = lab.long_term(one) if model == "long-term" else usual(one, model)
+        future = KINDS[model].make(nation, sex) if model in KINDS else usual(nation.select(sex), model)
         if faults(future):
             change = lab.cautions(future)[0].change
             assert change, (country, sex)

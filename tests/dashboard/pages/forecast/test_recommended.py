@@ -1,8 +1,10 @@
+import re
+
 import pandas as pd
 import pytest
 
 from core.data import load
-from core.forecast import MODELS, auto_forecast, life_expectancy, recommended
+from core.forecast import auto_forecast, life_expectancy, recommended
 from dashboard.pages.forecast import PAGE, record
 from dashboard.viewmodel import Chart, Links, Text
 from tests.links import export, view
@@ -36,9 +38,19 @@ def test_the_sliders_reach_core_with_both_sexes():
 
 
 @pytest.mark.parametrize("tab", [tab.id for tab in PAGE.tabs])
-@pytest.mark.parametrize("data", ["denmark", "world&country=Nigeria"])
-def test_every_tab_works_or_says_why_not(tab, data):
-    shown = view(f"{LINK}&data={data}&tab={tab}&paths=200")
+@pytest.mark.parametrize(
+    ("model", "data", "place"),
+    [
+        ("recommended", "denmark", "Denmark"),
+        ("recommended", "world&country=Nigeria", "Nigeria"),
+        ("li-lee", "denmark", "Denmark"),
+        ("long-term", "us-nchs", "United States"),
+    ],
+)
+def test_every_tab_names_its_population_and_works_or_says_why_not(tab, model, data, place):
+    shown = view(f"forecast?model={model}&sex=male&data={data}&tab={tab}&paths=200")
+    assert not shown.ctx.problems
+    assert f"men ({place})" in shown.answer and re.search(r"\b20\d\d\b", shown.answer)
     refusals = [one.text for one in shown.panel.blocks if isinstance(one, Text) and one.warning]
     assert shown.overview
     assert ["not a single fitted model" in text for text in refusals] == (
@@ -73,7 +85,7 @@ def test_the_deaths_used_are_those_of_the_chosen_cells(model):
 
 
 def test_every_model_has_a_record_and_a_link_without_one_quotes_it():
-    assert all(record.note(model) for model in ("recommended", *MODELS))
+    assert all(record.note(model) for model in record.NAMES)
     assert record.note("lc-poisson")[0] in export("forecast")["notes"]
 
 
