@@ -9,6 +9,7 @@ import pandas as pd
 
 from core.data.counts import Counts
 from core.data.dataset import DataSet, PublishedForecast
+from core.data.example_scheme import simulated_scheme
 from core.data.lifespans import Lifespans
 from core.data.rates import Rates
 from core.errors import InputError
@@ -139,6 +140,17 @@ def _flchain() -> dict[str, Any]:
     }
 
 
+def _example_scheme() -> dict[str, Any]:
+    return {
+        "name": "Simulated pension scheme",
+        "data": simulated_scheme(),
+        "source": "Simulated by Mortality Lab: these are not real people",
+        "licence": "Free to reuse",
+        "description": "12,000 imaginary pensioners observed in 2016–2023, with their pensions, kind of work "
+        "and reason for retiring.",
+    }
+
+
 def _lee_carter() -> dict[str, Any]:
     printed = _table("lee-carter-1992-k.csv")
     # Section 5 prints the drift as -0.365; Table 2 has it to one more digit, and implies k in 1989.
@@ -172,6 +184,7 @@ _MAKERS: dict[str, Callable[[], dict[str, Any]]] = {
     "us-nchs": _us_nchs,
     "world": _world,
     "flchain": _flchain,
+    "example-scheme": _example_scheme,
 }
 BUILT_IN = tuple(_MAKERS)
 

@@ -1,0 +1,133 @@
+"""The page's answer: how long people live on the basis, and what the pensions are worth."""
+
+from dataclasses import asdict
+
+from core.value import Basis, Scheme, Terms, Valuation, base_rates, value_pensions
+from dashboard.pages.value import settings, sources, words
+from dashboard.pages.value.plan import standard_of
+from dashboard.viewmodel import Advice, Context, Figure, Overview, Script, Used, wording
+
+#: Years until the second life expectancy of the summary.
+LATER = 20
+#: A table that ends before this age leaves much of a pension to extrapolation.
+_OLD = 90
+
+
+def overview(ctx: Context) -> Overview:
+    result, sexes = ctx.given(settings.valuation), ctx.given(settings.sexes)
+    summary, terms, age = result.summary, result.basis.terms, result.age
+    year, names = int(result.year), wording.SEX_NAMES
+    figures = [
+        Figure(
+            f"{wording.SEX_LABELS[sex]} aged {age} can expect",
+            f"{summary[f'expectancy_now_{sex}']:.1f} years",
+            f"{summary[f'expectancy_later_{sex}']:.1f} if {age} in {year + LATER}",
+        )
+        for sex in sexes
+    ]
+    if result.members:
+        value = words.money(result.liability)
+        limits = words.between(summary["liability_low"], summary["liability_high"])
+        whose = f"{names[ctx.selection.sex]}'s " if ctx.selection.sex != "total" else ""
+        answer = (
+            f"{words.population(ctx)}: the {whose}pensions in payment on {words.day(result.year)} are worth "
+            f"{value}, at {words.terms(terms)}. This assumes {words.basis(ctx, result)}."
+        )
+        paid = f"a year to {wording.count(result.members.count, 'member')}"
+        figures = [
+            Figure("Value of the pensions", value, f"95% range {limits}"),
+            *figures,
+            Figure("In payment", words.money(summary["pensions"]), paid),
+        ]
+    else:
+        lives = wording.listed(f"{summary[f'expectancy_now_{s}']:.1f} years for {names[s]}" for s in sexes)
+        who = f"{words.population(ctx)}: life" if sources.has_experience(ctx) else "Life"
+        answer = f"{who} expectancy at {age} in {year} is {lives}. This assumes {words.basis(ctx, result)}."
+        rate = wording.formatted(ctx[settings.INTEREST], "g")
+        figures += [
+            Figure(
+                "Cost of 1 a year for life",
+                f"{summary[f'annuity_{sex}']:.2f}",
+                f"{names[sex]}, at {rate}% interest",
+            )
+            for sex in sexes
+        ]
+    return Overview(
+        answer, figures, summary, _code(ctx), _notes(ctx, result), _warnings(ctx, result), _used(ctx)
+    )
+
+
+def _notes(ctx: Context, result: Valuation) -> list[str]:
+    terms, scales = result.basis.terms, result.basis.improvement
+    notes = [f"Pensions are paid {words.timing(terms)}, with {words.terms(terms)}.", *result.notes]
+    if terms.spouse:
+        notes.append(
+            f"{terms.married:.0%} of members are taken to have a spouse of the other sex today, the husband "
+            f"being {abs(terms.age_gap)} years {'younger' if terms.age_gap < 0 else 'older'}."
+        )
+    if scales:
+        notes.append(
+            f"Improvement: {scales[result.sex].name}. Outside its ages and years, the nearest apply."
+        )
+    if scheme := ctx.given(settings.scheme):
+        notes += [result.members.line if result.members else scheme.without_members]
+    return notes
+
+
+def _warnings(ctx: Context, result: Valuation) -> list[str]:
+    warnings: list[str] = []
+    remedies = {
+        "shape": ("Use their own rates", ctx.link_with(base=settings.GRADUATION)),
+        "few": ("Use a percentage of a table", ctx.link_with(base=settings.TABLE)),
+    }
+    cautions = dict(
+        caution for sex in ctx.given(settings.sexes) for caution in result.basis.base[sex].cautions
+    )
+    warnings += [Advice(text, *remedies[kind]) for kind, text in cautions.items()]
+    for sex in sources.SEXES if result.basis.terms.spouse else ctx.given(settings.sexes):
+        table = standard_of(ctx.given(settings.tables)[sex])
+        if ctx[settings.BASE] == settings.TABLE and table.sex not in (sex, "total"):
+            names = wording.SEX_NAMES
+            warnings.append(f"The table is for {names[table.sex]}, and is used for {names[sex]} too.")
+    scheme = ctx.given(settings.scheme)
+    if scheme and scheme.end and result.year > scheme.end:
+        warnings.append(
+            Advice(scheme.without_members, "Go to the study's end", ctx.link_with(valuation_year=None))
+        )
+    if result.basis.improvement and settings.is_undated(ctx) and not ctx.is_set(settings.BASE_YEAR):
+        warnings.append(
+            f"The death rates have no date, so they are taken to be those of {ctx[settings.BASE_YEAR]}. "
+            "Give their year under More settings."
+        )
+    first, last = standard_of(ctx.given(settings.tables)[result.sex]).ages
+    if ctx[settings.BASE] == settings.TABLE and (result.age < first or last < _OLD):
+        warnings.append(f"The table covers only ages {first} to {last}, so much of this is extrapolated.")
+    return warnings
+
+
+def _used(ctx: Context) -> Used | None:
+    scheme = ctx.given(settings.scheme)
+    if scheme is None:
+        return None
+    deaths = scheme.deaths.get(ctx.selection.sex, sum(scheme.deaths.values()))
+    reason = "of unknown sex or in the open age group"
+    return Used(deaths, None, scheme.ages, scheme.years, scheme.exclude, reason)
+
+
+def _code(ctx: Context) -> str:
+    script, records, scheme = Script(), ctx.given(settings.records), None
+    if records:
+        data = script.load(ctx.dataset)
+        scheme = script.call("scheme", Scheme.of, data, records.sex, records.groups, **records.options)
+    written = {
+        sex: table.write(script, ctx.dataset_named(table.id) if table.data else None, sex)
+        for sex, table in ctx.given(settings.tables).items()
+    }
+    tables = script.assign("tables", written)
+    falls = script.assign(
+        "falls", ctx.given(settings.trend).write(script, sources.NATION_GROUPS.dataset(ctx))
+    )
+    base = script.call("base", base_rates, scheme, tables, falls, **ctx.given(settings.base_options))
+    basis = script.call("basis", Basis, base, falls, script.expression(Terms, **asdict(settings.terms(ctx))))
+    script.call("valuation", value_pensions, scheme, basis, **settings.valuation_options(ctx))
+    return script.finish("valuation.summary")

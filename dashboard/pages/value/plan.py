@@ -1,0 +1,118 @@
+"""The calls into core, as values that can be remembered and written out as Python."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from core.compare import Improvement, Standard, improvement_scale, standard_table, tables_by_sex
+from core.data import Counts, Data, DataSet, Rates
+from core.value import BaseRates, Scheme, base_rates, long_term_improvement, national_improvement
+from dashboard.pages.value.sources import FLAT, FORECAST, LONG_TERM, NONE, SEXES
+from dashboard.viewmodel import Code, Script, cached
+
+#: A valuation counts improvement from the base rates' year, whatever year a scale is given.
+_ANY_YEAR = 2000
+
+scheme_of = cached(Scheme.of)
+
+
+@dataclass(frozen=True)
+class Table:
+    """A table of the library, or one population of a data set's `data` in its year nearest to `near`."""
+
+    id: str
+    data: Counts | Rates | None = None
+    name: str = ""
+    sex: str = "total"
+    groups: Mapping[str, str] = field(default_factory=dict)
+    near: int = 0
+    #: Whether `data` is the standard that came with the data set.
+    attached: bool = False
+
+    def write(self, script: Script, dataset: DataSet | None, variable: str) -> Code:
+        if dataset is None:
+            code = script.expression(standard_table, self.id)
+        else:
+            data = script.load(dataset, self.sex, self.groups, variable, self.attached)
+            code = script.expression(Standard.of, data, self.name)
+        return Code(f"{code}.in_year({standard_of(self).year})") if _whole(self).time else code
+
+
+@cached
+def _whole(table: Table) -> Standard:
+    if table.data is None:
+        return standard_table(table.id)
+    return Standard.of(table.data.select(table.sex, table.groups), table.name)
+
+
+@cached
+def standard_of(table: Table) -> Standard:
+    whole = _whole(table)
+    if whole.time != "year":
+        return whole
+    return whole.in_year(int(whole.times[np.abs(whole.times - table.near).argmin()]))
+
+
+@dataclass(frozen=True)
+class Trend:
+    """A `kind` of improvement or a scale's id, with its `rate` and national `data` where it has them."""
+
+    kind: str
+    rate: float | None = None
+    data: Counts | Rates | None = None
+    groups: Mapping[str, str] = field(default_factory=dict)
+
+    @property
+    def scales(self) -> Mapping[str, str]:
+        return tables_by_sex(self.kind) or dict.fromkeys(SEXES, self.kind)
+
+    def write(self, script: Script, nation: DataSet | None) -> Any:
+        if self.kind == NONE:
+            return None
+        if nation:
+            data = script.load(nation, variable="nation")
+            return script.expression(national_improvement, data, self.groups or None, rate=self.rate)
+        if self.kind == LONG_TERM:
+            return script.expression(long_term_improvement, self.rate)
+        if self.kind == FLAT:
+            return dict.fromkeys(SEXES, script.expression(Improvement.flat, self.rate, _ANY_YEAR))
+        return {sex: script.expression(improvement_scale, id, _ANY_YEAR) for sex, id in self.scales.items()}
+
+
+@cached
+def improvement_of(trend: Trend) -> Mapping[str, Improvement] | None:
+    if trend.kind == NONE:
+        return None
+    if trend.kind == FORECAST:
+        assert trend.data
+        return national_improvement(trend.data, trend.groups or None, rate=trend.rate)
+    if trend.kind == LONG_TERM:
+        return long_term_improvement(trend.rate or 0)
+    if trend.kind == FLAT:
+        return dict.fromkeys(SEXES, Improvement.flat(trend.rate or 0, _ANY_YEAR))
+    return {sex: improvement_scale(id, _ANY_YEAR) for sex, id in trend.scales.items()}
+
+
+@dataclass(frozen=True)
+class Records:
+    """The arguments of `Scheme.of`."""
+
+    data: Data
+    sex: str
+    groups: Mapping[str, str]
+    options: Mapping[str, Any] = field(default_factory=dict)
+
+    @property
+    def scheme(self) -> Scheme:
+        data: Any = self.data
+        return scheme_of(data, self.sex, self.groups, **self.options)
+
+
+@cached
+def base_of(
+    records: Records | None, tables: Mapping[str, Table], trend: Trend, **options: Any
+) -> dict[str, BaseRates]:
+    standards = {sex: standard_of(table) for sex, table in tables.items()}
+    return base_rates(records.scheme if records else None, standards, improvement_of(trend), **options)
