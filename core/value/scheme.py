@@ -1,6 +1,7 @@
 """What a valuation needs from a scheme's records, gathered once."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Self
 
@@ -83,7 +84,12 @@ class Scheme:
             exclude = _pandemic(counts, years)
             if exclude:
                 notes.append(f"The base rates leave out {listed(map(str, exclude))}, for the pandemic.")
-        experience = {one: part.within(ages, years, exclude) for one, part in whole.items()}
+        experience = {}
+        for one, part in whole.items():
+            with suppress(InputError):  # a sex without experience takes the table's rates
+                experience[one] = part.within(ages, years, exclude)
+        if not experience:
+            whole[sexes[0]].within(ages, years, exclude)  # says why there is none
         model, risk, modelled = None, np.ones(len(data.table)), dict[str, Array]()
         if factors:
             population = data.where(groups)

@@ -98,7 +98,7 @@ class Valuation(Result):
         variance = risen**2 * (start**2 * own[:-1] + 2 * start * end * next_to + end**2 * own[1:])
         # A gamma distribution with that mean and variance: close to normal at first, and never below zero.
         mean = np.maximum(payments, 1e-100)
-        shape = mean**2 / np.maximum(variance, 1e-12 * mean**2)
+        shape = mean**2 / np.maximum(variance, 1e-24 * mean**2)
         for level in levels:
             for name, share in (("low", 0.5 - level / 200), ("high", 0.5 + level / 200)):
                 limit = gammaincinv(shape, share) * mean / shape

@@ -161,7 +161,7 @@ def test_the_keyboard_moves_between_tabs(visit):
 def test_home_leads_to_each_page_in_one_click(visit):
     user = visit("/")
     cards = user.page.locator(".cards article")
-    assert cards.count() == user.page.locator(".js-plotly-plot").count() == 6
+    assert cards.count() == user.page.locator(".js-plotly-plot").count() == 7
     cards.nth(1).click()
     assert user.settle().answer == view("/frailty?data=denmark&sex=female&likelihood=exact").answer
 

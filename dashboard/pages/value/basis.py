@@ -12,12 +12,14 @@ from dashboard.viewmodel import Axis, Chart, Column, Context, Line, Panel, Point
 
 _AGES = np.arange(55, 106)
 _AGE = Axis("Age", range=(_AGES[0], _AGES[-1]))
-#: A rate from fewer deaths than this is too rough to plot.
+#: A rate from fewer expected deaths than this is too rough to plot.
 _FEWEST_DEATHS = 3
+#: The axis reaches this far, so that it stays put while the rate is moved.
+_USUAL_FALL = 0.03
 _COLUMNS = {
     "sex": Column("Sex"),
+    "measure": Column("Weighted by"),
     "deaths": Column("Deaths", ",.0f"),
-    "measure": Column("Weighed by"),
     "actual_to_expected": Column("Against the table", ".1%"),
     "credibility": Column("Credibility", ".0%"),
     "proposed": Column("Proposed", ".1%"),
@@ -32,7 +34,11 @@ def draw(ctx: Context) -> Panel:
     for sex, base in bases.items():
         if base.study:
             seen = base.study.observed
-            shown = (seen.deaths >= _FEWEST_DEATHS) & (seen.ages >= _AGES[0]) & (seen.ages <= _AGES[-1])
+            shown = (
+                (seen.exposure * base.study.standard_rates >= _FEWEST_DEATHS)
+                & (seen.ages >= _AGES[0])
+                & (seen.ages <= _AGES[-1])
+            )
             name = f"{wording.SEX_LABELS[base.study.experience.sex]}, observed"
             series.append(
                 Points(seen.middles[shown] - 0.5, seen.rates[shown], name, SEX_COLOURS[sex], size=5)
@@ -70,8 +76,8 @@ def _row(sex: str, base: BaseRates, deaths: dict[str, float]) -> tuple[object, .
     assert base.study
     return (
         wording.SEX_LABELS[sex],
-        deaths.get(sex, sum(deaths.values())),
         "amounts" if base.by_amounts else "lives",
+        deaths.get(sex, sum(deaths.values())),
         base.study.summary["actual_to_expected"],
         base.credibility,
         base.proposed,
@@ -88,5 +94,11 @@ def _improvement(ctx: Context, result: Valuation, sexes: list[str]) -> Chart:
         lines.append(Line(_AGES, falls, wording.SEX_LABELS[sex], SEX_COLOURS[sex], label="key"))
     lines[1:] = [replace(line, dash="dash") for line in lines[1:]]  # the two often coincide
     title = f"Yearly fall in death rates, {wording.span(*years.ravel().astype(int))}"
+    reach = (
+        min(0, *(line.y.min() for line in lines)),
+        max(_USUAL_FALL, *(1.05 * line.y.max() for line in lines)),
+    )
     source = f"Death rates {words.improvement(ctx, result)}."
-    return Chart("improvement", title, _AGE, Axis("Fall a year", format=".1%"), lines, (), True, source)
+    return Chart(
+        "improvement", title, _AGE, Axis("Fall a year", range=reach, format=".1%"), lines, (), True, source
+    )

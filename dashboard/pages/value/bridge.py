@@ -131,7 +131,7 @@ def draw(ctx: Context) -> Panel:
     )
     caption = f"Start: {_described(other, old)} Now: {_described(ctx, new)} Each step keeps those before it."
     blocks: list[Chart | Links | Table] = [
-        chart,
+        *([chart] if len(moves) else []),
         keep,
         Table("steps", "Step by step", steps, _COLUMNS, caption),
     ]

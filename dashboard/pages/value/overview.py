@@ -108,7 +108,9 @@ def _warnings(ctx: Context, result: Valuation) -> list[str]:
 def _used(ctx: Context) -> Used | None:
     scheme = ctx.given(settings.scheme)
     if scheme is None:
-        return None
+        table = ctx.given(settings.tables)[ctx.given(settings.sexes)[0]]
+        year = standard_of(table).year
+        return Used(years=(year, year) if year else None) if table.data is ctx.dataset.data else None
     deaths = scheme.deaths.get(ctx.selection.sex, sum(scheme.deaths.values()))
     reason = "of unknown sex or in the open age group"
     return Used(deaths, None, scheme.ages, scheme.years, scheme.exclude, reason)

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from core.errors import InputError
 from core.estimation import Z95
 from core.value import Valuation
 from dashboard.pages.value import settings, words
@@ -41,8 +42,14 @@ _SOURCES = {
 }
 
 
+_OF = {"trend": "the future trend", "base": "today's death rates", "chance": "chance among these lives"}
+
+
 def unavailable(ctx: Context) -> str | None:
-    scheme = ctx.given(settings.scheme)
+    try:
+        scheme = ctx.given(settings.scheme)
+    except InputError as error:
+        return str(error)
     return scheme.without_members or None if scheme else "This needs members and their pensions."
 
 
@@ -58,7 +65,7 @@ def outlook(ctx: Context) -> Panel:
         "payments",
         "Pensions to be paid in each year",
         Axis("Year", format="d"),
-        Axis(f"Payments{f',{name}s' if name else ''} a year"),
+        Axis(f"Payments{f',{name}s' if name else ''} a year", range=(0, 1.05 * money["high_95"].max())),
         [
             *(Band(year, money[f"low_{p}"], money[f"high_{p}"], f"{p}% range") for p in (95, 80)),
             Line(year, money["payments"], "Expected", label="key"),
@@ -105,7 +112,7 @@ def sources_of_range(ctx: Context) -> Panel:
     rows.append(("All together", "Independent errors partly cancel", "", Z95 * deviations["total"]))
     frame = pd.DataFrame(rows, columns=["source", "meaning", "shrinks", "reach"])
     frame["share"] = frame["reach"] / value
-    largest = frame["source"][frame["reach"][:-1].idxmax()].lower()
+    largest = max(_SOURCES, key=deviations.__getitem__)
     chart = Chart(
         "range",
         "How far each unknown could move the value, either way (95% range)",
@@ -123,13 +130,13 @@ def sources_of_range(ctx: Context) -> Panel:
     )
     columns = {
         "source": Column("Unknown"),
-        "reach": Column("Either way", ",.0f"),
         "meaning": Column("Why"),
         "shrinks": Column("Does it shrink?"),
+        "reach": Column("Either way", ",.0f"),
     }
     answer = (
         f"{words.population(ctx)}: the value of {words.money(value)} on {words.day(result.year)} could be "
-        f"{words.money(frame['reach'].iloc[-1])} higher or lower. The largest unknown: {largest}."
+        f"{words.money(frame['reach'].iloc[-1])} higher or lower. The largest part comes from {_OF[largest]}."
     )
     return Panel(
         [

@@ -95,4 +95,4 @@ def basis(ctx: Context, result: Valuation) -> str:
 def credit(ctx: Context) -> str:
     """The line under a chart."""
     data = [ctx.dataset.source or ctx.dataset.name] if sources.has_experience(ctx) else []
-    return ". ".join([*data, f"Table: {table(ctx)}."])
+    return f"{'; '.join([*data, table(ctx)])}."

@@ -17,6 +17,7 @@ SUMMARIES = {
     "/deceleration": {"a", "b", "sigma2", "lrt_statistic", "lrt_p", "fic_null", "fic_full"},
     "/forecast": {"drift", "sigma", "deviance", "e0_end"},
     "/compare": {"actual_to_expected", "chi_square", "df", "p_value"},
+    "/value": {"expectancy_now", "expectancy_later", "annuity", "liability", "liability_low"},
     "/old-age": {"m", "c_over_m", "chi_square", "df"},
 }
 
