@@ -11,7 +11,6 @@ import pandas as pd
 from core.arrays import Array
 from core.compare import Experience, RiskFactors, risk_factors
 from core.compare.experience import counts_of
-from core.compare.factors.levels import levels_of
 from core.data import Counts, Lifespans, Span, recent_years, total_level
 from core.errors import InputError
 from core.value.members import SEXES, Members, members_of, study_end
@@ -173,15 +172,12 @@ def _risks(
 ) -> tuple[Array, dict[str, Array]]:
     """Each record's risk against the average of its sex, and that average's force of mortality.
 
-    The average is geometric, and weighted by the survivors' pensions. A level in which nobody died has no
-    ratio, and is taken at the reference level's.
+    The average is geometric, and weighted by the survivors' pensions.
     """
     table, chosen = data.table, _chosen(data.table, groups)
+    known = {factor: _known(table[factor], factor, model) for factor in model.cuts.keys() - {"sex"}}
     logs = np.zeros(len(table))
-    for factor in model.cuts.keys() - {"sex"}:
-        values = levels_of(table[factor], model.cuts[factor])
-        ratios = model.levels[model.levels["factor"] == factor].set_index("level")["ratio"]
-        logs += np.log(ratios.reindex(values.categories, fill_value=1.0).to_numpy())[values.codes]
+    logs[chosen] = np.log(model.relative_risk(pd.DataFrame(known, table.index)[chosen]))
     weights = table["exposure"] if isinstance(data, Counts) else table.get("amount", 1) * (1 - table["event"])
     risk, forces = np.ones(len(table)), {}
     for sex in sexes:
@@ -191,3 +187,13 @@ def _risks(
         risk[rows] = np.exp(logs[rows] - mean)
         forces[sex] = model.force({"sex": sex} if "sex" in model.cuts else None) * np.exp(mean)
     return risk, forces
+
+
+def _known(values: pd.Series, factor: str, model: RiskFactors) -> pd.Series:
+    """With the usual value in place of a missing number, or of a level that has no ratio."""
+    if model.cuts[factor]:
+        numbers = pd.to_numeric(values, errors="coerce").astype(float)
+        return numbers.fillna(numbers.median())
+    levels = model.levels[model.levels["factor"] == factor].set_index("level")["exposure"]
+    names = values.map("{:.12g}".format) if values.dtype.kind == "f" else values.astype(str)
+    return names.where(names.isin(levels.index), levels.idxmax())

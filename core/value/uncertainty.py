@@ -8,12 +8,13 @@ import numpy as np
 
 from core.arrays import Array
 from core.compare.expected import LAST_AGE
+from core.forecast.convergence import PACE_SD
 from core.value.basis import Basis
 from core.value.lives import Life, Lives
 from core.value.members import SEXES, Members
 
-#: Standard deviations for the log rates of all ages: of the unknown yearly pace, and of a year's lasting step.
-PACE_SD, STEP_SD = 0.006, 0.015
+#: The standard deviation of a year's lasting step in the log rates of all ages: a judgement.
+STEP_SD = 0.015
 
 
 def covariances(members: Members, basis: Basis, lives: Lives) -> dict[str, Array]:

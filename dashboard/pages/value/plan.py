@@ -63,6 +63,12 @@ class Trend:
     rate: float | None = None
     data: Counts | Rates | None = None
     groups: Mapping[str, str] = field(default_factory=dict)
+    model: str = "recommended"
+
+    @property
+    def options(self) -> dict[str, Any]:
+        """Those of `national_improvement`."""
+        return {"model": self.model} | ({} if self.rate is None else {"rate": self.rate})
 
     @property
     def scales(self) -> Mapping[str, str]:
@@ -73,7 +79,7 @@ class Trend:
             return None
         if nation:
             data = script.load(nation, variable="nation")
-            return script.expression(national_improvement, data, self.groups or None, rate=self.rate)
+            return script.expression(national_improvement, data, self.groups or None, **self.options)
         if self.kind == LONG_TERM:
             return script.expression(long_term_improvement, self.rate)
         if self.kind == FLAT:
@@ -87,7 +93,7 @@ def improvement_of(trend: Trend) -> Mapping[str, Improvement] | None:
         return None
     if trend.kind == FORECAST:
         assert trend.data
-        return national_improvement(trend.data, trend.groups or None, rate=trend.rate)
+        return national_improvement(trend.data, trend.groups or None, **trend.options)
     if trend.kind == LONG_TERM:
         return long_term_improvement(trend.rate or 0)
     if trend.kind == FLAT:

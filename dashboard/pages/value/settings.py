@@ -6,6 +6,7 @@ from typing import Any
 
 from core.compare import METHODS, table_listing, tables_by_sex
 from core.data import Counts, Lifespans, Rates, total_level
+from core.forecast import MODELS
 from core.value import BaseRates, Basis, Scheme, Terms, Valuation, value_pensions
 from dashboard.pages.value import sources
 from dashboard.pages.value.plan import Records, Table, Trend, base_of, improvement_of, standard_of
@@ -262,14 +263,18 @@ MODEL = Choice(
     "",
     "recommended",
     applies=sources.NATION.applies,
-    options={"recommended": "Recommended", sources.LONG_TERM: "Recent trend, then a long-term rate"},
+    options={"recommended": "Recommended", sources.LONG_TERM: "Recent trend, then a long-term rate"}
+    | {"li-lee": "Both sexes in step (Li-Lee)"}
+    | {key: model.name for key, model in MODELS.items()},
 )
 RATE = _percent(
     "improvement_rate",
     "Yearly fall in death rates",
     "",
     1.5,
-    applies=lambda ctx: ctx[IMPROVEMENT] in (sources.LONG_TERM, sources.FLAT) or ctx[MODEL] != "recommended",
+    applies=lambda ctx: (
+        ctx[IMPROVEMENT] in (sources.LONG_TERM, sources.FLAT) or ctx[MODEL] == sources.LONG_TERM
+    ),
     bounds=(-2, 5),
     step=0.05,
 )
@@ -308,7 +313,7 @@ def trend(ctx: Context) -> Trend:
     rate = round(ctx[RATE] / 100, 8) if ctx.given(RATE.applies) else None
     nation = sources.NATION_GROUPS.dataset(ctx)
     data: Any = nation.data if nation else None
-    return Trend(ctx[IMPROVEMENT], rate, data, sources.NATION_GROUPS.chosen(ctx))
+    return Trend(ctx[IMPROVEMENT], rate, data, sources.NATION_GROUPS.chosen(ctx), ctx[MODEL])
 
 
 def base_options(ctx: Context) -> dict[str, Any]:
