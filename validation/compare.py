@@ -19,6 +19,7 @@ _TABLE_6_2_Z = (
     *(-0.95, -1.17, -0.22, 0.87, -0.51, -1.75, 1.03, 1.07, -0.02, -0.06, -1.98, 0.46, -1.59, 1.10),
 )
 _SIMULATIONS = 20_000
+_SUNDSVALL = ("sex", "civ", "region")
 
 
 def checks(real: Real) -> Iterator[Check]:
@@ -27,6 +28,8 @@ def checks(real: Real) -> Iterator[Check]:
     yield from _sizes()
     yield from _library()
     yield from _risk_factors()
+    if real:
+        yield from _sundsvall(real("lifespans_sundsvall_oldmort"))
 
 
 def _risk_factors() -> Iterator[Check]:
@@ -37,6 +40,28 @@ def _risk_factors() -> Iterator[Check]:
     yield Check(case, "Log likelihood", "-8575.8491", fit.log_likelihood, 1e-3, "recomputed")
     yield Check(case, "Men", "0.338735", fit.coefficients["sex", "male"], 2e-5, "recomputed")
     yield Check(case, "Top tenth", "0.830668", fit.coefficients["top", "yes"], 2e-5, "recomputed")
+
+
+def _sundsvall(lives: Counts | Lifespans) -> Iterator[Check]:
+    case, fit = "Risk factors in Sundsvall, against eha 2.11.5", compare.risk_factors(lives, _SUNDSVALL)
+    first = {"sex": "male", "civ": "unmarried", "region": "town"}
+    logs = np.log(fit.levels.set_index(["factor", "level"])["ratio"])
+    slope, error = fit.coefficients["", "slope"], np.sqrt(fit.covariance.diagonal())
+    yield Check(case, "Log likelihood", "-7267.9633", fit.log_likelihood, 1e-3, "recomputed")
+    level = np.log(fit.force(first)[60]) - slope / 2
+    yield Check(case, "Level at 60, for an unmarried man in town", "-3.655202", level, 2e-5, "recomputed")
+    yield Check(case, "Slope", "0.092579", slope, 2e-5, "recomputed")
+    for factor, name, printed in (
+        ("sex", "female", "-0.238551"),
+        ("civ", "married", "-0.416225"),
+        ("civ", "widow", "-0.261960"),
+        ("region", "industry", "0.264595"),
+        ("region", "rural", "0.119320"),
+    ):
+        gap = logs[factor, name] - logs[factor, first[factor]]
+        yield Check(case, name.capitalize(), printed, gap, 2e-5, "recomputed")
+    of_sex = error[fit.coefficients.index.get_loc(("sex", "male"))]
+    yield Check(case, "Standard error for sex", "0.04743", of_sex, 2e-5, "recomputed")
 
 
 def _care_home() -> Iterator[Check]:

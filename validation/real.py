@@ -21,6 +21,7 @@ def real_data() -> Real:
 def _tidy(name: str) -> Counts | Lifespans:
     """Built without the product's readers, so that a check of a method does not rest on them."""
     table = pd.read_csv(Path(os.environ[VARIABLE]) / "tidy" / f"{name}.csv.gz", dtype={"sex": "category"})
+    table = table.rename(columns={"enter": "entry_age", "exit": "exit_age"})
     if "entry_age" in table:
         return Lifespans(table.rename(columns={"birth_year": "cohort"}))
     return Counts(table.assign(age_width=np.where(table.age == 110, np.inf, 1.0)))

@@ -2,7 +2,7 @@
 
 from core.compare.battery import Battery, run_tests
 from core.compare.experience import Experience
-from core.compare.factors import RiskFactors, risk_factors
+from core.compare.factors import RiskFactors, risk_factors, usual_cuts
 from core.compare.graduation import FITS, METHOD_FAMILIES, METHODS, Graduation, graduate
 from core.compare.improvement import Improvement
 from core.compare.library import (
@@ -56,4 +56,5 @@ __all__ = [
     "table_listing",
     "tables_by_sex",
     "to_xtbml",
+    "usual_cuts",
 ]

@@ -1,6 +1,7 @@
 """The rate that a standard table gives each cell of an experience."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -9,8 +10,9 @@ from core.closure import extrapolated
 from core.compare.experience import Experience
 from core.compare.improvement import Improvement
 from core.compare.standard import Standard, over_groups, shifted
+from core.data.tidy import UNKNOWN
 from core.errors import InputError
-from core.wording import AGE_BASES
+from core.wording import AGE_BASES, count
 
 #: Life tables run to this age, or to the end of the data if that is later.
 LAST_AGE = 120
@@ -36,6 +38,8 @@ class Expected:
     curve: Array
     last_age: int
     notes: tuple[str, ...]
+    #: Each sex's own `curve`, where they differ. `curve` is then their blend.
+    curves: Mapping[str, Array] = field(default_factory=dict)
 
 
 def expected_rates(
@@ -82,6 +86,42 @@ def expected_rates(
         if improvement.rates.size > 1:
             notes.append("Outside the improvement scale's ages and years, its nearest age and year apply.")
     return Expected(adjustment.scale * force, adjustment.scale * curve, last_age, tuple(notes))
+
+
+def expected_by_sex(
+    experience: Experience,
+    standard: Standard | Mapping[str, Standard],
+    adjustment: Adjustment,
+    improvement: Improvement | Mapping[str, Improvement] | None,
+) -> Expected:
+    """As `expected_rates`, but each sex may have its own table and its own improvement."""
+    if not isinstance(standard, Mapping) and not isinstance(improvement, Mapping):
+        return expected_rates(experience, standard, adjustment, improvement)
+    codes = {sex: code for code, sex in enumerate(experience.levels.get("sex", ())) if sex != UNKNOWN}
+    if not codes or any(isinstance(g, Mapping) and set(codes) - set(g) for g in (standard, improvement)):
+        raise InputError("Tables by sex need an experience made with by=['sex'], and a table for each sex.")
+    cells = experience.cells
+    unknown = ~np.isin(cells["level of sex"], list(codes.values()))
+    exposure = {sex: cells["exposure"][cells["level of sex"] == code].sum() for sex, code in codes.items()}
+    if not any(exposure.values()):
+        exposure = dict.fromkeys(codes, 1.0)
+    shares = {sex: years / sum(exposure.values()) for sex, years in exposure.items() if years > 0}
+    force, parts = np.where(unknown, 0.0, np.nan), []
+    for sex, share in shares.items():
+        rows = unknown | (cells["level of sex"] == codes[sex])
+        table = standard[sex] if isinstance(standard, Mapping) else standard
+        scale = improvement[sex] if isinstance(improvement, Mapping) else improvement
+        parts.append(expected_rates(experience.keeping(rows), table, adjustment, scale))
+        force[rows] = np.where(unknown[rows], force[rows] + share * parts[-1].force, parts[-1].force)
+    curve = np.average([part.curve for part in parts], axis=0, weights=list(shares.values()))
+    notes = list(dict.fromkeys(note for part in parts for note in part.notes))
+    if unknown.any():
+        notes.append(
+            f"Lives of unknown sex ({count(cells['deaths'][unknown].sum(), 'death')}) meet a blend of the "
+            "two tables, weighted by each sex's exposure."
+        )
+    curves = {sex: part.curve for sex, part in zip(shares, parts, strict=True)}
+    return Expected(force, curve, min(part.last_age for part in parts), tuple(notes), curves)
 
 
 def _middle(layer: Array, exposure: Array) -> int:

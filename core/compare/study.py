@@ -8,12 +8,11 @@ import numpy as np
 import pandas as pd
 
 from core.arrays import Array
-from core.compare.expected import Adjustment, Expected, expected_rates
+from core.compare.expected import Adjustment, expected_by_sex
 from core.compare.experience import Experience, counts_of
 from core.compare.improvement import Improvement
 from core.compare.standard import HIGHEST_Q, Standard
 from core.data import Counts, Lifespans, Rates, Span, total_level
-from core.data.tidy import UNKNOWN
 from core.errors import InputError
 from core.laws import Observed
 from core.lifetable import m_to_q, q_to_m
@@ -75,10 +74,12 @@ class Study(Result):
         Money is counted in units that give the claims the variance of a Poisson count.
         """
         cells = self.experience.cells
-        names = ("deaths_amount", "exposure_amount", "exposure_amount_squared")
+        names = ("deaths_amount", "exposure_amount")
         if self.observed.initial or not all(name in cells and (cells[name] >= 0).all() for name in names):
             raise InputError("This needs the Poisson model and an amount for every life. Count by lives.")
-        claims, at_risk, squares = (cells[name] for name in names)
+        claims, at_risk = (cells[name] for name in names)
+        notes = ["By amounts, each life counts by its money, in units that vary by chance as one death does."]
+        squares = squared_amounts(cells, at_risk, notes)
         by_age = self.experience.by_age
         lives = by_age(cells["exposure"])
         if not claims.any() or not by_age(at_risk)[lives > 0].all():
@@ -91,7 +92,9 @@ class Study(Result):
         rates = self.rates
         if self.cell_rates is not None:
             rates = by_age(self.cell_rates * at_risk)[lives > 0] / by_age(at_risk)[lives > 0]
-        return replace(self, experience=weighted, observed=_observed(weighted), rates=rates)
+        return replace(
+            self, experience=weighted, observed=_observed(weighted), rates=rates, notes=(*self.notes, *notes)
+        )
 
     def force_of(self, rates: Array) -> Array:
         """Rates on the model's scale as central death rates."""
@@ -145,7 +148,7 @@ def experience_study(
         return Study(experience, _observed(experience), notes=tuple(notes))
     if not isinstance(standard, Standard | Mapping):
         raise InputError("That is no standard. Give rates, counts, lifespans or a `standard_table`.")
-    expected = _expected(experience, standard, Adjustment(scale, shift, align, year), improvement)
+    expected = expected_by_sex(experience, standard, Adjustment(scale, shift, align, year), improvement)
     notes += expected.notes
     if isinstance(standard, Mapping):
         notes.append("Each sex meets its own table, so the standard's line blends the two as each age does.")
@@ -187,6 +190,17 @@ def experience_study(
     )
 
 
+def squared_amounts(cells: Mapping[str, Array], at_risk: Array, notes: list[str]) -> Array:
+    """Each cell's exposure times the square of the amounts, which sets the variance of its claims."""
+    if "exposure_amount_squared" in cells:
+        return np.where(at_risk > 0, np.nan_to_num(cells["exposure_amount_squared"]), 0.0)
+    notes.append(
+        "The data does not say how amounts vary within a cell, so they are taken as equal there. "
+        "Intervals by amounts are therefore too narrow, and credibility too high."
+    )
+    return at_risk**2 / np.where(cells["exposure"] > 0, cells["exposure"], np.inf)
+
+
 def as_study(data: Study | Counts | Lifespans, needs_standard: bool = False) -> Study:
     """Data given in place of a study is studied whole, without a standard."""
     study = data if isinstance(data, Study) else experience_study(data)
@@ -211,19 +225,15 @@ def _added_up(counts: Counts, by: list[str], notes: list[str]) -> Experience:
 def _standard_for(
     sex: str, data: Rates | Counts | Lifespans, notes: list[str]
 ) -> Standard | dict[str, Standard]:
-    """Of a standard with several sexes: its own total rates, else the experience's sex, else each sex."""
+    """Of a standard with several sexes: the experience's sex, else the total, else each sex its own."""
     sexes, pooled = data.levels("sex"), isinstance(data, Lifespans)
     if pooled:
         notes.append("The standard's lives are added up over all its years.")
     if len(sexes) < 2:
         return Standard.of(data, pooled=pooled)
-    if isinstance(data, Rates) and "total" in sexes:
-        if sex != "total" and sex in sexes:
-            notes.append(
-                f"The standard also has rates for {SEX_NAMES[sex]}. Select those to compare like with like."
-            )
+    if sex not in sexes and "total" in sexes:
         sex = "total"
-    elif isinstance(data, Rates) and sex == "total":
+    if isinstance(data, Rates) and sex == "total" and sex not in sexes:
         return {one: Standard.of(data.select(one)) for one in sexes}
     notes.append(f"The standard's rates for {SEX_NAMES[sex]} are used.")
     return Standard.of(data.select(sex), pooled=pooled)
@@ -240,58 +250,16 @@ def _cautions(
         cautions["uncovered"] = (
             f"The standard does not cover every age: {uncovered:.0%} of deaths are left out."
         )
-    if (
-        isinstance(standard, Standard)
-        and experience.sex_known
-        and standard.sex not in (experience.sex, "total")
+    for kind, name, table in (
+        ("sex", "standard", standard),
+        ("improvement", "improvement scale", improvement),
     ):
-        cautions["sex"] = (
-            f"The standard is for {SEX_NAMES[standard.sex]}; the data is for {SEX_NAMES[experience.sex]}."
-        )
-    if (
-        isinstance(improvement, Improvement)
-        and experience.sex_known
-        and improvement.sex not in (experience.sex, "total")
-    ):
-        cautions["improvement"] = (
-            f"The improvement scale is for {SEX_NAMES[improvement.sex]}; "
-            f"the data is for {SEX_NAMES[experience.sex]}."
-        )
+        sex = table.sex if isinstance(table, Standard | Improvement) else "total"
+        if experience.sex_known and sex not in (experience.sex, "total"):
+            cautions[kind] = (
+                f"The {name} is for {SEX_NAMES[sex]}; the data is for {SEX_NAMES[experience.sex]}."
+            )
     return cautions
-
-
-def _expected(
-    experience: Experience,
-    standard: Standard | Mapping[str, Standard],
-    adjustment: Adjustment,
-    improvement: Improvement | Mapping[str, Improvement] | None,
-) -> Expected:
-    if not isinstance(standard, Mapping) and not isinstance(improvement, Mapping):
-        return expected_rates(experience, standard, adjustment, improvement)
-    codes = {sex: code for code, sex in enumerate(experience.levels.get("sex", ())) if sex != UNKNOWN}
-    if not codes or any(isinstance(g, Mapping) and set(codes) - set(g) for g in (standard, improvement)):
-        raise InputError("Tables by sex need an experience made with by=['sex'], and a table for each sex.")
-    cells = experience.cells
-    unknown = ~np.isin(cells["level of sex"], list(codes.values()))
-    exposure = {sex: cells["exposure"][cells["level of sex"] == code].sum() for sex, code in codes.items()}
-    if not any(exposure.values()):
-        exposure = dict.fromkeys(codes, 1.0)
-    shares = {sex: years / sum(exposure.values()) for sex, years in exposure.items() if years > 0}
-    force, parts = np.where(unknown, 0.0, np.nan), []
-    for sex, share in shares.items():
-        rows = unknown | (cells["level of sex"] == codes[sex])
-        table = standard[sex] if isinstance(standard, Mapping) else standard
-        scale = improvement[sex] if isinstance(improvement, Mapping) else improvement
-        parts.append(expected_rates(experience.keeping(rows), table, adjustment, scale))
-        force[rows] = np.where(unknown[rows], force[rows] + share * parts[-1].force, parts[-1].force)
-    curve = np.average([part.curve for part in parts], axis=0, weights=list(shares.values()))
-    notes = list(dict.fromkeys(note for part in parts for note in part.notes))
-    if unknown.any():
-        notes.append(
-            f"Lives of unknown sex ({count(cells['deaths'][unknown].sum(), 'death')}) meet a blend of the "
-            "two tables, weighted by each sex's exposure."
-        )
-    return Expected(force, curve, min(part.last_age for part in parts), tuple(notes))
 
 
 def _exposed(experience: Experience, notes: list[str]) -> Array:

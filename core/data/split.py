@@ -10,7 +10,7 @@ from core.arrays import Array
 #: About this many pieces of lives are worked on at once: few enough to stay in the processor's cache.
 _PIECES = 250_000
 #: Ages come from dates in floating point; a time this close to a boundary is on it.
-_EPSILON = 1e-9
+EPSILON = 1e-9
 
 
 def split_records(records: pd.DataFrame, labels: list[str]) -> pd.DataFrame:
@@ -53,13 +53,13 @@ def _cells(records: pd.DataFrame, group: Array, clocks: dict[str, Array]) -> pd.
     owner = np.arange(len(records))
     for clock in clocks.values():
         offset = np.nan_to_num(clock[owner])
-        first = np.floor(start + offset + _EPSILON)
-        count = np.maximum(np.ceil(end + offset - _EPSILON) - first, 0).astype(int)
+        first = np.floor(start + offset + EPSILON)
+        count = np.maximum(np.ceil(end + offset - EPSILON) - first, 0).astype(int)
         piece = np.repeat(np.arange(count.size), count)
         tick = (first - offset)[piece] + np.arange(piece.size) - (np.cumsum(count) - count)[piece]
         start, end, owner = np.maximum(start[piece], tick), np.minimum(end[piece], tick + 1), owner[piece]
     who = np.concatenate([owner, died])
-    when = np.concatenate([(start + end) / 2, death_age + _EPSILON])
+    when = np.concatenate([(start + end) / 2, death_age + EPSILON])
     deaths = np.concatenate([np.zeros(owner.size), np.ones(died.size)])
     exposure = np.concatenate([end - start, np.zeros(died.size)])
     columns = {"group": group[who], "deaths": deaths, "exposure": exposure}

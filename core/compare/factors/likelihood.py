@@ -1,46 +1,85 @@
-"""The likelihood of a log-linear hazard, for spells of life and for cells of counts alike."""
+"""The likelihood of proportional hazards, for records and for counts alike."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from core.arrays import Array
-from core.estimation import covariance, minimise
+from core.estimation import minimise
+from core.estimation.newton import Minimum
 
-#: Six Gauss-Legendre points integrate forty years of a human Gompertz hazard to eight digits.
-NODES, WEIGHTS = np.polynomial.legendre.leggauss(6)
+#: The age at which the level of a law is given.
+ORIGIN = 65
+#: The terms that turn Gompertz's law into Makeham-Beard. Neither may be negative.
+BENDS = ("makeham", "beard")
+
+
+def log_base(terms: Mapping[str, float], ages: Array, times: Array) -> tuple[Array, Array]:
+    """The logarithm of the base without its level, and a row for its change with each of the `terms`.
+
+    With g = exp(slope × (age − 65)), the base is exp(trend × time) × (makeham + g) / (1 + beard × g).
+    A term that is not given is 0.
+    """
+    older = ages - ORIGIN
+    value = terms.get("slope", 0.0) * older
+    slopes = {"slope": older, "trend": times}
+    if "makeham" in terms:
+        rising = np.exp(value)
+        above, below = terms["makeham"] + rising, 1 + terms["beard"] * rising
+        value = np.log(above / below)
+        slopes |= {"makeham": 1 / above, "beard": -rising / below}
+        slopes["slope"] = older * rising * (1 / above - terms["beard"] / below)
+    rows = np.array([slopes[name] for name in terms]).reshape(-1, ages.size)
+    return value + terms.get("trend", 0.0) * times, rows
 
 
 @dataclass(frozen=True, eq=False)
-class Spells:
-    """Rows of time at risk. Times are in years from the middle of the row."""
+class RiskSet:
+    """Deaths and time at risk, summed by profile and placed at a few points of age and time.
 
-    #: A row per term of the model, with its value in the middle of each spell.
-    design: Array
-    #: 1 for the terms that grow as time passes, which are age and year, and 0 for the rest.
-    moving: Array
-    deaths: Array
-    death_times: Array
-    #: A row per point of integration: its time, and its exposure times any standard rate.
+    The work of a fit depends on the numbers of profiles and points, and not on the number of lives.
+    """
+
+    #: Of each point. Times are in years from `year`.
+    ages: Array
     times: Array
-    weights: Array
+    point_deaths: Array
+    #: Of each profile.
+    deaths: Array
+    exposure: Array
+    #: A dense or sparse matrix of profiles by points: the exposure, times any standard rate.
+    weights: Any
+    #: The middle of the exposure, and how many years it spans. None and 0 without dates.
+    year: float | None
+    period: float
 
-    def fit(self, terms: Array) -> tuple[Array, Array, float]:
-        """The coefficients of these terms, their covariance, and the log likelihood."""
-        design, moving = self.design[terms], self.moving[terms]
-        at_deaths = design @ self.deaths + moving * (self.deaths @ self.death_times)
+    def evaluate(self, design: Array, base: Mapping[str, float], at: Array) -> tuple[float, Array, Array]:
+        """Minus the log likelihood, its gradient and the information: first for `base`, then for `at`.
 
-        def objective(at: Array) -> tuple[float, Array, Array]:
-            hazard = self.weights * np.exp(at @ design + (at @ moving) * self.times)
-            expected, timed = hazard.sum(axis=0), hazard * self.times
-            cross = np.outer(design @ timed.sum(axis=0), moving)
-            information = (design * expected) @ design.T + cross + cross.T
-            information += np.outer(moving, moving) * np.vdot(timed, self.times)
-            gradient = design @ expected + moving * timed.sum() - at_deaths
-            return float(expected.sum() - at @ at_deaths), gradient, information
+        The `design` has a row for each coefficient in `at` and a column for each profile.
+        """
+        log_hazard, slopes = log_base(base, self.ages, self.times)
+        hazard, risk = np.exp(log_hazard), np.exp(at @ design)
+        by_profile, by_point = risk * (self.weights @ hazard), hazard * (risk @ self.weights)
+        value = by_profile.sum() - at @ design @ self.deaths - log_hazard @ self.point_deaths
+        gradient = np.append(slopes @ (by_point - self.point_deaths), design @ (by_profile - self.deaths))
+        cross = (design * risk) @ (self.weights @ (slopes * hazard).T)
+        information, size = np.empty((gradient.size, gradient.size)), len(base)
+        information[:size, :size] = (slopes * by_point) @ slopes.T
+        information[size:, size:] = (design * by_profile) @ design.T
+        information[size:, :size], information[:size, size:] = cross, cross.T
+        # Some weights of records are negative, which a runaway slope could exploit.
+        return float(value) if by_profile.min() >= 0 else np.inf, gradient, information
 
-        start, free = np.zeros(len(design)), np.full(len(design), np.inf)
-        start[0] = np.log(self.deaths.sum() / self.weights.sum())
-        best = minimise(objective, start, -free, free).at
-        value, _, information = objective(best)
-        return best, covariance(information), -value
+    def fit(self, design: Array, base: Mapping[str, float], start: Array) -> Minimum:
+        """The best terms of the base and coefficients of the `design`, searched from these values."""
+        size = len(base)
+        lower = np.array([0.0 if name in BENDS else -np.inf for name in base] + [-np.inf] * start.size)
+        return minimise(
+            lambda at: self.evaluate(design, dict(zip(base, at[:size], strict=True)), at[size:]),
+            np.append(list(base.values()), start),
+            lower,
+            np.full(lower.size, np.inf),
+        )

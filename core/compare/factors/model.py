@@ -1,203 +1,111 @@
-"""Proportional hazards on a Gompertz law or a standard table, with delayed entry and a time trend."""
+"""Proportional hazards on a law or a standard table, with delayed entry and a time trend."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from functools import cached_property
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-from scipy.special import chdtrc
 
 from core.arrays import Array
-from core.compare.expected import LAST_AGE
-from core.compare.factors.levels import levels_of, usual_cuts
-from core.compare.factors.likelihood import NODES, WEIGHTS, Spells
-from core.compare.factors.rows import LEVEL, chosen_cells, rows_of
+from core.compare.factors.cells import cells_of, experience_of, risk_set_of_cells
+from core.compare.factors.levels import Levels, profiles_of, usual_cuts
+from core.compare.factors.likelihood import BENDS, RiskSet
+from core.compare.factors.records import lives_within, risk_set_of_records
+from core.compare.factors.result import LEVEL, RiskFactors
 from core.compare.standard import Standard
 from core.data import Counts, Lifespans
+from core.data.split import split_records
 from core.data.tidy import Span
 from core.errors import InputError
-from core.estimation import Z95
-from core.result import Result
+from core.estimation import Z95, covariance
 from core.wording import count, listed
 
-#: The age at which the level of the Gompertz law is given.
-ORIGIN = 65
+_LAWS = {"gompertz": "a Gompertz law", "makeham-beard": "a Makeham-Beard law"}
 #: A column with more levels than this names people, not groups.
 _MOST_LEVELS = 50
 #: A trend over fewer years than this is mostly the winters.
 _SHORTEST_TREND = 4
-_BASE = ""
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class RiskFactors(Result):
-    """The force of mortality is base(age) × exp(trend × (t − `year`)) × the ratio of each level."""
-
-    #: A row for each `factor` and `level`: its deaths, exposure, and `ratio` with 95% `low` and `high`.
-    levels: pd.DataFrame
-    #: By factor and level. The `level`, `slope` and `trend` of the base have an empty factor.
-    coefficients: pd.Series
-    covariance: Array
-    #: Without the terms that no coefficient changes.
-    log_likelihood: float
-    #: The middle of the exposure as a decimal year, if a trend is fitted.
-    year: float | None
-    #: The cuts of each factor: none unless it is banded.
-    cuts: Mapping[str, tuple[float, ...]]
-    deaths: float
-    notes: tuple[str, ...]
-    _curve: Array | None
-    _spells: Spells
-    _exposure: Array
-
-    @property
-    def summary(self) -> dict[str, Any]:
-        names = self.levels["factor"] + "=" + self.levels["level"]
-        return {
-            "risk_spread": self.spread,
-            "yearly_change": None if self.year is None else float(np.expm1(self._base("trend"))),
-            "hazard_ratios": dict(zip(names, self.levels["ratio"].tolist(), strict=True)),
-        }
-
-    def to_frame(self) -> pd.DataFrame:
-        """The `levels`, with the `one_way` ratio that each has when the other factors are ignored."""
-        alone: dict[tuple[str, str], float] = {}
-        for factor in self.cuts:
-            terms = np.isin(self._factors, [_BASE, factor])
-            alone |= dict(zip(self.coefficients.index[terms], self._spells.fit(terms)[0], strict=True))
-        keys = zip(self.levels["factor"], self.levels["level"], strict=True)
-        return self.levels.assign(one_way=np.exp([alone.get(key, 0.0) for key in keys]))
-
-    @cached_property
-    def contributions(self) -> pd.DataFrame:
-        """What each factor adds to all the others: the likelihood-ratio test of leaving it out."""
-        rows = []
-        for factor in self.cuts:
-            others = self._factors != factor
-            gain, df = max(2 * (self.log_likelihood - self._spells.fit(others)[2]), 0), int((~others).sum())
-            rows.append((factor, gain, df, float(chdtrc(df, gain))))
-        return pd.DataFrame(rows, columns=["factor", "chi_square", "df", "p_value"])
-
-    @cached_property
-    def spread(self) -> float:
-        """The risk at the 90th percentile of the exposure over that at the 10th, at one age and date."""
-        terms = self._factors != _BASE
-        risk = np.exp(self.coefficients.to_numpy()[terms] @ self._spells.design[terms])
-        low, high = np.quantile(risk, [0.1, 0.9], weights=self._exposure, method="inverted_cdf")
-        return float(high / low)
-
-    def relative_risk(self, members: pd.DataFrame) -> Array:
-        """Each row's multiple of the base. A factor without a column is taken at its reference level."""
-        risk = np.ones(len(members))
-        for factor in self.cuts.keys() & set(members):
-            ratios = self.levels[self.levels["factor"] == factor].set_index("level")["ratio"]
-            values = members[factor]
-            found = levels_of(values, self.cuts[factor] if values.dtype.kind in "iuf" else ())
-            if strange := [level for level in found.categories if level not in ratios]:
-                raise InputError(
-                    f"The model has no ratio for {factor} {strange[0]}. Choose from: {listed(ratios.index)}."
-                )
-            risk *= ratios[found.categories].to_numpy()[found.codes]
-        return risk
-
-    def force(self, profile: Mapping[str, str | float] | None = None) -> Array:
-        """The force of mortality in each year of age from 0 to 120, in `year`, at these levels."""
-        if strange := set(profile or {}) - set(self.cuts):
-            raise InputError(f"The model has no factor {min(strange)}. Choose from: {listed(self.cuts)}.")
-        middles = np.arange(LAST_AGE + 1) + 0.5
-        base = np.exp(self._base("level") + self._base("slope") * (middles - ORIGIN))
-        table = 1.0 if self._curve is None else self._curve[: LAST_AGE + 1]
-        return base * table * self.relative_risk(pd.DataFrame([profile or {}]))[0]
-
-    def life_expectancy(self, age: int, profile: Mapping[str, str | float] | None = None) -> float:
-        """The years left at this exact `age` for this `profile`, with no future improvement."""
-        force = self.force(profile)[max(age, 0) :]
-        if not 0 <= age <= LAST_AGE or not (force > 0).all():
-            raise InputError(f"The model has no rates from age {age}. Choose an age within the data.")
-        return float(np.exp(force - np.cumsum(force)) @ (-np.expm1(-force) / force))
-
-    @property
-    def _factors(self) -> Array:
-        return self.coefficients.index.get_level_values(0).to_numpy()
-
-    def _base(self, term: str) -> float:
-        return float(self.coefficients.get((_BASE, term), 0.0))
+_NO_DEATHS = "There are no deaths to explain, or no time at risk. Widen the ages or years."
 
 
 def risk_factors(
     data: Counts | Lifespans,
     factors: Sequence[str],
-    standard: Standard | None = None,
+    standard: Standard | Mapping[str, Standard] | None = None,
     *,
+    law: str = "gompertz",
     cuts: Mapping[str, Sequence[float]] | None = None,
     trend: bool = True,
     ages: Span | None = None,
     years: Span | None = None,
     exclude: Sequence[int] = (),
 ) -> RiskFactors:
-    """Fit the columns named in `factors` together, on top of the `standard` or else a Gompertz law.
+    """Fit the columns named in `factors` together, on top of the `standard` or else a `law`.
 
-    A numeric column is banded at its `cuts`, by default its quartiles. The `trend` in calendar time is
-    fitted if the data has dates. Only `ages` and `years` count, less the years in `exclude`. Each factor's
-    reference is its level with the most exposure.
+    The standard may be given for each sex. The law is `gompertz` or `makeham-beard`. A column of numbers is
+    banded at its `cuts`, by default its quartiles. The `trend` in calendar time is fitted if the data has
+    dates. Only `ages` and `years` count, less the years in `exclude`. Each factor's reference is its level
+    with the most exposure.
 
     >>> from core.data import load
     >>> fit = risk_factors(load("channing-house").data, ["sex"])
     >>> fit.life_expectancy(80, {"sex": "male"}) < fit.life_expectancy(80, {"sex": "female"})
     True
     """
-    bands = _bands(data, factors, cuts or {})
-    table = rows_of(data, bands, bool(standard or ages or years or len(exclude)))
-    curve, notes = None, list[str]()
-    if "event" in table:
-        half = (table["exit_age"] - table["entry_age"]) / 2
-        table = table.assign(deaths=table["event"], exposure=2 * half, middle_age=table["entry_age"] + half)
-        if "birth_time" in table and table["birth_time"].notna().all():
-            table = table.assign(middle_year=table["birth_time"] + table["middle_age"])
+    if law not in _LAWS:
+        raise InputError(f"There is no law “{law}” here. Choose from: {', '.join(_LAWS)}.")
+    bands, notes, expected = _bands(data, factors, cuts or {}), list[str](), None
+    by_sex = ["sex"] if isinstance(standard, Mapping) and "sex" in data.table else []
+    records = isinstance(data, Lifespans) and not data.right_truncated
+    if records and standard is None:
+        table = lives_within(data.table, ages, years, exclude, notes)
+        if table.empty:
+            raise InputError(_NO_DEATHS)
+        profile, levels = profiles_of(table, bands)
+        risk_set = risk_set_of_records(table, profile)
     else:
-        basis = getattr(data, "age_basis", "last")
-        table, expected, notes = chosen_cells(table, basis, standard, ages, years, exclude)
-        curve = expected.curve if expected else None
-    if not table["deaths"].sum() or not table["exposure"].sum():
-        raise InputError("There are no deaths to explain, or no time at risk. Widen the ages or years.")
-    table = _with_deaths(table, list(bands), notes)
-    deaths, exposure = table["deaths"].to_numpy(float), table["exposure"].to_numpy(float)
-    terms, year = {(_BASE, "level"): np.ones(len(table))}, None
-    if standard is None:
-        terms[_BASE, "slope"] = table["middle_age"].to_numpy(float) - ORIGIN
-    if trend and "middle_year" in table:
-        when = table["middle_year"].to_numpy(float)
-        if np.ptp(when) + (exposure.max() if "event" in table else 1) >= _SHORTEST_TREND:
-            year = float(np.average(when, weights=exposure))
-            terms[_BASE, "trend"] = when - year
-    levels = _add_levels(table, list(bands), terms)
-    index = pd.MultiIndex.from_tuples(terms)
-    moving = np.array([factor == _BASE and term != "level" for factor, term in terms], float)
-    design = np.array(list(terms.values()), float)
-    _refuse_confounded(design, list(terms))
-    if "event" in table:
-        reach = exposure / 2
-        spells = Spells(design, moving, deaths, reach, np.outer(NODES, reach), np.outer(WEIGHTS, reach))
-    else:
-        still, weights = np.zeros(len(table)), exposure * table["base"].to_numpy(float)
-        spells = Spells(design, moving, deaths, still, still[None], weights[None])
-    best, covariance, likelihood = spells.fit(np.ones(len(terms), bool))
-    place = index.get_indexer(pd.MultiIndex.from_frame(levels[["factor", "level"]]))
-    log_ratio = np.where(place < 0, 0.0, best[place])
-    margin = np.where(place < 0, np.nan, Z95 * np.sqrt(covariance.diagonal())[place])
-    levels = levels.assign(
-        ratio=np.exp(log_ratio), low=np.exp(log_ratio - margin), high=np.exp(log_ratio + margin)
-    )
-    base = f"follow {standard.name}" if standard else "rise with age by a Gompertz law"
-    notes.append(
-        f"Death rates {base}, with {'no' if year is None else 'a steady'} trend over time. Each factor "
-        "multiplies them equally at every age, against its level with the most exposure."
-    )
-    fitted, total = pd.Series(best, index), float(deaths.sum())
+        table = data.table if records else cells_of(data, [*bands, *by_sex])
+        profile, levels = profiles_of(table, bands)
+        if records:
+            table = split_records(table.assign(profile=profile), ["profile", *by_sex]).assign(age_width=1.0)
+            profile = table["profile"].to_numpy()
+        whole = experience_of(table, profile, getattr(data, "age_basis", "last"))
+        risk_set, expected = risk_set_of_cells(whole, standard, (ages, years, exclude), notes)
+    if not risk_set.deaths.sum() or not risk_set.exposure.sum() > 0:
+        raise InputError(_NO_DEATHS)
+    risk_set, levels = _with_deaths(risk_set, levels, notes)
+    rows, terms = _terms(risk_set, levels)
+    design, year = np.array(list(terms.values()), float), None
+    base = {"slope": 0.0} if standard is None else {}
+    if trend and risk_set.period >= _SHORTEST_TREND:
+        base["trend"], year = 0.0, risk_set.year
+    start = np.zeros(len(terms))
+    start[0] = np.log(risk_set.deaths.sum() / risk_set.weights.sum())
+    _refuse_confounded(risk_set.evaluate(design, base, start)[2], [*base], [*terms])
+    best = risk_set.fit(design, base, start)
+    if standard is None and law == "makeham-beard":
+        base, start = dict(zip(base, best.at, strict=False)), best.at[len(base) :]
+        base |= dict.fromkeys(BENDS, 0.0)
+        best = risk_set.fit(design, base, start)
+        if unused := [name.capitalize() for name, held in zip(base, best.limited, strict=False) if held]:
+            notes.append(f"The data has no use for the {listed(unused, 'or')} term, which is held at 0.")
+    free, spread = np.ix_(~best.limited, ~best.limited), np.zeros_like(best.information)
+    spread[free] = covariance(best.information[free])
+    fitted = dict(zip(terms, best.at[len(base) :].tolist(), strict=True))
+    errors = dict(zip(terms, np.sqrt(spread.diagonal()[len(base) :]), strict=True))
     return RiskFactors(
-        levels, fitted, covariance, likelihood, year, bands, total, tuple(notes), curve, spells, exposure
+        _with_ratios(rows, fitted, errors),
+        spread,
+        -best.value,
+        year,
+        bands,
+        float(risk_set.deaths.sum()),
+        (*notes, _described(standard, law, year)),
+        dict(zip(base, best.at.tolist(), strict=False)),
+        fitted,
+        design,
+        risk_set,
+        expected,
     )
 
 
@@ -210,43 +118,77 @@ def _bands(
         raise InputError("The data has no column, such as sex or region, to be a factor. Choose other data.")
     if not factors or not set(factors) <= set(offered):
         raise InputError(f"Choose one or more factors from: {', '.join(offered)}.")
-    return {name: tuple(sorted(set(cuts.get(name, ())))) or usual_cuts(data.table[name]) for name in factors}
+    return {name: tuple(sorted(set(cuts.get(name, ())))) or usual_cuts(data, name) for name in factors}
 
 
-def _with_deaths(table: pd.DataFrame, factors: list[str], notes: list[str]) -> pd.DataFrame:
+def _with_deaths(
+    risk_set: RiskSet, levels: dict[str, Levels], notes: list[str]
+) -> tuple[RiskSet, dict[str, Levels]]:
     """A level without deaths has no finite estimate, and tells nothing about the other ratios."""
-    for factor in factors:
-        deaths = table.groupby(LEVEL + factor, observed=True)["deaths"].sum()
-        if len(deaths) > _MOST_LEVELS:
-            raise InputError(f"{factor} has {count(len(deaths), 'level')}. Group them, or leave it out.")
-        if empty := deaths.index[deaths == 0].tolist():
-            notes.append(f"Nobody died with {factor} {listed(empty)}, so those lives are left out.")
-            table = table[~table[LEVEL + factor].isin(empty)]
-    return table
+    kept = (risk_set.exposure > 0) | (risk_set.deaths > 0)
+    for factor, (places, names) in levels.items():
+        found = np.bincount(places[kept], minlength=len(names)) > 0
+        if found.sum() > _MOST_LEVELS:
+            raise InputError(f"{factor} has {count(found.sum(), 'level')}. Group them, or leave it out.")
+        empty = found & (np.bincount(places, risk_set.deaths, len(names)) == 0)
+        if empty.any():
+            named = listed(names[place] for place in np.flatnonzero(empty))
+            notes.append(f"Nobody died with {factor} {named}, so those lives are left out.")
+            kept &= ~empty[places]
+    if kept.all():
+        return risk_set, levels
+    parts = {name: getattr(risk_set, name)[kept] for name in ("deaths", "exposure", "weights")}
+    return replace(risk_set, **parts), {key: (places[kept], names) for key, (places, names) in levels.items()}
 
 
-def _add_levels(table: pd.DataFrame, factors: list[str], terms: dict[tuple[str, str], Any]) -> pd.DataFrame:
-    """Adds a term for each level but the reference. Returns every level's deaths and exposure."""
-    parts = []
-    for factor in factors:
-        sums = table.groupby(LEVEL + factor, observed=True)[["deaths", "exposure"]].sum()
-        if len(sums) < 2:
+_Row = tuple[str, str, float, float]
+
+
+def _terms(risk_set: RiskSet, levels: dict[str, Levels]) -> tuple[list[_Row], dict[tuple[str, str], Array]]:
+    """Every level's deaths and exposure, and for each but the reference, which profiles have it."""
+    rows, terms = [], {LEVEL: np.ones(risk_set.deaths.size)}
+    for factor, (places, names) in levels.items():
+        deaths, exposure = np.bincount(places, risk_set.deaths), np.bincount(places, risk_set.exposure)
+        if np.count_nonzero(deaths) < 2:
             raise InputError(f"Every death has the same {factor} here. Leave that factor out.")
-        for level in sums.index.drop(sums["exposure"].idxmax()):
-            terms[factor, level] = (table[LEVEL + factor] == level).to_numpy()
-        parts.append(sums.rename_axis("level").reset_index().astype({"level": str}).assign(factor=factor))
-    return pd.concat(parts, ignore_index=True)[["factor", "level", "deaths", "exposure"]]
+        for place in np.flatnonzero(deaths):
+            rows.append((factor, names[place], deaths[place], exposure[place]))
+            if place != exposure.argmax():
+                terms[factor, names[place]] = places == place
+    return rows, terms
 
 
-def _refuse_confounded(design: Array, terms: list[tuple[str, str]]) -> None:
-    products = design @ design.T
-    size = np.sqrt(products.diagonal()).clip(1e-12)
-    values, vectors = np.linalg.eigh(products / np.outer(size, size))
+def _with_ratios(
+    rows: list[_Row], fitted: Mapping[tuple[str, str], float], errors: Mapping[tuple[str, str], float]
+) -> pd.DataFrame:
+    ratio = np.exp([fitted.get(row[:2], 0.0) for row in rows])
+    reach = np.exp([Z95 * errors.get(row[:2], np.nan) for row in rows])
+    columns = dict(zip(("factor", "level", "deaths", "exposure"), zip(*rows, strict=True), strict=True))
+    return pd.DataFrame(columns | {"ratio": ratio, "low": ratio / reach, "high": ratio * reach})
+
+
+def _refuse_confounded(information: Array, base: list[str], terms: list[tuple[str, str]]) -> None:
+    size = np.sqrt(information.diagonal().clip(1e-24))
+    values, vectors = np.linalg.eigh(information / np.outer(size, size))
     if values[0] < 1e-10:
-        plain = {"slope": "age", "trend": "the year"}
-        tied = [term for term, weight in zip(terms[1:], vectors[1:, 0], strict=True) if abs(weight) > 1e-5]
-        names = listed(dict.fromkeys(factor or plain[level] for factor, level in tied))
+        names = [*({"slope": "age", "trend": "the year"}[name] for name in base), *(f for f, _ in terms)]
+        tied = [
+            name for name, weight in zip(names, vectors[:, 0], strict=True) if name and abs(weight) > 1e-5
+        ]
         raise InputError(
-            f"The effects of {names} cannot be told apart, because one fixes another. "
+            f"The effects of {listed(dict.fromkeys(tied))} cannot be told apart, because one fixes another. "
             "Leave a factor out, or widen the ages and years."
         )
+
+
+def _described(standard: Standard | Mapping[str, Standard] | None, law: str, year: float | None) -> str:
+    base, caution = f"rise with age by {_LAWS[law]}", ""
+    if isinstance(standard, Mapping):
+        base = "follow each sex's own table"
+        caution = " The ratio for sex and the spread of risk show only what those tables leave unexplained."
+    elif standard:
+        base = f"follow {standard.name}"
+    return (
+        f"Death rates {base}, with {'no' if year is None else 'a steady'} trend over time. Each factor "
+        f"multiplies them equally at every age, against its level with the most exposure.{caution}"
+    )
