@@ -13,7 +13,7 @@ import pandas as pd
 
 from core.arrays import Array
 from core.compare.experience import Experience
-from core.compare.library import Listing, listings, standard_table
+from core.compare.library import Listing, listings, standard_table, tables_by_sex
 from core.compare.library.listing import BANDS, OUTLINE_UNIT
 from core.compare.standard import basis_offset
 from core.compare.study import Study, as_study, experience_study
@@ -39,6 +39,8 @@ class Candidate:
     scaled_misfit: float
     #: The share of the deaths at ages that the table covers.
     covered: float
+    #: The men's table, where `table` is the women's of a pair.
+    partner: Listing | None = None
 
 
 @dataclass(frozen=True, repr=False)
@@ -61,7 +63,7 @@ class Ranking(Result):
                 "table": found.table.name,
                 "id": found.table.id,
                 "country": found.table.country,
-                "sex": found.table.sex,
+                "sex": "each" if found.partner else found.table.sex,
                 "age_basis": AGE_BASES[found.table.age_basis],
                 **{name: getattr(found, name) for name in ("ratio", "misfit", "scaled_misfit", "covered")},
             }
@@ -82,6 +84,8 @@ def rank_tables(
 
     Tables of the other sex take part only with `any_sex`; for both sexes together, all do. `align` allows
     for a difference in age basis. A `country` or a `kind`, as a `Listing` names them, narrows the search.
+    If the experience keeps the sexes apart (`by=["sex"]`), pairs of tables are ranked, each sex against its
+    own, beside the tables made for both.
 
     >>> from core.data import load
     >>> len(rank_tables(load("care-home").data, count=3).to_frame())
@@ -97,9 +101,11 @@ def rank_tables(
     force = _forces(outlines, tables, experience, seen.middles - 0.5, align)
     ends = np.array([(table.first_age, table.last_age + 1) for table in tables])
     inside = (seen.ages >= ends[:, :1]) & (seen.ages + seen.widths <= ends[:, 1:])
+    meets = _tables_met(tables, experience)
     right_sex = np.array(
         [any_sex or "total" in (t.sex, experience.sex) or t.sex == experience.sex for t in tables]
-    )
+    ) & (meets >= 0).all(axis=0)
+    inside = np.logical_and.reduce(inside[meets])
     wanted = np.array([country in ("", t.country) and kind in ("", t.kind) for t in tables])
     if not (wanted & right_sex).any():
         raise InputError("The library has no table of that country and kind for this sex. Widen the search.")
@@ -107,9 +113,13 @@ def rank_tables(
     if not taking_part.size:
         raise InputError("No table in the library covers these ages. Choose fewer ages.")
     rates = -np.expm1(-force * seen.widths) if seen.initial else force
-    expected = (rates * seen.exposure)[taking_part]
+    deaths, exposure = (
+        _by_sex_and_age(experience, experience.cells[name]) for name in ("deaths", "exposure")
+    )
+    expected = np.hstack([rates[met[taking_part]] * row for met, row in zip(meets, exposure, strict=True)])
+    inside = np.tile(inside[taking_part], len(meets)) & (exposure.ravel() > 0)
     shortlist: set[int] = set()
-    for misfit in _misfits(seen.deaths, expected, inside[taking_part])[1:]:
+    for misfit in _misfits(deaths.ravel(), expected, inside)[1:]:
         shortlist.update(taking_part[np.argsort(misfit)[: max(_SHORTLIST, 2 * count)]].tolist())
     found = [c for i in sorted(shortlist) if (c := candidate(experience, tables[i], align))]
     return Ranking(
@@ -124,22 +134,57 @@ def rank_tables(
 
 
 def candidate(experience: Experience, table: Listing, align: bool = True) -> Candidate | None:
+    pair = tables_by_sex(table.id) if _has_both_sexes(experience) else None
+    standard = {sex: standard_table(key) for sex, key in pair.items()} if pair else standard_table(table.id)
     try:
-        study = experience_study(experience, standard_table(table.id), align=align)
+        study = experience_study(experience, standard, align=align)
     except InputError:
         return None  # aligning the age basis took away its only ages
-    deaths = study.observed.deaths
+    cells = study.experience.cells
+    deaths, expected = (
+        _by_sex_and_age(study.experience, values).ravel()
+        for values in (cells["deaths"], cells["exposure"] * study.cell_rates)
+    )
     if not deaths.any():
         return None
-    scores = _misfits(deaths, study.observed.exposure * study.standard_rates, np.ones(deaths.size, bool))
-    ratio, misfit, scaled = map(float, scores)
-    return Candidate(table, ratio, misfit, scaled, deaths.sum() / (deaths.sum() + study.uncovered_deaths))
+    ratio, misfit, scaled = map(float, _misfits(deaths, expected, expected > 0))
+    covered = deaths.sum() / (deaths.sum() + study.uncovered_deaths)
+    return Candidate(table, ratio, misfit, scaled, covered, listings()[pair["male"]] if pair else None)
+
+
+def _has_both_sexes(experience: Experience) -> bool:
+    return {"female", "male"} <= set(experience.levels.get("sex", ()))
+
+
+def _by_sex_and_age(experience: Experience, values: Array) -> Array:
+    """Summed over the ages with exposure: a row for each sex that is kept apart, or else one row."""
+    sexes = experience.cells["level of sex"] if _has_both_sexes(experience) else np.zeros(1, int)
+    rows = range(len(experience.levels["sex"]) if _has_both_sexes(experience) else 1)
+    exposed = experience.by_age(experience.cells["exposure"]) > 0
+    return np.array([experience.by_age(values * (sexes == row))[exposed] for row in rows])
+
+
+def _tables_met(tables: list[Listing], experience: Experience) -> Array:
+    """For each row of `_by_sex_and_age`, the place of the table that it meets in each candidate, or −1.
+
+    A pair stands in the place of its women's table.
+    """
+    own = np.arange(len(tables))
+    if not _has_both_sexes(experience):
+        return own[None]
+    places, men = {table.id: place for place, table in enumerate(tables)}, np.full(own.size, -1)
+    for place, table in enumerate(tables):
+        if table.sex == "total":
+            men[place] = place
+        elif table.sex == "female" and (pair := tables_by_sex(table.id)):
+            men[place] = places.get(pair["male"], -1)
+    return np.array([men if sex == "male" else own for sex in experience.levels["sex"]])
 
 
 def _misfits(deaths: Array, expected: Array, inside: Array) -> tuple[Array, Array, Array]:
     """Actual over expected, and the Poisson deviance per age before and after scaling by it."""
     actual, total, ages = inside @ deaths, (expected * inside).sum(axis=-1), inside.sum(axis=-1)
-    deviance = (poisson_deviances(deaths, expected) * inside).sum(axis=-1)
+    deviance = np.where(inside, poisson_deviances(deaths, np.where(inside, expected, 1)), 0).sum(axis=-1)
     # Scaling removes exactly the deviance of the totals.
     return actual / total, deviance / ages, (deviance - poisson_deviances(actual, total)) / ages
 

@@ -9,7 +9,7 @@ from scipy.special import ndtri
 
 from core.arrays import Array
 from core.compare.deviations import least_expected, pooled_starts
-from core.compare.study import Study, as_study
+from core.compare.study import Study, as_study, squared_amounts
 from core.data import Counts, Lifespans
 from core.errors import InputError
 from core.estimation import binomial_limits, poisson_limits
@@ -128,13 +128,7 @@ def _amounts(study: Study, notes: list[str]) -> tuple[Array, Array, Array]:
     deaths, exposure = (np.where(known, cells[name], 0.0) for name in ("deaths_amount", "exposure_amount"))
     if (deaths < 0).any() or (exposure < 0).any():
         raise InputError("An amount is negative. Correct it, or count by lives.")
-    if "exposure_amount_squared" in cells:
-        return deaths, exposure, np.where(known, np.nan_to_num(cells["exposure_amount_squared"]), 0.0)
-    notes.append(
-        "The data does not say how amounts vary within a cell, so they are taken as equal there. "
-        "Intervals by amounts are therefore too narrow, and credibility too high."
-    )
-    return deaths, exposure, exposure**2 / np.where(cells["exposure"] > 0, cells["exposure"], np.inf)
+    return deaths, exposure, squared_amounts(cells, exposure, notes)
 
 
 def _groups(study: Study, by: str | None, band: int, pool: float) -> tuple[Array, list[str]]:

@@ -35,7 +35,7 @@ def test_a_table_is_found_by_typing_and_a_worked_example_opens_in_one_click(visi
     visitor.control("standard").locator("input:not([type=hidden])").fill("1971 iam women")
     visitor.page.get_by_role("option", name="1971 IAM - Female").click()
     assert "1971 IAM" in visitor.settle().answer and visitor.settings["standard"] == "soa-819"
-    visitor.click("Tyrannosaurs against Gompertz")
+    visitor.click("How tyrannosaurs aged")
     assert "26.1 on 27 degrees of freedom" in visitor.page.inner_text("#page")
 
 

@@ -30,7 +30,7 @@ def by_formula(seen: Observed, method: str, fit: str) -> Curve:
             raise InputError("Whole-year ages are fitted by Gompertz under the binomial model. Choose both.")
         law, spread = _whole_years(seen, law)
         notes += (
-            "This fit takes each whole-year age at death as exact, as the lecture does. Deaths then fall "
+            "This fit takes each whole-year age at death as exact. Deaths then fall "
             "half a year early on average, so its rates are a little high; maximum likelihood avoids that.",
         )
     names, errors = list(result.standard_errors), np.sqrt(np.diag(spread))

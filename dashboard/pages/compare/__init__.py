@@ -4,6 +4,7 @@ from dashboard.catalog import Profile
 from dashboard.pages.compare import (
     about,
     breakdown,
+    factor_settings,
     factors,
     graduation,
     method_settings,
@@ -42,9 +43,10 @@ PAGE = Page(
         STANDARD_YEAR,
         *(method_settings.GRADUATION, method_settings.SMOOTHNESS, method_settings.FIT, method_settings.ON),
         *(method_settings.WIDTH, method_settings.ORDER, method_settings.TESTED),
-        *(breakdown.BY, breakdown.BAND, breakdown.MEASURE, ranking.RANK, ranking.ANY_SEX),
+        *(breakdown.BY, breakdown.BAND, settings.MEASURE, ranking.RANK, ranking.ANY_SEX),
         *(settings.IMPROVEMENT, settings.IMPROVEMENT_RATE, settings.BASE_YEAR, settings.OBSERVED_YEAR),
-        *(factors.FACTORS, factors.CUTS, factors.BASE, ranking.COUNTRY, ranking.KIND),
+        *(factor_settings.FACTORS, factor_settings.CUTS, factor_settings.OTHER_CUTS, factor_settings.BASE),
+        *(factor_settings.PROFILE_AGE, factor_settings.PROFILE, ranking.PAIRS, ranking.COUNTRY, ranking.KIND),
         *(value.VALUE_AGE, value.INTEREST),
         *(settings.AGES, settings.YEARS, settings.EXCLUDE, settings.SCALE, settings.SHIFT),
         *(graduation.SHOW, testing.SIMULATE, breakdown.ACCURACY, breakdown.CONFIDENCE),
@@ -74,4 +76,5 @@ PAGE = Page(
     how_to_read=text.HOW_TO_READ,
     method=text.METHOD,
     terms=text.TERMS,
+    opening={ranking.PAIRS.name: "yes"},
 )

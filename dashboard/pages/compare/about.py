@@ -100,7 +100,7 @@ def draw(ctx: Context) -> Panel:
     answer = f"The standard is {words.adjusted_name(ctx)}."
     if not words.is_adjusted(ctx):
         answer += " It can be scaled, shifted, or improved to the years observed."
-    return Panel([chart, facts], answer, figures)
+    return Panel([chart, facts], words.about(ctx, answer), figures)
 
 
 def _facts(source: Source, table: Standard) -> list[tuple[str, str]]:

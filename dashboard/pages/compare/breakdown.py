@@ -12,7 +12,7 @@ from core.compare import (
 from core.data import total_level
 from dashboard.pages.compare import words
 from dashboard.pages.compare.fits import StudyOptions, study_of, study_options, used_by
-from dashboard.pages.compare.settings import pool_of, whole
+from dashboard.pages.compare.settings import MEASURE, pool_of, whole
 from dashboard.pages.compare.standards import is_mixed
 from dashboard.viewmodel import (
     Axis,
@@ -43,10 +43,6 @@ def _splits(ctx: Context) -> list[Option]:
     return options + [Option(column, column.replace("_", " ").capitalize()) for column in data.groups]
 
 
-def _has_amounts(ctx: Context) -> bool:
-    return {"deaths_amount", "exposure_amount"} <= set(ctx.given(whole).cells)
-
-
 BY = Choice("by", "Break down by", "A ratio for each group.", "age", tabs=_TAB, options=_splits)
 BAND = Number(
     "band",
@@ -57,17 +53,6 @@ BAND = Number(
     applies=lambda ctx: ctx[BY] == "age",
     bounds=(1, 25),
     unit=" years",
-)
-MEASURE = Choice(
-    "measure",
-    "Count by",
-    "Amounts weight each life by its money.",
-    "lives",
-    tabs=(*_TAB, "value"),
-    options=lambda ctx: [
-        Option("lives", "Lives"),
-        Option("amounts", "Amounts", None if _has_amounts(ctx) else "the data has no amounts"),
-    ],
 )
 ACCURACY = Number(
     "accuracy",
@@ -134,7 +119,8 @@ def draw(ctx: Context) -> Panel:
     summary |= {"actual_to_expected_amounts": float(total.ratio[0])} if amounts else {}
     blocks: list[Chart | Table] = [_chart(ctx, ratios, label, amounts), _table(ratios, label, amounts)]
     split = ctx.given(split_options)
-    return Panel(blocks, _answer(ratios, label), figures, ratios.notes, summary, used_by(split), split.groups)
+    answer = words.about(ctx, _answer(ratios, label), split.groups)
+    return Panel(blocks, answer, figures, ratios.notes, summary, used_by(split), split.groups)
 
 
 def _answer(ratios: Ratios, label: str) -> str:

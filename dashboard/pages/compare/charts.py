@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from core.compare import Battery, Graduation, Study
-from dashboard.pages.compare.fits import study, study_options
+from dashboard.pages.compare.fits import graduated_study, study, study_options
 from dashboard.pages.compare.words import credits
 from dashboard.viewmodel import Array, Axis, Band, Bars, Chart, Context, Line, Points, Rule, Shade, colours
 from dashboard.viewmodel.charts import Series
@@ -19,11 +19,11 @@ def plotted_ages(result: Study) -> Array:
 
 
 def rate_title(result: Study) -> str:
-    return "Chance of dying (q)" if result.observed.initial else "Deaths per person-year (μ)"
+    return "Chance of dying" if result.observed.initial else "Deaths per person-year"
 
 
 def rates_chart(ctx: Context, name: str, title: str, fitted: Graduation | None, half: bool) -> Chart:
-    result = ctx.given(study)
+    result = ctx.given(graduated_study if fitted else study)
     seen, ages = result.observed, plotted_ages(result)
     dying, alone = seen.deaths > 0, ages.size == 1
     series: list[Series] = []
@@ -73,7 +73,7 @@ def deviations_chart(ctx: Context, name: str, tests: Battery, against: str) -> C
     ]
     return Chart(
         name,
-        f"Gaps from {against}: chance rarely passes ±2",
+        f"Gaps from {against}: chance rarely passes the dotted lines",
         Axis("Age", range=(first - 0.5, last + 0.5)),
         Axis("Excess deaths, in standard deviations", range=(-limit, limit)),
         [Bars(ages, z, "Standardised deviation", np.where(z > 0, colours.ABOVE, colours.BELOW).tolist())],

@@ -15,16 +15,17 @@ from core.compare import (
     rank_tables,
     risk_factors,
     run_tests,
+    simulate_sizes,
     standard_table,
 )
-from dashboard.pages.compare import breakdown, factors, ranking, value
-from dashboard.pages.compare.fits import StudyOptions, study_options
-from dashboard.pages.compare.method_settings import GRADUATION, TESTED, graduation_options
+from dashboard.pages.compare import breakdown, factor_settings, factors, methods, ranking, testing, value
+from dashboard.pages.compare.fits import StudyOptions, graduated_options, study_options
+from dashboard.pages.compare.method_settings import GRADUATION, ORDER, TESTED, WIDTH, graduation_options
 from dashboard.pages.compare.scales import scale_code
 from dashboard.pages.compare.settings import has_standard, pool_of
 from dashboard.pages.compare.sources import Source, is_forecast
 from dashboard.pages.compare.standards import OWN
-from dashboard.viewmodel import Code, Context, Script
+from dashboard.viewmodel import SEED, Code, Context, Script
 
 
 def code(ctx: Context) -> str:
@@ -32,27 +33,38 @@ def code(ctx: Context) -> str:
     script.load(ctx.dataset)
     tables = {source.sex: _table(script, ctx, source) for source in chosen.sources}
     study = _study(script, "study", chosen, tables)
-    graduation = None
-    if ctx[GRADUATION] != "none" and (ctx[TESTED] == "graduation" or tab in ("graduation", "value")):
+    weighted, graduation = study, None
+    graduates = ctx[GRADUATION] != "none" and (ctx[TESTED] == "graduation" or tab in ("graduation", "value"))
+    if (graduates or tab == "methods") and ctx.given(graduated_options).amounts:
+        weighted = script.assign("by_amounts", Code(f"{study}.by_amounts()"))
+    if graduates:
         options = asdict(ctx.given(graduation_options))
-        graduation = script.call("graduation", graduate, study, options.pop("method"), **options)
-    tested = graduation if ctx[TESTED] == "graduation" else None
-    parts = [script.call("tests", run_tests, study, graduation=tested, pool=pool_of(ctx)), tested]
+        graduation = script.call("graduation", graduate, weighted, options.pop("method"), **options)
+    tested, pool = graduation if ctx[TESTED] == "graduation" else None, pool_of(ctx)
+    subject = weighted if tested else study
+    parts = [script.call("tests", run_tests, subject, graduation=tested, pool=pool), tested]
     if has_standard(ctx):
         parts.append(script.call("total", actual_to_expected, study))
     summary = [f"{part}.summary" for part in parts if part]
-    if tab == "breakdown" and has_standard(ctx):
+    if tab == "tests" and ctx[testing.SIMULATE]:
+        script.call(
+            "false_alarms", simulate_sizes, subject, tested, pool, testing.SIMULATIONS, int(ctx[SEED])
+        )
+    elif tab == "breakdown" and has_standard(ctx):
         summary.append(script.assign("of_tab", _breakdown(script, ctx, tables)))
     elif tab == "factors" and not factors.unavailable(ctx):
-        summary.append(f"{_factors(script, ctx, tables)}.summary")
+        summary += _factors(script, ctx, tables)
     elif tab == "ranking":
         summary.append(script.assign("of_tab", _ranking(script, ctx)))
-    elif tab == "graduation" and graduation and not tested:
-        fit = script.call("fit", run_tests, study, graduation, pool=pool_of(ctx))
+    elif tab == "graduation" and graduation:
+        fit = "tests" if tested else script.call("fit", run_tests, weighted, graduation, pool=pool)
         figures = {f"graduation_{name}": Code(f"{fit}.{name}") for name in ("chi_square", "df", "p_value")}
+        figures["graduation_parameters"] = Code(f"{graduation}.parameter_count")
         summary.append(script.assign("of_tab", figures))
+    elif tab == "methods":
+        summary.append(script.assign("of_tab", _methods(script, ctx, weighted)))
     elif tab == "value" and graduation:
-        summary += _values(script, ctx, study, graduation)
+        summary += _values(script, ctx, weighted, graduation)
     return script.finish(" | ".join(summary))
 
 
@@ -106,20 +118,38 @@ def _breakdown(script: Script, ctx: Context, tables: Mapping[str, Code]) -> dict
     bands = {"by": ctx[breakdown.BY], "band": int(ctx[breakdown.BAND]), "pool": pool_of(ctx)}
     script.call("breakdown", actual_to_expected, study, **bands, **options)
     whole = script.call("whole", actual_to_expected, study, **options)
-    return {"credibility": Code(f"{whole}.credibility[0]"), "blended_ratio": Code(f"{whole}.blended[0]")}
+    fields = {"credibility": "credibility", "blended_ratio": "blended"}
+    fields |= {"actual_to_expected_amounts": "ratio"} if options["amounts"] else {}
+    return {name: Code(f"{whole}.{field}[0]") for name, field in fields.items()}
 
 
-def _factors(script: Script, ctx: Context, tables: Mapping[str, Code]) -> Code:
-    named = factors.population(ctx.given(study_options))
+def _factors(script: Script, ctx: Context, tables: Mapping[str, Code]) -> list[str]:
+    named = factor_settings.population(ctx)
     data = Code(f"data.where({named!r})" if named else "data")
-    table = next(iter(tables.values()), None) if ctx[factors.BASE] == "standard" else None
-    return script.call(
-        "factors", risk_factors, data, ctx[factors.FACTORS], standard=table, **factors.arguments_of(ctx)
-    )
+    standard = tables if len(tables) > 1 else next(iter(tables.values()), None)
+    options = factor_settings.arguments(ctx)
+    options["standard"] = standard if ctx[factor_settings.BASE] == "standard" else None
+    fit = script.call("factors", risk_factors, data, ctx[factor_settings.FACTORS], **options)
+    script.assign("ratios, gains", Code(f"{fit}.to_frame(), {fit}.contributions"))
+    age, profile = int(ctx[factor_settings.PROFILE_AGE]), factor_settings.profile(ctx)
+    years = Code(f"{fit}.life_expectancy({age}, {profile!r})")
+    return [f"{fit}.summary", script.assign("of_tab", {"profile_expectancy": years})]
+
+
+def _methods(script: Script, ctx: Context, study: Code) -> dict[str, Code]:
+    one, age = Code("curve"), int(ctx[value.VALUE_AGE])
+    fitted = script.expression(graduate, study, Code("name"), width=int(ctx[WIDTH]), order=int(ctx[ORDER]))
+    script.assign("names", [row["graduation"] for row in ctx.given(methods.compared)[0]])
+    script.assign("curves", Code(f"[{fitted} for name in names]"))
+    tests = script.expression(run_tests, study, one, pool=pool_of(ctx))
+    script.assign("curve_tests", Code(f"[{tests} for curve in curves]"))
+    years = f"{script.expression(full_table, study, one)}.life_expectancy({age})"
+    script.assign("years_left", Code(f"[{years} for curve in curves]"))
+    return {"best_graduation": Code("min(curves, key=lambda curve: curve.aic).method")}
 
 
 def _ranking(script: Script, ctx: Context) -> dict[str, Code]:
-    chosen = ctx.given(study_options).without_standard()
+    chosen = ctx.given(ranking.ranked_options)
     study = _study(script, "alone", chosen, {})
     found = script.call(
         "ranking",
@@ -135,12 +165,6 @@ def _ranking(script: Script, ctx: Context) -> dict[str, Code]:
 
 def _values(script: Script, ctx: Context, study: Code, graduation: Code) -> list[Code]:
     age, interest, parts = int(ctx[value.VALUE_AGE]), ctx[value.INTEREST] / 100, []
-    if ctx[breakdown.MEASURE] == "amounts":
-        study, how = (
-            script.assign("by_amounts", Code(f"{study}.by_amounts()")),
-            asdict(ctx.given(graduation_options)),
-        )
-        graduation = script.call("amounts_graduation", graduate, study, how.pop("method"), **how)
     for name in ("standard", "graduated") if has_standard(ctx) else ("graduated",):
         script.call(name, full_table, study, graduation=graduation if name == "graduated" else None)
         figures = {

@@ -1,163 +1,133 @@
 """The tab that asks who dies sooner, other things being equal."""
 
-from collections.abc import Mapping
-from typing import Any
-
+import numpy as np
 import pandas as pd
 
-from core.compare import RiskFactors, risk_factors
-from core.data import Lifespans, total_level
-from dashboard.pages.compare import settings
-from dashboard.pages.compare.fits import StudyOptions, study_options
-from dashboard.pages.compare.sources import table_of
+from core.compare import RiskFactors
+from dashboard.pages.compare import factor_settings, words
+from dashboard.pages.compare.factor_settings import BASE, PROFILE_AGE, label_of
+from dashboard.pages.compare.fits import study_options
 from dashboard.viewmodel import (
-    Choice,
-    Choices,
+    Axis,
+    Bars,
+    Chart,
     Column,
     Context,
     Figure,
     Panel,
-    Span,
+    Points,
+    Rule,
     Table,
     Used,
-    cached,
+    colours,
     wording,
 )
 
-_TAB = ("factors",)
-_ROUND_AMOUNTS = [int(step * 10**power) for power in range(2, 7) for step in (1, 1.5, 2, 3, 5, 7.5)]
 _RATIOS = {
     "name": Column("Group"),
-    "deaths": Column("Deaths", ",.0f"),
-    "ratio": Column("Relative risk", ".2f"),
-    "low": Column("From", ".2f"),
-    "high": Column("To", ".2f"),
-    "one_way": Column("Taken alone", ".2f"),
-    "expectancy": Column("Years left", ".1f"),
+    "ratio": Column("Risk", ".2f"),
+    "range": Column("95% range"),
+    "one_way": Column("Alone", ".2f"),
 }
 _ADDS = {
-    "factor": Column("Factor"),
+    "name": Column("Factor"),
     "chi_square": Column("Gain in fit", ",.1f"),
-    "df": Column("Ratios fitted", "d"),
-    "p_value": Column("Chance of such a gain by luck", "p"),
+    "p_value": Column("Chance it is luck", "p"),
 }
-
-
-def _label(column: str) -> str:
-    return column.replace("_", " ").capitalize()
-
-
-def _offered(ctx: Context) -> dict[str, str]:
-    """The columns that vary within the chosen population."""
-    data, chosen = ctx.dataset.data, {"sex": ctx.selection.sex, **ctx.selection.groups}
-    whole = [name for name in ("sex", *data.groups) if chosen.get(name) in (None, total_level(name))]
-    names = [name for name in whole if len(set(data.levels(name)) - {total_level(name)}) > 1]
-    amount = ["amount"] if isinstance(data, Lifespans) and "amount" in data.table else []
-    return {name: _label(name) for name in (*names, *amount)}
+#: About how many bars show the spread of risk.
+_BARS = 15
 
 
 def unavailable(ctx: Context) -> str | None:
-    return None if ctx.given(_offered) else "This needs groups to compare, such as both sexes or all regions."
-
-
-FACTORS = Choices(
-    "factors",
-    "Risk factors",
-    "Each is judged with the others held equal.",
-    lambda ctx: tuple(ctx.given(_offered)),
-    tabs=_TAB,
-    options=_offered,
-)
-CUTS = Choices(
-    "cuts",
-    "Cut the amounts at",
-    "Left empty, they fall into quarters.",
-    (),
-    tabs=_TAB,
-    applies=lambda ctx: "amount" in ctx[FACTORS],
-    options={str(amount): f"{amount:,}" for amount in _ROUND_AMOUNTS},
-)
-BASE = Choice(
-    "factor_base",
-    "Pattern by age",
-    "What the factors multiply.",
-    "gompertz",
-    tabs=_TAB,
-    applies=settings.has_standard,
-    options={"gompertz": "A steady rise (Gompertz)", "standard": "The standard table"},
-)
-
-
-def population(options: StudyOptions) -> dict[str, str]:
-    chosen = {"sex": options.sex, **options.groups}
-    return {name: level for name, level in chosen.items() if level != total_level(name)}
-
-
-@cached
-def _fit(
-    options: StudyOptions, factors: tuple[str, ...], on_table: bool, arguments: Mapping[str, Any]
-) -> tuple[RiskFactors, pd.DataFrame]:
-    named = population(options)
-    data: Any = options.data
-    standard = table_of(options.sources[0]) if on_table and options.sources else None
-    fit = risk_factors(data.where(named) if named else data, factors, standard, **arguments)
-    return fit, fit.to_frame()
-
-
-def _is_moved(ctx: Context, span: Span) -> bool:
-    """A link that spells out the default range means the same as one that leaves it out."""
-    return ctx.is_set(span) and ctx[span] != ctx.given(span.default)
-
-
-def arguments_of(ctx: Context) -> dict[str, Any]:
-    options = ctx.given(study_options)
-    return {
-        "cuts": {"amount": tuple(map(float, ctx[CUTS]))},
-        "ages": options.ages if _is_moved(ctx, settings.AGES) else None,
-        "years": options.years if _is_moved(ctx, settings.YEARS) else None,
-        "exclude": options.exclude,
-    }
+    offered = ctx.given(factor_settings.offered)
+    return None if offered else "This needs groups to compare, such as both sexes or all regions."
 
 
 def draw(ctx: Context) -> Panel:
-    options = ctx.given(study_options)
-    fit, frame = _fit(options, ctx[FACTORS], ctx[BASE] == "standard", arguments_of(ctx))
-    age = 65 if options.ages[0] <= 65 <= options.ages[1] else options.ages[0]
-    pairs = list(zip(frame["factor"], frame["level"], strict=True))
-    frame = frame.assign(
-        name=[f"{_label(factor)}: {level}" for factor, level in pairs],
-        expectancy=[fit.life_expectancy(age, {factor: level}) for factor, level in pairs],
-    )
+    options, fit = ctx.given(study_options), ctx.given(factor_settings.fit)
+    frame, age = fit.to_frame(), int(ctx[PROFILE_AGE])
+    frame["name"] = frame["factor"].map(label_of) + ": " + frame["level"]
+    limits = zip(frame["low"], frame["high"], strict=True)
+    frame["range"] = ["reference" if np.isnan(low) else f"{low:.2f}–{high:.2f}" for low, high in limits]
+    expectancy = fit.life_expectancy(age, factor_settings.profile(ctx))
     ordered = frame.sort_values("ratio").groupby("factor")["level"]
+    least, most = (fit.life_expectancy(age, dict(one.items())) for one in (ordered.last(), ordered.first()))
     figures = [
+        Figure(f"Years left at {age}", f"{expectancy:.1f}", "for your profile, with no improvement"),
+        Figure("Across all profiles", f"{least:.1f} to {most:.1f}", f"years left at {age}"),
         Figure("Spread of risk", f"{fit.spread:.1f} times", "from the safest tenth to the riskiest"),
-        *(
-            Figure(f"Years left at {age}", f"{fit.life_expectancy(age, dict(levels)):.1f}", f"{risk} risk")
-            for risk, levels in (("lowest", ordered.first().to_dict()), ("highest", ordered.last().to_dict()))
-        ),
     ]
+    if (change := fit.summary["yearly_change"]) is not None:
+        rates = "against the table" if ctx[BASE] == "standard" else "in death rates"
+        figures.append(Figure("Yearly change", wording.formatted(change, "+.1%"), rates))
     caption = (
-        "From and To give the 95% range; the group without one is the reference. Taken alone ignores the "
-        f"rest. Years left are at {age}, with other factors at their reference and no improvement."
+        "Risk is the death rate as a multiple of the reference group's, with the other factors held equal. "
+        "Alone ignores the other factors."
     )
-    adds = fit.contributions.assign(factor=fit.contributions["factor"].map(_label))
-    blocks = [
+    adds = fit.contributions.assign(name=fit.contributions["factor"].map(label_of))
+    blocks: list[Chart | Table] = [
+        _ratios_chart(frame),
         Table("hazard_ratios", "Death rates, other things being equal", frame, _RATIOS, caption),
+        _spread_chart(fit),
         Table("factor_tests", "What each factor adds to the others", adds, _ADDS),
     ]
     reason = "outside the risk-factor model, as its notes say"
     used = Used(fit.deaths, None, options.ages, options.years, options.exclude, reason)
-    return Panel(blocks, _answer(fit), figures, fit.notes, fit.summary, used)
+    answer = words.about(ctx, _answer(fit, ctx[BASE] == "standard" and len(options.sources) > 1))
+    return Panel(blocks, answer, figures, fit.notes, fit.summary | {"profile_expectancy": expectancy}, used)
 
 
-def _answer(fit: RiskFactors) -> str:
+def _answer(fit: RiskFactors, own_tables: bool) -> str:
     best = fit.contributions.sort_values(["p_value", "chi_square"], ascending=[True, False]).iloc[0]
+    beyond = ", beyond what each sex's table expects" if own_tables and best["factor"] == "sex" else ""
     if best["p_value"] * len(fit.contributions) > 0.05:
-        return (
-            f"Among {wording.count(fit.deaths, 'death')}, no factor matters more than chance could explain."
-        )
+        deaths = wording.count(fit.deaths, "death")
+        return f"Among {deaths}, no factor matters more than chance could explain{beyond}."
     ratios = fit.levels[fit.levels["factor"] == best["factor"]].set_index("level")["ratio"]
     return (
-        f"The clearest factor is {_label(best['factor']).lower()}: other things being equal, the death rate "
-        f"for “{ratios.idxmax()}” is {ratios.max() / ratios.min():.2f} times that for “{ratios.idxmin()}”."
+        f"The clearest factor is {label_of(best['factor']).lower()}: other things being equal, the death "
+        f"rate for “{ratios.idxmax()}” is {ratios.max() / ratios.min():.2f} times that for "
+        f"“{ratios.idxmin()}”{beyond}."
+    )
+
+
+def _ratios_chart(frame: pd.DataFrame) -> Chart:
+    names, low, high = frame["name"].tolist(), frame["low"].fillna(1), frame["high"].fillna(1)
+    deaths = [wording.count(number, "death") for number in frame["deaths"]]
+    return Chart(
+        "factor_ratios",
+        "Each group's death rate against its reference group, with 95% ranges",
+        Axis(""),
+        Axis("Times the reference"),
+        [
+            Points(names, frame["one_way"], "Taken alone", colours.REFERENCE, size=12, hollow=True),
+            Points(
+                names,
+                frame["ratio"],
+                "Other things equal",
+                colours.FIT,
+                low=low,
+                high=high,
+                size=8,
+                text=deaths,
+            ),
+        ],
+        [Rule(y=1)],
+    )
+
+
+def _spread_chart(fit: RiskFactors) -> Chart:
+    risk, share = fit.risks["risk"], fit.risks["share"]
+    step = max(float(f"{np.ptp(risk) / _BARS:.1g}"), 0.01)
+    shares = share.groupby((risk / step).round() * step).sum()
+    shares = shares.reindex(np.arange(round(risk.min() / step), round(risk.max() / step) + 1) * step).fillna(
+        0
+    )
+    return Chart(
+        "risk_spread",
+        "The spread of risk among members: the frailty that can be seen",
+        Axis("Risk at the same age, as a multiple of the average"),
+        Axis("Share of the years lived", format=".0%"),
+        [Bars(shares.index, shares, "Share")],
+        [Rule(x=1, label="Average")],
     )

@@ -146,6 +146,21 @@ def study(ctx: Context) -> Study:
     return study_of(ctx.given(study_options))
 
 
+def graduated_options(ctx: Context) -> StudyOptions:
+    """The study that is graduated: by amounts if those are chosen."""
+    options, amounts = ctx.given(study_options), ctx[settings.MEASURE] == "amounts"
+    if amounts and options.model == "binomial":
+        ctx.note(
+            "The binomial model counts lives, so the graduation is by lives. Choose Poisson for amounts."
+        )
+        return options
+    return replace(options, amounts=amounts)
+
+
+def graduated_study(ctx: Context) -> Study:
+    return study_of(ctx.given(graduated_options))
+
+
 @cached
 def graduation_of(options: StudyOptions, method: GraduationOptions) -> Graduation:
     return graduate(study_of(options), **asdict(method))

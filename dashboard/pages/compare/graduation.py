@@ -9,7 +9,7 @@ from core.compare import (
 )
 from dashboard.pages.compare import method_settings, words
 from dashboard.pages.compare.charts import AGE, deviations_chart, plotted_ages, rate_title, rates_chart
-from dashboard.pages.compare.fits import study
+from dashboard.pages.compare.fits import graduated_options, graduated_study
 from dashboard.pages.compare.testing import tests_table
 from dashboard.viewmodel import Axis, Bars, Chart, Choice, Column, Context, Panel, Table, Text
 from dashboard.viewmodel.view import Block
@@ -25,14 +25,18 @@ SHOW = Choice(
 
 
 def draw(ctx: Context) -> Panel:
-    result, fitted = ctx.given(study), ctx.given(method_settings.graduation)
+    result, fitted = ctx.given(graduated_study), ctx.given(method_settings.graduation)
     tests = ctx.given(method_settings.graduation_tests)
     half = ctx[SHOW] != "rates"
     blocks: list[Block] = [rates_chart(ctx, "graduation", "Crude and graduated death rates", fitted, half)]
     if ctx[SHOW] == "gaps":
         blocks.append(deviations_chart(ctx, "graduation_deviations", tests, "the graduation"))
     else:
-        blocks.append(_differences(result, fitted) if half else _rates_table(result, fitted))
+        blocks.append(
+            _differences(result, fitted)
+            if half
+            else _rates_table(result, fitted, ctx.given(graduated_options).amounts)
+        )
     blocks += [tests_table(tests, "graduation_tests", "Six tests of the graduation"), _parameters(fitted)]
     summary = {
         "graduation_chi_square": tests.chi_square,
@@ -40,8 +44,10 @@ def draw(ctx: Context) -> Panel:
         "graduation_p_value": tests.p_value,
         "graduation_parameters": fitted.parameter_count,
     }
-    answer, figures = words.graduation_answer(fitted, tests), words.graduation_figures(fitted, tests)
-    return Panel(blocks, answer, figures, [*fitted.notes, *words.pooling_notes(tests)], summary)
+    answer, figures = words.graduation_answer(ctx, fitted, tests), words.graduation_figures(fitted, tests)
+    return Panel(
+        blocks, answer, figures, [*result.notes, *fitted.notes, *words.pooling_notes(tests)], summary
+    )
 
 
 def _differences(result: Study, fitted: Graduation) -> Chart | Text:
@@ -59,7 +65,7 @@ def _differences(result: Study, fitted: Graduation) -> Chart | Text:
     )
 
 
-def _rates_table(result: Study, fitted: Graduation) -> Table:
+def _rates_table(result: Study, fitted: Graduation, amounts: bool) -> Table:
     frame = result.to_frame().merge(fitted.to_frame())
     if fitted.band:
         frame["low"], frame["high"] = fitted.band
@@ -76,6 +82,8 @@ def _rates_table(result: Study, fitted: Graduation) -> Table:
         "high": Column("95% to", ".5f"),
         "third_difference": Column("Third difference", ".6f"),
     }
+    if amounts:
+        known |= {"deaths": Column("Weighted deaths", ",.1f"), "exposure": Column("Weighted years", ",.1f")}
     columns = {name: known[name] for name in frame}
     return Table("graduated_rates", f"{rate_title(result)} by age", frame, columns)
 

@@ -11,7 +11,13 @@ from core.compare import (
     run_tests,
 )
 from core.errors import InputError
-from dashboard.pages.compare.fits import GraduationOptions, graduation_of, study, study_options
+from dashboard.pages.compare.fits import (
+    GraduationOptions,
+    graduated_options,
+    graduated_study,
+    graduation_of,
+    study,
+)
 from dashboard.pages.compare.settings import MODEL, has_standard, is_lecture, pool_of
 from dashboard.viewmodel import Choice, Context, Number, Option, Override
 
@@ -46,7 +52,9 @@ def _fits(ctx: Context) -> list[Option]:
 
 
 def _automatic(ctx: Context) -> float:
-    fitted = graduation_of(ctx.given(study_options), GraduationOptions("whittaker", order=int(ctx[ORDER])))
+    fitted = graduation_of(
+        ctx.given(graduated_options), GraduationOptions("whittaker", order=int(ctx[ORDER]))
+    )
     return fitted.parameters["smoothness"].value
 
 
@@ -146,7 +154,7 @@ def graduation_options(ctx: Context) -> GraduationOptions:
 
 
 def graduation(ctx: Context) -> Graduation:
-    return graduation_of(ctx.given(study_options), ctx.given(graduation_options))
+    return graduation_of(ctx.given(graduated_options), ctx.given(graduation_options))
 
 
 def standard_tests(ctx: Context) -> Battery:
@@ -154,7 +162,7 @@ def standard_tests(ctx: Context) -> Battery:
 
 
 def graduation_tests(ctx: Context) -> Battery:
-    return run_tests(ctx.given(study), ctx.given(graduation), pool_of(ctx))
+    return run_tests(ctx.given(graduated_study), ctx.given(graduation), pool_of(ctx))
 
 
 def tested_graduation(ctx: Context) -> Graduation | None:

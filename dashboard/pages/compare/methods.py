@@ -12,7 +12,13 @@ from core.compare import (
 )
 from core.errors import InputError
 from dashboard.pages.compare import words
-from dashboard.pages.compare.fits import GraduationOptions, graduation_of, life_table_of, study, study_options
+from dashboard.pages.compare.fits import (
+    GraduationOptions,
+    graduated_options,
+    graduated_study,
+    graduation_of,
+    life_table_of,
+)
 from dashboard.pages.compare.method_settings import FIT, ON, ORDER, SMOOTHNESS, WIDTH
 from dashboard.pages.compare.settings import has_standard, pool_of
 from dashboard.pages.compare.value import VALUE_AGE
@@ -22,7 +28,8 @@ from dashboard.viewmodel import Column, Context, Figure, Panel, Table, wording
 _CLOSE = 4
 
 
-def draw(ctx: Context) -> Panel:
+def compared(ctx: Context) -> tuple[list[dict[str, Any]], list[str]]:
+    """A row for each method that the data supports, the best first, and why the others are missing."""
     age, rows, notes = int(ctx[VALUE_AGE]), [], []
     for method in METHODS:
         if method in METHOD_FAMILIES["reference"] and not has_standard(ctx):
@@ -35,9 +42,13 @@ def draw(ctx: Context) -> Panel:
             )
         except InputError as error:
             notes.append(f"{METHODS[method]} is not in the table. {error}")
+    return sorted(rows, key=lambda row: row["aic"]), notes
+
+
+def draw(ctx: Context) -> Panel:
+    (rows, notes), age = ctx.given(compared), int(ctx[VALUE_AGE])
     if not rows:
         raise InputError("No method can graduate so few deaths. Choose more ages or years.")
-    rows.sort(key=lambda row: row["aic"])
     frame = pd.DataFrame(rows).astype({"p_value": float, "roughness": float})
     frame["aic_gap"] = frame["aic"] - rows[0]["aic"]
     columns = {
@@ -64,6 +75,7 @@ def draw(ctx: Context) -> Panel:
     if len(close) > 1:
         answer += f", but the data hardly tells it from {wording.count(len(close) - 1, 'other method')}"
     spread = " to ".join(dict.fromkeys([f"{years.min():.1f}", f"{years.max():.1f}"]))
+    summary = {"best_graduation": rows[0]["graduation"]}
     figures = [
         Figure("Lowest AIC", best, f"parameters: {words.degrees(rows[0]['parameters'])}"),
         Figure("Methods that fail no test", f"{(frame['tests_failed'] == 0).sum()} of {len(rows)}"),
@@ -71,12 +83,13 @@ def draw(ctx: Context) -> Panel:
             f"Life expectancy at {age}", f"{spread} years", f"among methods within {_CLOSE} of the lowest AIC"
         ),
     ]
-    return Panel([table], f"{answer}.", figures, notes)
+    answer = words.about(ctx, f"{answer}{words.weighting(ctx)}.")
+    return Panel([table], answer, figures, [*ctx.given(graduated_study).notes, *notes], summary)
 
 
 def _row(ctx: Context, how: GraduationOptions, age: int) -> dict[str, Any]:
-    fitted = graduation_of(ctx.given(study_options), how)
-    tests = run_tests(ctx.given(study), fitted, pool_of(ctx))
+    fitted = graduation_of(ctx.given(graduated_options), how)
+    tests = run_tests(ctx.given(graduated_study), fitted, pool_of(ctx))
     return {
         "method": fitted.name,
         "graduation": how.method,
@@ -88,5 +101,5 @@ def _row(ctx: Context, how: GraduationOptions, age: int) -> dict[str, Any]:
         "p_value": tests.p_value,
         "tests_failed": len(tests.failed),
         "roughness": fitted.roughness,
-        "life_expectancy": life_table_of(ctx.given(study_options), how).life_expectancy(age),
+        "life_expectancy": life_table_of(ctx.given(graduated_options), how).life_expectancy(age),
     }

@@ -11,6 +11,7 @@ from core.compare import (
 from dashboard.pages.compare import words
 from dashboard.pages.compare.charts import deviations_chart, rates_chart
 from dashboard.pages.compare.code import code
+from dashboard.pages.compare.factor_settings import BASE
 from dashboard.pages.compare.fits import study, study_options, used_by
 from dashboard.pages.compare.method_settings import (
     TESTED,
@@ -22,7 +23,7 @@ from dashboard.pages.compare.method_settings import (
 )
 from dashboard.pages.compare.settings import has_standard
 from dashboard.pages.compare.sources import standard_name
-from dashboard.pages.compare.standards import EACH, STANDARD, is_mixed, is_stand_in
+from dashboard.pages.compare.standards import EACH, LICENSED, STANDARD, is_mixed, is_stand_in
 from dashboard.viewmodel import Advice, Context, Figure, Links, Overview, Panel, wording
 
 EXAMPLES = Links(
@@ -30,7 +31,7 @@ EXAMPLES = Links(
     {
         "A care home against a standard": "/compare?data=care-home",
         "The care home graduated": "/compare?data=care-home&tab=graduation&graduation=linear",
-        "Tyrannosaurs against Gompertz": "/compare?data=tyrannosaurs&tab=graduation&graduation=gompertz",
+        "How tyrannosaurs aged": "/compare?data=tyrannosaurs&tab=graduation&graduation=gompertz",
     },
 )
 _TOO_LARGE = "That is too large a gap to be chance."
@@ -54,8 +55,10 @@ def overview(ctx: Context) -> Overview:
                 "actual_to_expected and standard_chi_square are against the standard."
             )
     else:
-        answer = words.graduation_answer(ctx.given(graduation), tests)
-        figures = words.graduation_figures(ctx.given(graduation), tests)
+        answer = (
+            f"With no standard, a smooth curve is fitted{words.weighting(ctx)}. It {words.verdict(tests)}."
+        )
+        figures = [Figure("Deaths", wording.count(result.observed.deaths.sum())), words.fit_figure(tests)]
     if result.experience.time == "cohort":
         notes.append("The data is by year of birth, so the years chosen are years of birth.")
     fitted = ctx.given(tested_graduation)
@@ -63,7 +66,13 @@ def overview(ctx: Context) -> Overview:
     warnings = _warnings(ctx, tests)
     notes = [note for note in notes if note not in warnings]
     return Overview(
-        answer, figures, _summary(ctx, tests), code(ctx), notes, warnings, used_by(ctx.given(study_options))
+        words.about(ctx, answer),
+        figures,
+        _summary(ctx, tests),
+        code(ctx),
+        notes,
+        warnings,
+        used_by(ctx.given(study_options)),
     )
 
 
@@ -89,10 +98,9 @@ def _standard_answer(ctx: Context) -> str:
 def _standard_figures(ctx: Context) -> list[Figure]:
     ratios, tests = ctx.given(total), ctx.given(standard_tests)
     return [
-        words.ratio_figure("Actual ÷ expected", ratios),
+        words.ratio_figure("Deaths as a share of expected", ratios),
         Figure("Deaths", wording.count(ratios.actual[0]), f"{wording.count(ratios.expected[0])} expected"),
-        words.chi_square_figure(tests),
-        words.tests_figure(tests),
+        words.fit_figure(tests),
     ]
 
 
@@ -112,10 +120,16 @@ def _summary(ctx: Context, tests: Battery) -> dict[str, Any]:
 
 
 def _warnings(ctx: Context, tests: Battery) -> list[str]:
+    if ctx.tab.id == "factors" and ctx[BASE] != "standard":
+        return []
     cautions = ctx.given(study).cautions
     warnings = [_with_own_table(ctx, text) if kind == "sex" else text for kind, text in cautions.items()]
+    if ctx[STANDARD].startswith(LICENSED):
+        name = ctx[STANDARD].removeprefix(LICENSED)
+        text = f"{name} is licensed, so it is not included. Upload your copy, then choose it here."
+        warnings.append(Advice(text, f"Upload {name}", "/data"))
     if is_stand_in(ctx) and ctx.tab.id != "ranking":
-        text = "No standard is chosen, so a United States population table stands in."
+        text = "Until you choose a standard, a United States population table stands in."
         warnings.append(Advice(text, "Find tables that fit", ctx.link_with(tab="ranking")))
     return [*warnings, tests.caution] if tests.caution else warnings
 

@@ -1,9 +1,13 @@
 """The tab that asks which table of the library fits."""
 
+from dataclasses import replace
+
 from core.compare import search_tables
-from dashboard.pages.compare.fits import ranking_of, study_options
+from dashboard.pages.compare import words
+from dashboard.pages.compare.fits import StudyOptions, ranking_of, study_options
 from dashboard.pages.compare.settings import SCALE
-from dashboard.pages.compare.standards import SHORT_COUNTRIES
+from dashboard.pages.compare.sources import pair_name
+from dashboard.pages.compare.standards import EACH, SHORT_COUNTRIES, is_mixed
 from dashboard.viewmodel import Choice, Column, Context, Figure, Flag, Panel, Table, cached, wording
 
 _TAB = ("ranking",)
@@ -22,6 +26,9 @@ ANY_SEX = Flag(
     False,
     tabs=_TAB,
     applies=lambda ctx: ctx.selection.sex != "total",
+)
+PAIRS = Flag(
+    "pairs", "Each sex against its own table", "Ranks pairs, if the data has both sexes.", False, tabs=_TAB
 )
 _ANY = "any"
 
@@ -63,25 +70,31 @@ def filters(ctx: Context) -> dict[str, str]:
     return {name: "" if value == _ANY else value for name, value in chosen.items()}
 
 
+def ranked_options(ctx: Context) -> StudyOptions:
+    alone = ctx.given(study_options).without_standard()
+    return replace(alone, split="sex") if ctx[PAIRS] and ctx.given(is_mixed) else alone
+
+
 def draw(ctx: Context) -> Panel:
     ranking, scaled = (
-        ranking_of(ctx.given(study_options).without_standard(), ctx[ANY_SEX], *filters(ctx).values()),
+        ranking_of(ctx.given(ranked_options), ctx[ANY_SEX], *filters(ctx).values()),
         ctx[RANK] == "scaled",
     )
     shown = ranking.after_scaling if scaled else ranking.as_it_stands
     best = shown[0]
     frame = ranking.to_frame(scaled).replace({"country": SHORT_COUNTRIES})
+    frame["table"] = [pair_name(one.table.name) if one.partner else one.table.name for one in shown]
     table = Table(
         "ranking",
         f"The closest tables, {'after scaling' if scaled else 'as they stand'}: click one to use it",
         frame,
         _COLUMNS,
         "Misfit is the deviance per age: about 1 where only chance is left, and higher for a worse fit.",
-        [_link(ctx, found.table.id, found.ratio if scaled else None) for found in shown],
+        [_link(ctx, found.table.id, found.ratio if scaled else None, bool(found.partner)) for found in shown],
     )
     misfit = best.scaled_misfit if scaled else best.misfit
     scaling = f", scaled to {wording.percent(best.ratio)}" if scaled else ""
-    answer = f"The closest is {best.table.name}{scaling}."
+    answer = f"The closest is {frame['table'][0]}{scaling}."
     if misfit > 2:
         answer += " Even so, its gaps are larger than chance: consider a graduation."
     elif (last := shown[-1].scaled_misfit if scaled else shown[-1].misfit) - misfit < 0.1 * last:
@@ -97,11 +110,12 @@ def draw(ctx: Context) -> Panel:
             "about 1 is a good fit",
         ),
     ]
-    return Panel([table], answer, figures, ranking.notes, {"best_table": best.table.id})
+    return Panel([table], words.about(ctx, answer), figures, ranking.notes, {"best_table": best.table.id})
 
 
-def _link(ctx: Context, table_id: str, ratio: float | None) -> str:
+def _link(ctx: Context, table_id: str, ratio: float | None, pair: bool) -> str:
     low, high = ctx.given(SCALE.bounds)
     old = [name for name in ctx.link.query if name.startswith(("standard_", "improvement", "observed_"))]
     scale = f"{min(max(round(100 * ratio, 1), low), high):g}" if ratio else None
-    return ctx.link_with(**dict.fromkeys([*old, "tab", "shift"]), standard=table_id, scale=scale)
+    changes = dict.fromkeys([*old, "tab", "shift"]) | {"standard_sex": EACH if pair else None}
+    return ctx.link_with(**changes, standard=table_id, scale=scale)

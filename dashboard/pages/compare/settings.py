@@ -13,7 +13,7 @@ from core.data import Data, Lifespans
 from core.errors import InputError
 from dashboard.pages.compare import scales
 from dashboard.pages.compare.sources import sources, table_of
-from dashboard.pages.compare.standards import NONE, STANDARD, table_option
+from dashboard.pages.compare.standards import NONE, STANDARD, is_none, table_option
 from dashboard.viewmodel import Choice, Choices, Context, Flag, Number, Option, Search, Span, cached, wording
 
 FLAT = "flat"
@@ -40,7 +40,7 @@ def whole(ctx: Context) -> Experience:
 
 
 def has_standard(ctx: Context) -> bool:
-    return ctx[STANDARD] != NONE
+    return not is_none(ctx[STANDARD])
 
 
 def is_lecture(ctx: Context) -> bool:
@@ -62,6 +62,10 @@ def _years(ctx: Context) -> tuple[int, int]:
 def _excludable(ctx: Context) -> dict[str, str]:
     first, last = ctx.given(_years)
     return {str(year): str(year) for year in range(first, last + 1)}
+
+
+def _has_amounts(ctx: Context) -> bool:
+    return {"deaths_amount", "exposure_amount"} <= set(ctx.given(whole).cells)
 
 
 MODEL = Choice(
@@ -112,6 +116,17 @@ SHIFT = Number(
     bounds=(-10, 10),
     step=0.5,
     unit=" years",
+)
+MEASURE = Choice(
+    "measure",
+    "Count by",
+    "Amounts weight each life by its money.",
+    "lives",
+    tabs=("breakdown", "graduation", "methods", "value"),
+    options=lambda ctx: [
+        Option("lives", "Lives"),
+        Option("amounts", "Amounts", None if _has_amounts(ctx) else "the data has no amounts"),
+    ],
 )
 POOL = Choice(
     "pool",

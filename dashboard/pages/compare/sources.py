@@ -18,9 +18,9 @@ from core.errors import InputError
 from dashboard.catalog import Profile
 from dashboard.pages.compare.standards import (
     EACH,
-    NONE,
     OWN,
     STANDARD,
+    is_none,
     standard_data,
     standard_levels,
 )
@@ -93,7 +93,7 @@ def table_of(source: Source) -> Standard:
 def _sources(ctx: Context) -> dict[str, Source]:
     """By sex if each has its own table; else the one table, under its sex. Empty without a standard."""
     chosen, data, groups = ctx[STANDARD], standard_data(ctx), standard_levels(ctx)
-    if chosen == NONE:
+    if is_none(chosen):
         return {}
     sex = groups.pop("sex", None)
     if data is None:
@@ -165,10 +165,14 @@ def sources(ctx: Context) -> dict[str, Source]:
     }
 
 
+def pair_name(womens: str) -> str:
+    return f"{_SEX_AND_BASIS.sub('', womens)} (by sex)"
+
+
 def standard_name(ctx: Context) -> str:
     first, *others = ctx.given(sources).values()
     name = table_of(first).name
     if others:
-        return f"{_SEX_AND_BASIS.sub('', name)} (by sex)"
+        return pair_name(name)
     several = first.data is not None and "sex" in standard_levels(ctx)
     return f"{name} ({wording.SEX_NAMES[first.sex]})" if several else name

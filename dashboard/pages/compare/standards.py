@@ -18,12 +18,18 @@ from dashboard.catalog import Entry
 from dashboard.viewmodel import Choice, Context, Option, Population, Search, cached, wording
 
 OWN, NONE, EACH = "own", "none", "each"
+#: Before the name of a table that the user asked for and must upload.
+LICENSED = "licensed:"
 _TABS = ("overview", "tests", "breakdown", "standard")
 SHORT_COUNTRIES = {"United States of America": "US", "United Kingdom": "UK"}
 _WELL_KNOWN = {"female": ("soa-3567", "soa-2586", "soa-1605"), "male": ("soa-3568", "soa-2585", "soa-1606")}
 #: The recent series of the UK's Continuous Mortality Investigation, which only its subscribers may use.
-_LICENSED = re.compile(r"(?i)\b(saps|s[1-4](?:[pnid][mf]a|[pnid]x?a|df|dm)\w*|cmi[ _]?20[1-9]\d)\b")
+_SUBSCRIBERS_ONLY = re.compile(r"(?i)\b(saps|s[1-4](?:[pnid][mf]a|[pnid]x?a|df|dm)\w*|cmi[ _]?20[1-9]\d)\b")
 _UPLOAD = "licensed by the CMI, so not included: upload your copy on the Data page, then choose it here"
+
+
+def is_none(standard: str) -> bool:
+    return standard == NONE or standard.startswith(LICENSED)
 
 
 @cached
@@ -85,9 +91,15 @@ def _find(ctx: Context, query: str) -> list[Option]:
         return _short_list(ctx)
     near = [o for o in _near_at_hand(ctx) if all(word in f"{o.label} {o.value}".casefold() for word in words)]
     found = [*near[:10], *map(table_option, search_tables(query, 30))]
-    if not found and (licensed := _LICENSED.search(query)):
-        return [Option(licensed[0], query.strip().upper(), _UPLOAD)]
+    licensed = _SUBSCRIBERS_ONLY.search(query)
+    # The library has the oldest SAPS tables, but not those in use today.
+    if licensed and not near and (not found or licensed[0].casefold() == "saps"):
+        return [_upload_option(licensed[0].upper()), *found]
     return found
+
+
+def _upload_option(name: str) -> Option:
+    return Option(LICENSED + name, f"{name} is licensed: upload your copy")
 
 
 def _look_up(ctx: Context, text: str) -> Option:
@@ -95,10 +107,12 @@ def _look_up(ctx: Context, text: str) -> Option:
         raise InputError("no standard came with this data; name a table, such as soa-17, or a data set")
     if text in (OWN, NONE):
         return next(option for option in _near_at_hand(ctx) if option.value == text)
+    if text.startswith(LICENSED) and _SUBSCRIBERS_ONLY.fullmatch(name := text.removeprefix(LICENSED)):
+        return _upload_option(name)
     if listing := table_listing(text.strip().lower()):
         standard_table(listing.id)  # says why a table cannot be used
         return table_option(listing)
-    if _LICENSED.fullmatch(text) and all(entry.id != text for entry in ctx.entries):
+    if _SUBSCRIBERS_ONLY.fullmatch(text) and all(entry.id != text for entry in ctx.entries):
         raise InputError(f"that table is {_UPLOAD}")
     return Option(text, f"Data: {ctx.dataset_named(text).name}")
 
@@ -120,7 +134,7 @@ def standard_data(ctx: Context) -> Data | None:
     chosen = ctx[STANDARD]
     if chosen == OWN:
         return ctx.dataset.standard
-    return None if chosen == NONE or table_listing(chosen) else ctx.dataset_named(chosen).data
+    return None if is_none(chosen) or table_listing(chosen) else ctx.dataset_named(chosen).data
 
 
 def _sex_choice(ctx: Context, data: Data | None) -> Choice | None:
@@ -140,7 +154,7 @@ def _sex_choice(ctx: Context, data: Data | None) -> Choice | None:
         options = {sex: label for sex, label in wording.SEX_LABELS.items() if sex in levels}
         options |= {} if isinstance(data, Rates) else {"total": wording.SEX_LABELS["total"]}
         options |= each if mixed and {"female", "male"} <= set(levels) else {}
-        default = next(wish for wish in (ctx.selection.sex, EACH, *options) if wish in options)
+        default = next(wish for wish in (ctx.selection.sex, EACH, "total", *options) if wish in options)
     return Choice("standard_sex", "Sex of the standard", "", default, tabs=_TABS, options=options)
 
 

@@ -8,7 +8,7 @@ from core.compare import (
 )
 from dashboard.pages.compare import words
 from dashboard.pages.compare.charts import deviations_chart
-from dashboard.pages.compare.fits import study
+from dashboard.pages.compare.fits import graduated_study, study
 from dashboard.pages.compare.method_settings import chosen_tests, tested_graduation
 from dashboard.pages.compare.settings import pool_of
 from dashboard.viewmodel import (
@@ -34,7 +34,7 @@ SIMULATE = Flag(
     False,
     tabs=("tests",),
 )
-_SIMULATIONS = 2000
+SIMULATIONS = 2000
 _INTERVALS = ("below −2", "−2 to −1", "−1 to 0", "0 to 1", "1 to 2", "above 2")
 #: So many deaths that a gap too small to matter fails a test.
 _VAST = 100_000
@@ -43,20 +43,26 @@ _VAST = 100_000
 def draw(ctx: Context) -> Panel:
     tests, fitted = ctx.given(chosen_tests), ctx.given(tested_graduation)
     found, subject = tests.deviations, "the graduation" if fitted else "the standard"
-    name = f"The graduation ({fitted.name})" if fitted else f"The standard, {words.adjusted_name(ctx)},"
+    name = (
+        f"The graduation ({fitted.name}){words.weighting(ctx)}"
+        if fitted
+        else f"The standard, {words.adjusted_name(ctx)},"
+    )
     answer = f"{name} {words.verdict(tests)}."
     if tests.failed and found.actual.sum() > _VAST:
         answer += " With so many deaths, even a small gap fails."
     table = tests_table(tests, "tests", f"Six tests of {subject}")
     notes: tuple[str, ...] = ()
     if ctx[SIMULATE]:
-        sizes = simulate_sizes(ctx.given(study), fitted, pool_of(ctx), _SIMULATIONS, int(ctx[SEED]))
+        sizes = simulate_sizes(
+            ctx.given(graduated_study if fitted else study), fitted, pool_of(ctx), SIMULATIONS, int(ctx[SEED])
+        )
         table = Table(
             table.name,
             table.title,
             table.frame.assign(false_alarms=list(sizes.rejected.values())),
             {**table.columns, "false_alarms": Column("False alarms", ".1%")},
-            f"False alarms: the share of {_SIMULATIONS:,} experiences, simulated from these rates, "
+            f"False alarms: the share of {SIMULATIONS:,} experiences, simulated from these rates, "
             f"that a test rejects. It should be 5% (±{2 * sizes.error:.1%}), or less for the last two "
             "tests and the signs test, which are cautious with few groups.",
         )
@@ -72,7 +78,7 @@ def draw(ctx: Context) -> Panel:
         _sizes_chart(tests),
         _groups_table(tests),
     ]
-    return Panel([table, *blocks], answer, figures, notes)
+    return Panel([table, *blocks], words.about(ctx, answer), figures, notes)
 
 
 def tests_table(tests: Battery, name: str, title: str) -> Table:

@@ -91,7 +91,7 @@ def draw(ctx: Context) -> Panel:
         )
     if own.age_basis == "nearest":
         notes.append(f"Ages are nearest birthday, so these values are for exact age {age - 0.5:g}.")
-    answer = _answer(ctx, age, years, prices)
+    answer = words.about(ctx, _answer(ctx, age, years, prices))
     if (beyond := own.share_extrapolated(age)) > 0.1:
         answer += f" {beyond:.0%} of those years lie above the ages observed."
     table = Table(

@@ -1,13 +1,36 @@
 """Results in words."""
 
+import re
+from collections.abc import Mapping
+from dataclasses import replace
+
 from core.compare import (
     Battery,
     Graduation,
     Ratios,
 )
-from dashboard.pages.compare.fits import study_options
+from dashboard.pages.compare.fits import graduated_options, study_options
+from dashboard.pages.compare.settings import whole
 from dashboard.pages.compare.sources import sources, standard_name
 from dashboard.viewmodel import Context, Figure, wording
+
+#: When the built-in data without dates was observed.
+_PERIODS = {"channing-house": "1964–1975", "flchain": "1995–2009"}
+_YEARS_IN_NAME = re.compile(r", \d{4}–\d{4}$")
+
+
+def about(ctx: Context, answer: str, groups: Mapping[str, str] | None = None) -> str:
+    """The answer after its population, sex and period. Data without dates is named by its ages."""
+    chosen, experience = ctx.given(study_options), ctx.given(whole)
+    period = _PERIODS.get(ctx.dataset.id, f"ages {wording.span(*chosen.ages)}")
+    if chosen.years:
+        period = f"{'born ' if experience.time == 'cohort' else ''}{wording.span(*chosen.years)}"
+    label = (ctx.selection if groups is None else replace(ctx.selection, groups=groups)).label
+    return f"{', '.join(filter(None, [_YEARS_IN_NAME.sub('', ctx.dataset.name), label, period]))}. {answer}"
+
+
+def weighting(ctx: Context) -> str:
+    return " by amounts" if ctx.given(graduated_options).amounts else ""
 
 
 def ratio_figure(label: str, total: Ratios) -> Figure:
@@ -59,9 +82,19 @@ def run_count(tests: Battery) -> int:
 
 
 def tests_figure(tests: Battery) -> Figure:
-    sound = sum(not test.doubt for test in tests.tests.values())
-    detail = f"{sound or 'none'} of the {run_count(tests)} can be trusted here"
-    return Figure("Tests failed", f"{len(tests.failed)} of {run_count(tests)}", detail)
+    run = run_count(tests)
+    thin = sum(bool(test.doubt) for test in tests.tests.values() if test.p_value is not None)
+    detail = f"too little data for {'any' if thin == run else thin} of them" if thin else "with enough data"
+    return Figure("Tests passed", f"{run - len(tests.failed)} of {run}", detail)
+
+
+def fit_figure(tests: Battery) -> Figure:
+    """The chi-square test in plain words."""
+    if (chance := tests.p_value) is None:
+        return Figure("Fit age by age", "Unknown", "too few deaths to tell")
+    often = f"{wording.percent(chance)} of the time" if chance >= 0.001 else "almost never"
+    verdict = "Poor" if tests.tests["chi_square"].rejects else "Within chance"
+    return Figure("Fit age by age", verdict, f"chance leaves such gaps {often}")
 
 
 def verdict(tests: Battery) -> str:
@@ -78,11 +111,13 @@ def verdict(tests: Battery) -> str:
     return f"fails the {wording.listed(names)} {'tests' if len(names) > 1 else 'test'}"
 
 
-def graduation_answer(fitted: Graduation, tests: Battery) -> str:
-    about = "about " if fitted.parameter_count % 1 else ""
-    return (
-        f"The graduation ({fitted.name}) describes {wording.count(fitted.rates.size, 'crude rate')} with "
-        f"{about}{wording.count(fitted.parameter_count, 'parameter')}, and {verdict(tests)}."
+def graduation_answer(ctx: Context, fitted: Graduation, tests: Battery) -> str:
+    roughly = "about " if fitted.parameter_count % 1 else ""
+    size = roughly + wording.count(fitted.parameter_count, "parameter")
+    return about(
+        ctx,
+        f"The graduation{weighting(ctx)} ({fitted.name}) describes "
+        f"{wording.count(fitted.rates.size, 'crude rate')} with {size}, and {verdict(tests)}.",
     )
 
 

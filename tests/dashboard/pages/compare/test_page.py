@@ -3,10 +3,11 @@ import pandas as pd
 import pytest
 from pymort import MortXML
 
-from core.compare import METHODS
+from core.compare import METHODS, experience_study, graduate
 from core.data import Counts, Lifespans, Rates, load
 from core.errors import InputError
 from core.readers import read
+from dashboard.pages.compare import PAGE
 from dashboard.pages.compare.overview import EXAMPLES
 from dashboard.pages.compare.standards import STANDARD
 from dashboard.viewmodel import Download, Save, Table
@@ -92,6 +93,12 @@ def test_the_default_sets_each_sex_against_its_own_table_and_a_named_table_is_fo
         "tab=breakdown&data=oldest-old&by=country",
         "tab=ranking&rank=scaled&sex=female&any_sex=yes&scale=80",
         "standard=channing-house&standard_sex=male&sex=female",
+        "tab=graduation&graduation=makeham",
+        "tab=tests&simulate=yes",
+        "tab=methods&data=care-home",
+        "tab=ranking&pairs=yes&rank_country=Denmark",
+        "tab=factors&factor_base=standard&profile_sex=male&profile_age=80&ages=70-95",
+        "tab=factors&data=flchain&factor_base=makeham-beard&profile_light_chain_tenth=10",
     ],
 )
 def test_the_python_shown_repeats_the_result(query):
@@ -100,7 +107,11 @@ def test_the_python_shown_repeats_the_result(query):
     exec(shown.overview.code, space)
     on_page = {**shown.overview.summary, **shown.panel.summary}
     assert space["summary"] == {name: on_page[name] for name in space["summary"]}
-    assert not shown.panel.summary or set(shown.panel.summary) & set(space["summary"])
+    assert set(shown.panel.summary) <= set(space["summary"])
+    if "methods" in query:
+        assert sorted(space["years_left"]) == sorted(shown.panel.blocks[0].frame.life_expectancy)
+    if "simulate" in query:
+        assert list(space["false_alarms"].rejected.values()) == list(shown.panel.blocks[0].frame.false_alarms)
 
 
 def test_later_years_of_a_population_and_of_its_forecast_expect_fewer_deaths():
@@ -223,4 +234,56 @@ def test_a_link_may_name_a_graduation_as_the_page_does(name, method):
 
 def test_no_deaths_are_reported_as_none():
     data = Counts(load("care-home").data.table.assign(deaths=0))
-    assert view("compare", data).answer.startswith("There were no deaths, against")
+    assert "There were no deaths, against" in view("compare", data).answer
+
+
+@pytest.mark.parametrize("tab", [tab.id for tab in PAGE.tabs])
+def test_every_answer_names_its_population_sex_and_period(tab):
+    answer = view(f"compare?data=denmark&years=2010-2012&ages=60-70&tab={tab}&sex=total").answer
+    assert answer.startswith("Denmark, both sexes, 2010–2012. ")
+
+
+def test_amounts_carry_through_graduation_and_methods(policies):
+    link = "compare?standard=none&measure=amounts&graduation=constant&tab="
+    table = policies.table
+    rate = table.amount @ table.event / (table.amount @ (table.exit_age - table.entry_age))
+    shown = view(f"{link}graduation", policies)
+    assert shown.overview.summary["a"] == pytest.approx(rate) and "by amounts" in shown.answer
+    methods = blocks(f"{link}methods", Table, policies)[0].frame.set_index("graduation")
+    assert methods.aic["constant"] == graduate(experience_study(policies).by_amounts(), "constant").aic
+
+
+def test_a_ranked_pair_gives_each_sex_its_own_table():
+    (table,) = blocks(
+        "compare?data=denmark&sex=total&years=1991-1992&ages=30-95&tab=ranking&pairs=yes", Table
+    )
+    assert (table.frame.id[0], table.frame.sex[0]) == ("soa-636", "each")  # Denmark's own for those years
+    assert summary(table.links[0])["actual_to_expected"] == pytest.approx(table.frame.ratio[0])
+
+
+@pytest.mark.parametrize("name", ["S3PMA", "saps"])
+def test_a_licensed_table_leads_to_a_button_that_uploads_it(name):
+    option = STANDARD.find(context("compare"), name)[0]
+    shown = view(f"compare?standard={option.value}")
+    assert (shown.warnings[0].label, shown.warnings[0].link) == (f"Upload {name.upper()}", "/data")
+    assert "standard_name" not in shown.overview.summary
+
+
+@pytest.mark.parametrize("sex", ["female", "male", "total"])
+def test_python_and_the_page_choose_the_same_sex_of_a_standard_with_a_total(sex):
+    rows = [(one, age, mx) for one, mx in (("female", 0.04), ("total", 0.06)) for age in range(60, 105)]
+    rates, lives = Rates(pd.DataFrame(rows, columns=["sex", "age", "mx"])), load("channing-house").data
+    study = experience_study(lives.select(sex), rates)
+    assert study.rates == pytest.approx(0.04 if sex == "female" else 0.06)
+    expected = summary(f"compare?standard=file-2&sex={sex}", lives, rates)["expected"]
+    assert expected == pytest.approx(study.summary["expected"])
+
+
+def test_any_column_of_numbers_is_cut_where_the_link_says(policies):
+    data = Lifespans(policies.table.assign(score=(np.arange(6000) % 40).astype(str)))
+    link = "compare?tab=factors&factors=score,amount&cuts=7777&cuts_score=15&profile_amount=gone"
+    shown = view(link, data)
+    assert list(shown.panel.summary["hazard_ratios"]) == [
+        *("score=under 15", "score=15 and over", "amount=under 7,777", "amount=7,777 and over")
+    ]
+    assert not shown.warnings and any("largest group" in note for note in shown.notes)
