@@ -1,6 +1,8 @@
 """Puts the layout, the routes and hosting together. The WSGI entry is `dashboard.app:server`."""
 
-import dash
+import dashboard.react  # noqa: F401 (it must come before Dash)
+
+# isort: split
 from dash import ALL, ClientsideFunction, Dash, Input
 from flask import Flask
 
@@ -18,7 +20,6 @@ from dashboard.site_pages import all_site_pages
 
 def create() -> Dash:
     """The dashboard as the environment configures it now."""
-    dash._dash_renderer._set_react_version("19.2.4")  # Mantine draws a blank page on Dash's default
     server = Flask(__name__, static_folder=None)
     prefix = config().prefix
     app = LeanDash(

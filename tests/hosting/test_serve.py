@@ -49,6 +49,7 @@ def check_works_fully(server, software):
     for asset in re.findall(r'"(/assets/[^"]+\?m=[^"]+)"', page.text):
         assert user.get(asset).ok
     assert "/assets/base.css" in page.text
+    assert "/react@19." in page.text
     assert "Denmark" in user.view("/deceleration?data=denmark")
     name = user.upload("Our members")
     assert "Our members" in user.view(f"/deceleration?data={name}")
