@@ -6,8 +6,7 @@ from typing import Any
 from sqlalchemy import Row, select
 
 from core.errors import InputError
-from dashboard.storage import datasets, rights, schema, transaction
-from dashboard.storage.database import empty_log
+from dashboard.storage import drafts, erasing, files, rights, schema, transaction
 
 BIN_DAYS = 30
 _TABLE = schema.datasets
@@ -36,18 +35,17 @@ def change(dataset_id: str, act: str) -> None:
     row = next((row for row in changeable() if row.id == dataset_id), None)
     if row is None:
         raise InputError("That data set is gone, or is not yours to change.")
-    if act == "erase":
-        datasets.erase(dataset_id)
+    if act in ("erase", "drop"):
+        with transaction() as connection:
+            held = files.listed(connection, schema.files.c.dataset_id == dataset_id)
+        drafts.remove_copies(held)
+        (erasing.erase if act == "erase" else erasing.drop_originals)(dataset_id)
         return
     this = _TABLE.update().filter_by(id=dataset_id)
     deeds = {
         "share": ("shared", this.values(private_to=None)),
         "unshare": ("made private", this.values(private_to=_TABLE.c.owner)),
         "restore": ("restored", this.values(binned=None)),
-        "drop": (
-            "dropped the originals of",
-            schema.files.delete().filter_by(dataset_id=row.id, role="original"),
-        ),
     }
     if act not in deeds or (act == "unshare" and row.owner is None):
         raise InputError("That cannot be done with this data set. Reload the page.")
@@ -55,8 +53,6 @@ def change(dataset_id: str, act: str) -> None:
     with transaction() as connection:
         connection.execute(statement)
         rights.note(connection, words, dataset_id)
-    if act == "drop":
-        empty_log()
 
 
 def erase_expired() -> None:
@@ -65,4 +61,4 @@ def erase_expired() -> None:
         found = connection.scalars(select(_TABLE.c.id).where(_KEPT, expired)).all()
     for dataset_id in found:
         with rights.acting_as(rights.Actor("(bin)", "administrator")):
-            datasets.erase(dataset_id)
+            erasing.erase(dataset_id)

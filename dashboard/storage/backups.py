@@ -1,15 +1,28 @@
 """Backing up and restoring. A backup is one SQLite file, whichever database it came from."""
 
+import logging
 import os
 import sqlite3
-from collections.abc import Iterator
-from contextlib import closing, contextmanager
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import closing, contextmanager, suppress
 from datetime import UTC, datetime
 from pathlib import Path
 from secrets import token_hex
 from tempfile import TemporaryDirectory
 
-from sqlalchemy import URL, Connection, Engine, MetaData, NullPool, create_engine, exc, func, select
+from sqlalchemy import (
+    URL,
+    Connection,
+    Engine,
+    Executable,
+    MetaData,
+    NullPool,
+    create_engine,
+    exc,
+    func,
+    select,
+)
 
 from dashboard.config import config
 from dashboard.storage.errors import StorageError
@@ -17,6 +30,8 @@ from dashboard.storage.migrations import migrate, stored_format, upgrade
 
 #: Rows copied at a time. A row can hold several megabytes.
 _BATCH = 8
+#: Days for which the copy made before a migration is kept: long enough to find that the upgrade went wrong.
+_OLD_FORMAT_DAYS = 30
 
 
 class _Unusable(StorageError):
@@ -44,6 +59,33 @@ def keep(engine: Engine, occasion: str) -> Path:
     file = _kept_name(occasion)
     back_up(engine, file)
     return file
+
+
+def old_formats() -> list[Path]:
+    """The copies made before migrations. Those that have had their time are deleted."""
+    kept = []
+    for file in (config().home / "backups").glob("format-*.sqlite"):
+        with suppress(OSError):  # another worker was first
+            if file.stat().st_mtime < time.time() - _OLD_FORMAT_DAYS * 24 * 3600:
+                file.unlink()
+            else:
+                kept.append(file)
+    return kept
+
+
+def erase_from_old_formats(statements: Sequence[Executable]) -> None:
+    """Nobody asked for these copies, so what a user erases must leave them too."""
+    for file in old_formats():
+        try:
+            made = file.stat()
+            with _open(file).begin() as connection:
+                connection.exec_driver_sql("PRAGMA foreign_keys = ON")
+                connection.exec_driver_sql("PRAGMA secure_delete = ON")
+                for statement in statements:
+                    connection.execute(statement)
+            os.utime(file, (made.st_atime, made.st_mtime))  # its days still count from when it was made
+        except (OSError, exc.DBAPIError):
+            logging.getLogger(__name__).warning("%s could not be changed, and holds erased data.", file)
 
 
 def restore(engine: Engine, file: Path) -> Path | None:

@@ -11,11 +11,12 @@ from importlib import import_module
 from sqlalchemy import Connection, Engine, Table, exc
 
 from dashboard.config import config
+from dashboard.storage.backups import old_formats
 from dashboard.storage.engines import engine_for
 from dashboard.storage.errors import StorageError
 from dashboard.storage.migrations import upgrade
 
-__all__ = ["StorageError", "empty_log", "insert_new", "transaction"]
+__all__ = ["StorageError", "insert_new", "transaction"]
 
 _log = logging.getLogger(__name__)
 #: A failure that took more seconds than this is not one to wait for at every step of a slider.
@@ -50,6 +51,7 @@ class _Database:
                 with _migrating:
                     upgrade(self.engine)
                 self.migrated = True
+                old_formats()  # which deletes those that have expired
             connection = self.engine.connect()
         except (exc.DBAPIError, exc.TimeoutError, OSError) as error:
             self.timing_out = time.monotonic() - began > _SLOW
@@ -113,17 +115,6 @@ def insert_new(connection: Connection, table: Table, **values: object) -> bool:
     dialect = import_module(f"sqlalchemy.dialects.{connection.dialect.name}")
     statement = dialect.insert(table).values(values).on_conflict_do_nothing()
     return connection.execute(statement.returning(*table.primary_key)).first() is not None
-
-
-def empty_log() -> None:
-    """Empty SQLite's write-ahead log, which otherwise keeps copies of what was just erased."""
-    engine = _current().engine
-    if engine.dialect.name != "sqlite":
-        return
-    with transaction() as connection:
-        busy = connection.exec_driver_sql("PRAGMA wal_checkpoint(TRUNCATE)").scalar()
-    if busy:
-        _log.warning("The database was busy, so its log holds erased data until the next delete or stop.")
 
 
 def _current() -> _Database:

@@ -12,7 +12,8 @@ from sqlalchemy import Connection, bindparam, select
 from core.errors import InputError
 from dashboard.config import config
 from dashboard.storage import files, rights, schema
-from dashboard.storage.database import empty_log, insert_new, transaction
+from dashboard.storage.database import insert_new, transaction
+from dashboard.storage.erasing import erase
 from dashboard.storage.errors import refuse_in_demo
 from dashboard.storage.files import File
 from dashboard.storage.names import LONGEST_CREDIT, checked, checked_name, slug
@@ -148,17 +149,6 @@ def delete(dataset_id: str) -> None:
     with transaction() as connection:
         connection.execute(_TABLE.update().filter_by(id=dataset_id).values(binned=time.time()))
         rights.note(connection, "deleted", dataset_id)
-
-
-def erase(dataset_id: str) -> None:
-    """Erase all but the id, with every calculation whose link names the data set. It checks no rights."""
-    emptied = dict.fromkeys(("name", "source", "licence", "profile", "answers"), "")
-    with transaction() as connection:
-        connection.execute(_TABLE.update().filter_by(id=dataset_id).values(deleted=time.time(), **emptied))
-        connection.execute(schema.files.delete().filter_by(dataset_id=dataset_id))
-        connection.execute(schema.jobs.delete().where(schema.jobs.c.link.contains(dataset_id)))
-        rights.note(connection, "erased", dataset_id)
-    empty_log()
 
 
 def _check_changeable(dataset_id: str) -> None:

@@ -80,6 +80,16 @@ def remove(owner: str, unwanted: Callable[[File], bool]) -> None:
         _drop(connection, owner, draft, list(filter(unwanted, draft.files)))
 
 
+def remove_copies(originals: Sequence[File]) -> None:
+    """Take these files out of every browser's draft, where reviewing them again leaves a copy."""
+    digests = {file.sha256 for file in originals}
+    holders = select(schema.files.c.draft_id).where(schema.files.c.sha256.in_(digests))
+    with transaction() as connection:
+        owners = set(connection.scalars(holders))
+    for owner in filter(None, owners):
+        remove(owner, lambda file: file.sha256 in digests)
+
+
 def save(owner: str, key: str, new: datasets.NewDataSet, finished: Sequence[File]) -> str:
     """In one transaction, store a data set and drop the files that have nothing more to give."""
     with _editing(owner) as (connection, draft):
