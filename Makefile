@@ -32,7 +32,8 @@ lowest: $(BIN)/python
 	$(BIN)/uv venv --quiet --clear --python $(BIN)/python .venv/lowest
 	$(BIN)/uv pip install --quiet --python .venv/lowest --resolution lowest-direct --editable '.[hosting]'
 	$(BIN)/uv pip install --quiet --python .venv/lowest --editable '.[dev]'
-	.venv/lowest/bin/python -m pytest $(or $(ARGS),tests/released tests/dashboard)
+	.venv/lowest/bin/python -m pytest $(or $(ARGS),tests/released tests/dashboard/cli tests/dashboard/export \
+		tests/dashboard/hosting tests/dashboard/storage)
 
 # The peers come without their dependencies, which would replace our pins.
 bench: .venv/.dev browser

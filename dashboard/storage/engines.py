@@ -51,8 +51,11 @@ def _sqlite(url: URL) -> Engine:
     engine = create_engine(url, connect_args=options, max_overflow=-1, hide_parameters=True)
 
     @event.listens_for(engine, "do_connect")
-    def make_folder(*_: Any) -> None:
-        Path(str(url.database)).parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+    def make_file(*_: Any) -> None:
+        file = Path(str(url.database))
+        file.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+        if not file.exists():
+            file.touch(0o600)  # a folder that was there already may be open to other accounts
 
     event.listen(engine, "connect", _prepare_sqlite)
     return engine

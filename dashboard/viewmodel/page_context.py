@@ -13,6 +13,7 @@ from core.errors import InputError
 from dashboard import __version__
 from dashboard.cache import content_key
 from dashboard.catalog import Profile
+from dashboard.config import config
 from dashboard.viewmodel.context import Context, Job, Setting
 from dashboard.viewmodel.link import DISPLAY, Link, excerpt
 from dashboard.viewmodel.page import Page, Tab
@@ -97,6 +98,8 @@ class PageContext(Context):
     @property
     def absence(self) -> str:
         """The sentence that stands in place of the answer while something is `missing`."""
+        if config().locked and self.link.query.get("data", self.default_data) not in BUILT_IN:
+            return "This browser must be unlocked to show this view."
         there = "data" in self.missing and any(entry.id == self.link.query["data"] for entry in self.entries)
         return "This data does not suit the page." if there else "The data for this view is missing."
 

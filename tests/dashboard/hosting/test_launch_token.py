@@ -35,7 +35,9 @@ def test_the_address_sets_a_cookie_that_outlasts_a_restart_and_leaves_the_link(c
     restarted = client_with(unlocked=False)
     restarted.set_cookie(*cookie.partition(";")[0].split("="))
     assert not is_locked(restarted)
-    assert (tmp_path / "launch-token").stat().st_mode & 0o077 == 0
+    restarted.get("/health")
+    for name in ("launch-token", "mortality-lab.sqlite"):
+        assert (tmp_path / name).stat().st_mode & 0o077 == 0
     (tmp_path / "launch-token").unlink()
     assert is_locked(restarted)
 
