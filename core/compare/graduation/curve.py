@@ -32,10 +32,6 @@ class Curve:
     formula: str
     parameters: Mapping[str, Parameter] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
-    #: How the rates change with each free parameter, a row for each. None for a method without a band.
-    slopes: Array | None = None
-    #: The differences of ln μ that a smoother keeps small, a row for each.
-    differences: Array | None = None
 
 
 def square_weights(seen: Observed, fit: str, guide: Array) -> Array:

@@ -50,7 +50,7 @@ def by_formula(seen: Observed, method: str, fit: str) -> Curve:
     for name, symbol in symbols.items():
         notes = tuple(note.replace(f", {name} rests", f", {symbol} rests") for note in notes)
     formula = _CLASSICAL.get(method, law.formula)
-    return Curve(rates[0], variance, len(names), formula, parameters, notes, slopes[slopes.any(axis=1)])
+    return Curve(rates[0], variance, len(names), formula, parameters, notes)
 
 
 def _whole_years(seen: Observed, start: Gompertz) -> tuple[Gompertz, Array]:

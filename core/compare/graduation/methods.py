@@ -54,15 +54,15 @@ class Graduation(Result):
     aic: float
     notes: tuple[str, ...] = ()
     ages: Array | None = None
-    _source: tuple[Observed, Curve] | None = None
+    _seen: Observed | None = None
 
     @cached_property
     def band(self) -> tuple[Array, Array] | None:
-        """95% limits for the true rate at each age, allowing for extra scatter and the method's bias.
+        """95% limits for the true rate at each age, allowing for extra scatter. None with very few deaths.
 
-        Moving averages and age bands have none: their bias is far greater than their sampling error.
+        They are the same for every method, so a graduation that leaves them is biased there.
         """
-        return band_of(*self._source) if self._source else None
+        return band_of(self._seen) if self._seen else None
 
     @property
     def summary(self) -> dict[str, Any]:
@@ -171,5 +171,5 @@ def _finished(study: Study, method: str, curve: Curve) -> Graduation:
         aic=2 * curve.parameter_count - 2 * seen.log_likelihood(rates),
         notes=notes,
         ages=seen.ages,
-        _source=(seen, curve),
+        _seen=seen,
     )

@@ -98,7 +98,7 @@ def by_reference(study: Study, method: str, fit: str, on: str | None) -> Curve:
     rate = "μ" if on == "mu" else "q"
     relation = {"multiple": "b·{0}ˢ(x)", "linear": "a + b·{0}ˢ(x)", "shift": "{0}ˢ(x + k)"}[method]
     formula = f"{rate}(x) = {relation.format(rate)}"
-    return Curve(rates, variance_along(slopes, spread), at.size, formula, parameters, tuple(notes), slopes)
+    return Curve(rates, variance_along(slopes, spread), at.size, formula, parameters, tuple(notes))
 
 
 def _curvature(seen: Observed, rates: Array) -> Array:

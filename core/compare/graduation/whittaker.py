@@ -62,28 +62,33 @@ def whittaker(seen: Observed, smoothness: float | None, order: int) -> Curve:
         "differences of ln μ",
         {"smoothness": Parameter(smoothness)},
         ("Age 0 keeps its crude rate: infant mortality is no part of a smooth curve.",) if infant else (),
-        problem.unpenalised * log_slope(seen, force),
-        problem.differences,
     )
+
+
+def divided_differences(ages: Array, order: int) -> Array:
+    """A row for each difference. They allow for gaps and grouped ages; on single ages they are plain."""
+    differences = np.eye(ages.size)
+    for k in range(1, order + 1):
+        differences = k * np.diff(differences, axis=0) / (ages[k:] - ages[:-k])[:, None]
+    return differences
+
+
+def rough_log_force(seen: Observed) -> Array:
+    """A local average, from which to start a search."""
+    lived = (seen.exposure - seen.deaths / 2) * seen.widths if seen.initial else seen.exposure
+    near = np.exp(-np.abs(seen.middles - seen.middles[:, None]) / 2)
+    return np.log(np.maximum((near @ seen.deaths) / (near @ lived), 1e-8))
 
 
 class _PenalisedLikelihood:
     def __init__(self, seen: Observed, order: int, infant: bool) -> None:
         self.seen, size = seen, seen.ages.size
-        # Divided differences allow for gaps and grouped ages; on single ages they are the plain ones.
-        differences = np.eye(size)
-        for k in range(1, order + 1):
-            differences = k * np.diff(differences, axis=0) / (seen.middles[k:] - seen.middles[:-k])[:, None]
-        self.differences = differences[int(infant) :]
-        powers = np.vander(seen.middles - seen.middles.mean(), order).T
-        self.unpenalised = np.vstack([powers, np.eye(int(infant), size)])
+        self.differences = divided_differences(seen.middles, order)[int(infant) :]
         penalty = self.differences.T @ self.differences
         self.bands = np.zeros((order + 1, size))
         for k in range(order + 1):
             self.bands[order - k, k:] = penalty.diagonal(k)
-        lived = (seen.exposure - seen.deaths / 2) * seen.widths if seen.initial else seen.exposure
-        near = np.exp(-np.abs(seen.middles - seen.middles[:, None]) / 2)
-        self.start = np.log(np.maximum((near @ seen.deaths) / (near @ lived), 1e-8))
+        self.start = rough_log_force(seen)
 
     def best_smoothness(self) -> float:
         """A walk down whole powers of ten, then two halvings of the step and a parabola."""

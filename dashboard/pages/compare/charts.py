@@ -28,7 +28,7 @@ def rates_chart(ctx: Context, name: str, title: str, fitted: Graduation | None, 
     dying, alone = seen.deaths > 0, ages.size == 1
     series: list[Series] = []
     if fitted:
-        series += [Band(ages, *fitted.band, "95% band")] if fitted.band else []
+        series += [Band(ages, *fitted.band, "95% range of the true rates")] if fitted.band else []
         series.append(Points(ages[dying], seen.rates[dying], "Observed"))
     else:
         low, high = seen.rate_limits()

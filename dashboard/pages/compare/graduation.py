@@ -78,7 +78,7 @@ def _rates_table(result: Study, fitted: Graduation, amounts: bool) -> Table:
         "crude": Column("Crude", ".5f"),
         "standard": Column("Standard", ".5f"),
         "graduated": Column("Graduated", ".5f"),
-        "low": Column("95% from", ".5f"),
+        "low": Column("True rate, 95% from", ".5f"),
         "high": Column("95% to", ".5f"),
         "third_difference": Column("Third difference", ".6f"),
     }
@@ -101,7 +101,5 @@ def _parameters(fitted: Graduation) -> Table:
             "value": Column("Value"),
             "standard_error": Column("Standard error", ".2g"),
         },
-        "The standard errors take the method as right. The band allows for its bias and extra scatter."
-        if fitted.band
-        else "An average has no 95% band: it misses the true rates by much more than chance would.",
+        "The standard errors take the method as right. The shaded range does not.",
     )

@@ -30,8 +30,11 @@ METHOD = (
     "A formula is integrated over each year of age, with x the age from birth unless the formula shows "
     "another origin. Whittaker–Henderson maximises",
     Formula("log likelihood − (λ/2) Σ (Δᵏ ln μ)²"),
-    "with λ chosen by marginal likelihood unless you set it. Bands are 95% at each age, and allow "
-    "for extra scatter and for the method's bias. Moving averages and age bands have none.",
+    "with λ chosen by marginal likelihood unless you set it. The shaded range holds the true rate at each "
+    "age 95% of the time, whatever the method: it is drawn round a curve with a light penalty on third "
+    "differences, whose bias is small, and allows for extra scatter.",
+    "Risk factors multiply a base, which is the standard table or, with g = exp(b(x − 65)), the law",
+    Formula("μ(x) = a (c + g) / (1 + k·g)          Gompertz: c = k = 0"),
     "Source: the lecture notes “Comparing life tables”. Standard tables are the Society of Actuaries', as "
     "shipped with pymort.",
 )

@@ -15,7 +15,7 @@ from dashboard.pages.compare.sources import sources, standard_name
 from dashboard.viewmodel import Context, Figure, wording
 
 #: When the built-in data without dates was observed.
-_PERIODS = {"channing-house": "1964–1975", "flchain": "1995–2009"}
+_PERIODS = {"channing-house": "1964–1975", "flchain": "tested 1995–2003"}
 _YEARS_IN_NAME = re.compile(r", \d{4}–\d{4}$")
 
 

@@ -1,9 +1,11 @@
 """The Compare page's intervals and p-values, worked out again from the care home's deaths."""
 
 import numpy as np
+import pytest
 from pytest import approx
-from scipy import stats
+from scipy import optimize, stats
 
+from core.compare import experience_study, graduate
 from core.data import load
 from tests.links import export, view
 
@@ -52,19 +54,25 @@ def test_a_multiple_of_the_standard_is_as_sure_as_the_total_of_deaths():
     found, multiple, error = export(link), DEATHS.sum() / EXPECTED.sum(), DEATHS.sum() ** -0.5
     assert found["tables"]["parameters"][0]["standard_error"] == approx(multiple * error)
     limits = np.outer(np.exp(stats.norm.interval(0.95, scale=error)), multiple * EXPECTED / EXPOSURE)
-    low, high = shown = ends(found["tables"]["graduated_rates"])
-    assert high / low == approx(limits[1] / limits[0], rel=0.15)
-    assert (high / low >= limits[1] / limits[0]).all()
+    fitted = graduate(experience_study(HOME.data, HOME.standard), "multiple")
+    assert np.array([fitted.low, fitted.high]) == approx(limits)
     panel = view(link).panel
-    band = panel.blocks[0].series[0]
-    assert np.array([band.low, band.high]) == approx(shown)
     assert panel.figures[0].detail == f"standard error {multiple * error:.2g}"
     p_value = stats.chisquare(DEATHS, multiple * EXPECTED).pvalue
     assert found["summary"]["graduation_p_value"] == approx(p_value)
     assert found["tables"]["graduation_tests"][0]["p_value"] == approx(p_value)
 
 
-def test_an_average_has_no_band():
-    tables = export(f"{LINK}&tab=graduation&graduation=moving-average&show=rates")["tables"]
-    assert "low" not in tables["graduated_rates"][0]
-    assert "95% band" not in {row["series"] for row in tables["graduation"]}
+@pytest.mark.parametrize("method", ["multiple", "whittaker", "moving-average"])
+def test_the_band_is_that_of_a_lightly_smoothed_curve_whatever_the_method(method):
+    rough = np.diff(np.eye(6), 3, axis=0) / (0.01 * (1 + (35 / np.array([[92], [93], [94]])) ** 3))
+    score = lambda x: DEATHS - EXPOSURE * np.exp(x) - rough.T @ rough @ x  # noqa: E731
+    rates = np.exp(optimize.fsolve(score, np.log(DEATHS / EXPOSURE), xtol=1e-12))
+    information = np.diag(EXPOSURE * rates)
+    inverse = np.linalg.inv(information + rough.T @ rough)
+    error = np.sqrt(np.diag(inverse @ information @ inverse))  # these deaths show no extra scatter
+    limits = rates * np.exp(np.outer(stats.norm.interval(0.95), error))
+    link = f"{LINK}&tab=graduation&graduation={method}&show=rates"
+    assert ends(export(link)["tables"]["graduated_rates"]) == approx(limits, rel=1e-5)
+    band = view(link).panel.blocks[0].series[0]
+    assert np.array([band.low, band.high]) == approx(limits, rel=1e-5)
