@@ -160,7 +160,7 @@ def li_lee(
         notes.append(f"This is the whole group, so it follows the common trend. Choose a {among} for more.")
     if phi[mine[1]] != estimated[mine[1]]:
         notes += [
-            Caution("This population has been drifting away from its group. The forecast has that fade."),
+            Caution("This population has been drifting away from its group. That is assumed to fade."),
             f"φ is held at {phi[mine[1]]:.2f}, in place of its estimate of {estimated[mine[1]]:.3f}.",
         ]
     rows, shape = np.isin(common.surface.ages, seen.ages), _unit(common.terms)

@@ -8,7 +8,7 @@ from dashboard.viewmodel import Chart, Context, Flag, Line, Links, Panel, Tab, T
 
 BESIDE = Flag(
     "beside",
-    "Draw the classic method too",
+    "Add the classic method",
     "It carries on the trend of all the years.",
     False,
     tabs=("expectancy",),
@@ -63,7 +63,7 @@ def _other_ways(ctx: Context, plan: Plan) -> dict[str, str]:
         links["Put the shock years back"] = ctx.link_with(keep_shocks="yes")
     cleared = {setting.name: None for setting in (*settings.OF_THE_KINDS, BESIDE)}
     if not ctx[BESIDE]:
-        links["Draw the classic method too"] = ctx.link_with(beside="yes")
+        links["Add the classic method"] = ctx.link_with(beside="yes")
     return links | {"The classic method instead": ctx.link_with(**cleared, model=settings.lee_carter(ctx))}
 
 

@@ -44,7 +44,7 @@ def draw(ctx: Context) -> Panel:
         Axis("Year", format="d"),
         Axis("Age"),
         [Heatmap(years, shown.index.to_numpy(), np.round(-100 * falls, 2), "Change, % a year", _LIMIT)],
-        [Rule(x=future.origin + 0.5, label="Forecast")],
+        [Rule(x=future.origin + 0.5, label="Forecast starts")],
     )
     before, ahead = years[years <= future.origin][-_DECADE:], years[years > future.origin]
     periods = {

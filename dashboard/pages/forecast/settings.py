@@ -266,7 +266,7 @@ AMONG = Choice(
 LONG_TERM_RATE = Number(
     "long_term_rate",
     "Long-term rate",
-    "The yearly fall in death rates after 20 years.",
+    "How fast death rates fall in the end.",
     round(100 * _USUAL["long_term_rate"].default, 2),
     applies=_takes("long_term_rate"),
     bounds=(0, 3),

@@ -61,7 +61,7 @@ def test_every_tab_names_its_population_and_works_or_says_why_not(tab, model, da
 def test_lee_carter_is_drawn_beside_it_or_one_click_away():
     expected = life_expectancy(auto_forecast(load("denmark").data.select("male"))).centre
     links = block(view(f"{LINK}&borrow=20"), Links).links
-    assert line(view(links["Draw the classic method too"]), "Classic").y == pytest.approx(expected)
+    assert line(view(links["Add the classic method"]), "Classic").y == pytest.approx(expected)
     assert line(view(links["The classic method instead"]), "Forecast").y == pytest.approx(expected)
 
 
