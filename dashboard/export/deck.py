@@ -49,7 +49,8 @@ class _Words:
 def to_deck(documents: Sequence[Document], story: str = "") -> bytes:
     deck, exhibits, title = _blank_deck(), exhibits_of(documents, story), story or documents[0].title
     about = deck.core_properties
-    about.title, about.author, about.last_modified_by, about.comments = title, "", "", ""
+    about.title = "".join(filter(str.isprintable, title))
+    about.author = about.last_modified_by = about.comments = ""
     cover = _slide(deck, title, (_MARGIN, 150, _INNER, 130), 36)
     _text(cover, [_Words("" if story else exhibits[0].subject, 20), _Words(imprint(), 14, _GREY)], 295)
     summary = [
@@ -59,7 +60,7 @@ def to_deck(documents: Sequence[Document], story: str = "") -> bytes:
                 exhibit.subject if story or exhibit.subject != exhibits[0].subject else "", 10, _GREY, after=0
             ),
             _Words(
-                exhibit.view.answer + (" See the caution on its slide." if exhibit.cautioned else ""),
+                exhibit.answer + (" See the caution on its slide." if exhibit.cautioned else ""),
                 12,
                 after=8,
             ),
@@ -133,7 +134,7 @@ def _exhibit(deck: Any, title: str, exhibit: Exhibit, row: Sequence[Chart | Tabl
     head = [_Words(exhibit.subject, 12, _GREY, after=6)]
     foot = [_Words(" ".join(filter(None, (exhibit.source, exhibit.account))), 9, _GREY, after=0)]
     if leading:
-        head += [_Words(view.answer, 17), _Words(exhibit.remark, 13, _GREY)]
+        head += [_Words(exhibit.answer, 17), _Words(exhibit.remark, 13, _GREY)]
         foot[:0] = [_Words(text, 11, _CAUTION, after=3) for text in exhibit.warnings]
     top = _text(slide, head, _BODY_TOP - 4, most=150) + _GAP
     bottom = _FOOT - min(_height(foot, _INNER), 100)

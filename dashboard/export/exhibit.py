@@ -14,7 +14,7 @@ from dashboard.viewmodel.analysis import View, credit_of
 from dashboard.viewmodel.page_context import VERSION
 
 Item = TypeVar("Item")
-_PERIOD = re.compile(r"\b\d{4}[–-]\d{4}\b")
+_YEAR, _PERIOD = re.compile(r"\b\d{4}\b"), re.compile(r"\b\d{4}[–-]\d{4}\b")
 
 
 @dataclass(frozen=True)
@@ -32,6 +32,11 @@ class Exhibit:
     @property
     def subject(self) -> str:
         return subject_of(self.view)
+
+    @property
+    def answer(self) -> str:
+        """Without the subject, which stands above it."""
+        return self.view.answer.removeprefix(f"{self.subject}. ")
 
     @property
     def blocks(self) -> list[Chart | Table]:
@@ -82,9 +87,12 @@ def exhibits_of(documents: Sequence[Document], story: str) -> list[Exhibit]:
 
 
 def subject_of(view: View) -> str:
-    """The population, sex and period behind a view."""
+    """The population, sex and period behind a view: in the page's own words, or else from its data."""
     if view.ctx.missing:
         return "Data missing"
+    stated = view.overview.subject if view.overview and view.panel.subject is None else view.panel.subject
+    if stated and _YEAR.search(stated):
+        return stated
     selection, data = view.ctx.selection, view.ctx.data
     if view.panel.groups is not None:
         selection = replace(selection, groups=view.panel.groups)

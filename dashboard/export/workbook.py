@@ -79,7 +79,7 @@ class _Book:
         """`sheets` has the title of each of the view's other sheets, by name."""
         view = document.view
         heading = {"Story": story, "Remark": document.remark, "Answer": view.answer} | document.facts
-        heading["Data"] = "Missing" if view.ctx.missing else subject_of(view)
+        heading["Population and period"] = "" if view.ctx.missing else subject_of(view)
         sections: list[tuple[str, list[tuple[str, Any]]]] = [
             (document.title, [pair for pair in heading.items() if pair[1]]),
             ("Key figures", _worded(view.figures)),

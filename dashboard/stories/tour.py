@@ -2,41 +2,47 @@
 
 from dashboard.stories.story import SavedView, Story
 
+#: Each link has the methods of its page's opening link. A remark must also make sense in print.
 _STEPS = (
     (
+        "How long people live",
+        "Women and men in the United Kingdom, 2020. Each bar is what one age group adds to the gap.",
+        "/life-table?tab=versus",
+    ),
+    (
         "Lives keep getting longer",
-        "The dots are what happened in Denmark. The fan is where the same trend could lead.",
-        "/forecast?data=denmark",
+        "The dots are Danish women and men, 1974–2012. The fan is where the trend could lead.",
+        "/forecast?data=denmark&model=recommended",
     ),
     (
         "But trends can turn",
-        "Danish progress had almost stalled by the early 1990s, and then sped up. Move the cut-off year.",
-        "/forecast?data=denmark&tab=backtest",
+        "For Danish women and men, progress had almost stalled by 1993. Then it sped up.",
+        "/forecast?data=denmark&model=recommended&tab=backtest",
     ),
     (
         "What that means for a pension",
-        "Each possible future puts a price on a pension. Insurers hold capital against the one in 200.",
-        "/forecast?data=denmark&tab=annuity",
+        "Each possible future for Danish women and men, from 2013 on, puts a price on a pension.",
+        "/forecast?data=denmark&model=recommended&tab=annuity",
     ),
     (
         "Your members are not the nation",
-        "Residents of a Californian retirement centre, against US tables. Scale the table until it fits.",
+        "Women and men in a Californian retirement centre, 1964–1975, against the national death rates.",
         "/compare?data=channing-house",
     ),
     (
         "The frail die first",
-        "If people differ, each birthday leaves a hardier group behind. Move the age.",
+        "Danish women born in 1899–1914. If people differ, each birthday leaves a hardier group behind.",
         "/frailty?data=denmark&sex=female&likelihood=exact",
     ),
     (
         "So death rates rise more slowly at the top",
-        "Among French women, the oldest fall below the straight line that younger ages suggest.",
-        "/deceleration?data=oldest-old&country=France&period=1948-1969",
+        "Among French women in 1948–1969, the oldest fall below the line that younger ages suggest.",
+        "/deceleration?data=oldest-old&country=France&period=1948-1969&method=recommended",
     ),
     (
-        "Beyond the data, the formula decides",
-        "Seven laws agree where there are deaths to count, and part where there are none.",
-        "/old-age?data=oldest-old&tab=laws",
+        "Beyond the data, the range widens",
+        "Few Swedish women passed 106 in 1979–1984, so the curve beyond that age is a projection.",
+        "/old-age?data=oldest-old&method=best",
     ),
 )
 

@@ -24,6 +24,8 @@ _HEAT = (colours.BELOW, "#9cc4de", "#f1f1ef", "#e8b48c", colours.ABOVE)
 _HEAT_CUTS = np.array([-2, -1, 1, 2]) / 3
 #: Points of a chart's height that its legend and x axis take.
 _FRAME = 75
+#: More words than this along an axis are slanted.
+_MOST_LEVEL = 8
 
 
 class ChartData:
@@ -120,6 +122,8 @@ class Drawing:
             y["crossing"] = self.y["min"]
         if not self.grid:
             x["crossing"] = self.x["min"]
+        elif self.grid.worded and len(self.grid.values) > _MOST_LEVEL:
+            x["num_font"] = FONT | {"size": 9, "rotation": -45}
         drawn.set_x_axis(both | x | self.x)
         drawn.set_y_axis(both | y | self.y)
         unnamed = [index for index, in_legend in enumerate(named) if not in_legend]

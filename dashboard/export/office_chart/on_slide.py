@@ -55,6 +55,4 @@ class SlideChart:
             for parent in (parent for parent in space.xpath(parents) if parent.find(tag) is None):
                 place = next((i for i, child in enumerate(parent) if child.tag in after), len(parent))
                 parent.insert(place, parent.makeelement(tag, val=value))
-        for labels in space.xpath("//c:catAx[c:tickLblSkip]/c:txPr/a:bodyPr"):
-            labels.set("rot", "1")  # by 1/60,000 of a degree: they stay level, and unbroken
         return serialize_part_xml(space)
