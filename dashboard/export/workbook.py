@@ -1,7 +1,9 @@
 """The Excel export: for each view a sheet that describes it, then a sheet for each table and chart."""
 
 import re
+import textwrap
 from collections.abc import Sequence
+from dataclasses import replace
 from io import BytesIO
 from typing import Any
 
@@ -19,6 +21,8 @@ from dashboard.viewmodel.accounts import cells_table
 _LABEL_WIDTH, _TEXT_WIDTH, _NARROWEST, _WIDEST = 38, 110, 14, 60
 #: In points: a line of text, and a chart's size.
 _LINE, _CHART_WIDTH, _CHART_HEIGHT = 15, 570, 330
+#: The share of a column that wrapped text fills.
+_FULL = 0.9
 _PIXELS_PER_POINT = 4 / 3
 #: Excel's limit on the name of a sheet.
 _LONGEST_NAME = 31
@@ -58,7 +62,7 @@ def to_workbook(documents: Sequence[Document], story: str = "") -> bytes:
 class _Book:
     def __init__(self, workbook: Any) -> None:
         self.workbook = workbook
-        heading = {"bold": True, "valign": "top", "text_wrap": True}
+        heading = {"bold": True, "align": "center", "valign": "vcenter", "text_wrap": True}
         self.heading = workbook.add_format(heading | {"font_color": "#ffffff", "bg_color": colours.FIT})
         self.title = workbook.add_format({"bold": True, "font_size": 13})
         self.wrapped = workbook.add_format({"text_wrap": True, "valign": "top", "align": "left"})
@@ -84,7 +88,7 @@ class _Book:
             (document.title, [pair for pair in heading.items() if pair[1]]),
             ("Key figures", _worded(view.figures)),
             *(
-                (tab.label, [("Answer", panel.answer), *_worded(panel.figures)])
+                (tab.label, [("Answer", replace(view, panel=panel).answer), *_worded(panel.figures)])
                 for tab, panel in document.panels[1:]
                 if panel.answer
             ),
@@ -113,8 +117,8 @@ class _Book:
         write_row(sheet, row, [title], self.title)
         for below, (label, value) in enumerate(pairs, row + 1):
             write_row(sheet, below, (label, value), self.wrapped)
-            if folded:
-                sheet.set_row(below, None, None, {"level": 1, "hidden": True})
+            lines = max(_lines(label, _LABEL_WIDTH), _lines(value, _TEXT_WIDTH))
+            sheet.set_row(below, _LINE * lines, None, {"level": int(folded), "hidden": folded})
         if folded:
             sheet.outline_settings(symbols_below=False)
             sheet.set_row(row, None, None, {"collapsed": True})
@@ -124,7 +128,10 @@ class _Book:
         frame, sheet = block.numbers(), self.sheet(name)
         if isinstance(block, Chart):
             labels = {"series": "Series", "x": block.x.title, "y": block.y.title}
-            formats = dict.fromkeys(("y", "low", "high"), ".1%") if "%" in block.y.format else {}
+            spec = ".2%" if "%" in block.y.format else ".6f" if block.y.log else ",.3f"
+            formats = dict.fromkeys(
+                ("low", "high", "value") if "value" in frame else ("y", "low", "high"), spec
+            )
             self.charts.append((block, sheet, frame.shape[1] + 1))
         else:
             labels = {key: column.label for key, column in block.columns.items()}
@@ -138,6 +145,7 @@ class _Book:
             longest = max((len(value) + 2 for value in values if isinstance(value, str)), default=0)
             style = self.workbook.add_format({"num_format": excel_format(formats.get(key, ""))})
             sheet.set_column(column, column, min(max(longest, _NARROWEST), _WIDEST), style)
+        sheet.set_row(1, 3 * _LINE)
         sheet.freeze_panes(2, 0)
         return sheet
 
@@ -151,6 +159,11 @@ class _Book:
             drawn = Drawing(self.workbook, data, chart, _CHART_HEIGHT - 2 * _LINE).finished(titled=True)
             drawn.set_size(size)
             sheet.insert_chart(2, column, drawn, {"description": chart.title})
+
+
+def _lines(text: Any, width: int) -> int:
+    """Not every program makes a row as tall as its text."""
+    return len(textwrap.wrap(str(text), int(width * _FULL))) or 1
 
 
 def _worded(figures: Sequence[Figure]) -> list[tuple[str, Any]]:

@@ -27,7 +27,12 @@ _STEPS = (
     (
         "Your members are not the nation",
         "Women and men in a Californian retirement centre, 1964–1975, against the national death rates.",
-        "/compare?data=channing-house",
+        "/compare?data=channing-house&pairs=yes",
+    ),
+    (
+        "What a scheme's pensions are worth",
+        "The women and men of an invented scheme, 2016–2023. Its own deaths help to set the price.",
+        "/value?data=example-scheme",
     ),
     (
         "The frail die first",

@@ -20,8 +20,8 @@ _NONE, _GRID = {"none": True}, "#e3e6ea"
 _DASHES = {"solid": "solid", "dash": "dash", "dot": "square_dot"}
 _POINTS_PER_PIXEL = 0.75
 #: A heat map's classes, from far below to far above, and where they part as shares of its limit.
-_HEAT = (colours.BELOW, "#9cc4de", "#f1f1ef", "#e8b48c", colours.ABOVE)
-_HEAT_CUTS = np.array([-2, -1, 1, 2]) / 3
+_HEAT = (colours.BELOW, "#73add3", "#bcd5e4", "#f1f1ef", "#ebceb7", "#e39e69", colours.ABOVE)
+_HEAT_CUTS = np.array([-2, -1, -0.3, 0.3, 1, 2]) / 3
 #: Points of a chart's height that its legend and x axis take.
 _FRAME = 75
 #: More words than this along an axis are slanted.
@@ -55,7 +55,7 @@ class Drawing:
         self.grid = categories_of(chart)
         y_range = y_range_of(chart)
         if rows := [series.y for series in chart.series if isinstance(series, Heatmap)]:
-            y_range = (float(np.min(rows[0])) - 0.5, float(np.max(rows[0])) + 0.5)
+            y_range = (float(np.min(rows[0])), float(np.max(rows[0])) + 0.5)
         self.x = self.grid.options() if self.grid else numbered(chart.x, _across(chart))
         self.y = numbered(chart.y, y_range)
         self.x_name, self.x_cells = data.add(chart.x.title, self.grid.values if self.grid else ())

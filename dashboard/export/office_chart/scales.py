@@ -61,7 +61,7 @@ def categories_of(chart: Chart) -> Categories | None:
     values = np.unique(np.concatenate(xs).astype(float).round(9))
     values = values[np.isfinite(values)]
     if len(values) > 1:
-        least, unit = np.diff(values).min(), round_step(values[-1] - values[0])
+        least, unit = np.diff(values).min(), round_step(np.ptp(values) * (1.5 if chart.half else 1))
         for step in (least, least / 2, min(least, 1.0), min(least, 0.5)):
             if (values[-1] - values[0]) / step < _MOST_CATEGORIES and _whole((values - values[0]) / step):
                 return _evenly(values[0], values[-1], step, unit, chart.x.format)
@@ -96,8 +96,7 @@ def numbered(axis: Axis, extent: Range | None) -> dict[str, Any]:
         ticks = float(base) ** np.arange(math.floor(powers[0] + _ROUNDING), math.ceil(powers[1]) + 1)
         decimals = "#" * max(-math.floor(math.log10(ticks[0])) + (base == 2) - 2 * ("%" in axis.format), 1)
         spec = f"[<0.1]0.{decimals}%;0%" if "%" in axis.format else f"[<1]0.{decimals};#,##0"
-        end = ticks[-1] if len(ticks) < 4 else min(ticks[-1], 10**high)
-        return {"log_base": base, "major_unit": base, "min": ticks[0], "max": end, "num_format": spec}
+        return {"log_base": base, "major_unit": base, "min": ticks[0], "max": ticks[-1], "num_format": spec}
     step = max(round_step(high - low), 1 if axis.format == "d" else 0)
     start = step * math.floor(low / step + _ROUNDING)
     spec = excel_format(_format(axis.format, np.arange(start, high, step)))
