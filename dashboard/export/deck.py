@@ -60,7 +60,7 @@ def to_deck(documents: Sequence[Document], story: str = "") -> bytes:
                 exhibit.subject if story or exhibit.subject != exhibits[0].subject else "", 10, _GREY, after=0
             ),
             _Words(
-                exhibit.answer + (" See the caution on its slide." if exhibit.cautioned else ""),
+                exhibit.gist + (" See the caution on its slide." if exhibit.cautioned else ""),
                 12,
                 after=8,
             ),

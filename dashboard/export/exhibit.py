@@ -28,6 +28,8 @@ class Exhibit:
     warnings: Sequence[str]
     #: Whether any warning is new here.
     cautioned: bool
+    #: Whether an earlier view gives the same answer.
+    repeats: bool
 
     @property
     def subject(self) -> str:
@@ -37,6 +39,12 @@ class Exhibit:
     def answer(self) -> str:
         """Without the subject, which stands above it."""
         return self.view.answer.removeprefix(f"{self.subject}. ")
+
+    @property
+    def gist(self) -> str:
+        """Its line in the summary: the answer or, if that has been given, what the view shows."""
+        shown = "; ".join(block.title for block in self.blocks)
+        return f"{shown}." if self.repeats and shown else self.answer
 
     @property
     def blocks(self) -> list[Chart | Table]:
@@ -82,7 +90,8 @@ def exhibits_of(documents: Sequence[Document], story: str) -> list[Exhibit]:
         warnings = [text for text, place in places.items() if place == number]
         if earlier := sorted(set(places.values()) - {number}):
             warnings.append(f"Read this with the caution given in {views_named(earlier)}.")
-        exhibits.append(Exhibit(title, remark, view, warnings, number in places.values()))
+        repeats = any(view.answer == other.view.answer for other in exhibits)
+        exhibits.append(Exhibit(title, remark, view, warnings, number in places.values(), repeats))
     return exhibits
 
 
