@@ -16,7 +16,7 @@ from core.compare.standard import Standard
 from core.data import Counts, Lifespans
 from core.data.split import split_records
 from core.data.tidy import Span
-from core.errors import InputError
+from core.errors import FitError, InputError
 from core.estimation import Z95, covariance
 from core.wording import count, listed
 
@@ -86,7 +86,12 @@ def risk_factors(
     if standard is None and law == "makeham-beard":
         base, start = dict(zip(base, best.at, strict=False)), best.at[len(base) :]
         base |= dict.fromkeys(BENDS, 0.0)
-        best = risk_set.fit(design, base, start)
+        try:
+            best = risk_set.fit(design, base, start)
+        except FitError:
+            raise FitError(
+                "These deaths do not settle a Makeham-Beard curve. Choose Gompertz, or more ages."
+            ) from None
         if unused := [name.capitalize() for name, held in zip(base, best.limited, strict=False) if held]:
             notes.append(f"The data has no use for the {listed(unused, 'or')} term, which is held at 0.")
     free, spread = np.ix_(~best.limited, ~best.limited), np.zeros_like(best.information)

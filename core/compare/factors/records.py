@@ -6,7 +6,6 @@ weights take one pass through the records, and serve every later fit.
 """
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -25,7 +24,7 @@ _PARABOLAS = np.linalg.inv(np.vander(_POINTS, increasing=True))
 _AREAS = _PARABOLAS / np.array([[1], [2], [3]])
 #: The ages are cut into this many stretches, and the dates of birth into stretches of this many years.
 _STRETCHES, _GENERATION = 20, 10
-#: More weights than this take over 300 MB to add up.
+#: More weights than this take over 200 MB to add up.
 _MOST_WEIGHTS = 8_000_000
 #: Lives are taken so many at a time, to stay in the processor's cache.
 _BATCH = 30_000
@@ -87,27 +86,27 @@ def risk_set_of_records(table: pd.DataFrame, profile: Array) -> RiskSet:
         raise InputError(f"The factors make {count(profiles, 'combination')} of levels. Leave a factor out.")
     # By point of birth, power of the age within its stretch, and then profile, generation and stretch.
     cells = profiles * generations * _STRETCHES
-    entering, leaving, dying = (np.zeros((len(births), powers, cells)) for powers in (4, 4, 3))
+    lived, dying = np.zeros((len(births), 4, cells)), np.zeros((len(births), 3, generations * _STRETCHES))
+    deaths = np.zeros(profiles)
     size = max(_BATCH, cells)
     for rows in (slice(first, first + size) for first in range(0, len(table), size)):
         group, dead = profile[rows], np.flatnonzero(died[rows])
         exits, offset = (end[rows] - youngest) * (1 / width), group * (generations * _STRETCHES)
-        shares: Any = [1.0]
+        shares = np.ones(1)
         if born is not None:
             generation, when = _whole_and_part((born[rows] - earliest) / _GENERATION)
             offset += generation * _STRETCHES
             shares = _PARABOLAS.T @ np.array([np.ones(when.size), when, when * when])
-        _add_powers(entering, offset, (entry[rows] - youngest) * (1 / width), shares)
-        _add_powers(leaving, offset, exits, shares)
+        _add_powers(lived, offset, (entry[rows] - youngest) * (1 / width), -shares)
+        _add_powers(lived, offset, exits, shares)
         shares = shares if born is None else shares[:, dead]
-        _add_powers(dying, offset[dead], exits[dead], shares)
-    shape = (len(births), -1, profiles, generations, _STRETCHES)
-    lived, dying = (leaving - entering).reshape(shape), dying.reshape(shape)
+        _add_powers(dying, offset[dead] % dying.shape[-1], exits[dead], shares)
+        deaths += np.bincount(group[dead], minlength=profiles)
+    lived = lived.reshape(len(births), -1, profiles, generations, _STRETCHES)
     # Exits less entries in the later stretches are the lives that pass the end of this one.
     lived[:, 1:] -= lived[:, :1].cumsum(axis=-1)
     weights = np.tensordot(lived[:, 1:], width * _AREAS, (1, 0)).swapaxes(0, 1).reshape(profiles, -1)
-    point_deaths = (dying.sum(axis=2).transpose(0, 2, 3, 1) @ _PARABOLAS).ravel()
-    deaths = dying[:, 0].sum(axis=(0, 2, 3)).round()
+    point_deaths = (dying.transpose(0, 2, 1) @ _PARABOLAS).ravel()
     ages = np.tile(youngest + width * (np.arange(_STRETCHES)[:, None] + _POINTS).ravel(), births.size)
     times, year, period = np.zeros(ages.size), None, 0.0
     if born is not None and weights.sum() > 0:

@@ -14,6 +14,7 @@ from core.compare.expected import LAST_AGE, Expected
 from core.compare.factors.levels import coded
 from core.compare.factors.likelihood import RiskSet, log_base
 from core.errors import InputError
+from core.estimation import Z95
 from core.estimation.newton import Minimum
 from core.result import Result
 from core.wording import listed
@@ -51,9 +52,17 @@ class RiskFactors(Result):
         names = self.levels["factor"] + "=" + self.levels["level"]
         return {
             "risk_spread": self.spread,
-            "yearly_change": None if self.year is None else float(np.expm1(self._base["trend"])),
+            "yearly_change": self.yearly_change[0] if self.yearly_change else None,
             "hazard_ratios": dict(zip(names, self.levels["ratio"].tolist(), strict=True)),
         }
+
+    @property
+    def yearly_change(self) -> tuple[float, ...] | None:
+        """The trend as a share of the rates, then its 95% limits. None without a trend."""
+        if self.year is None:
+            return None
+        error = np.sqrt(self.covariance.diagonal()[list(self._base).index("trend")])
+        return tuple(np.expm1(self._base["trend"] + Z95 * error * np.array([0, -1, 1])).tolist())
 
     @cached_property
     def coefficients(self) -> pd.Series:

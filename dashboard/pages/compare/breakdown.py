@@ -120,7 +120,7 @@ def draw(ctx: Context) -> Panel:
     blocks: list[Chart | Table] = [_chart(ctx, ratios, label, amounts), _table(ratios, label, amounts)]
     split = ctx.given(split_options)
     answer = words.about(ctx, _answer(ratios, label), split.groups)
-    return Panel(blocks, answer, figures, ratios.notes, summary, used_by(split), split.groups)
+    return Panel(blocks, answer, figures, ratios.notes, summary, used_by(split, result), split.groups)
 
 
 def _answer(ratios: Ratios, label: str) -> str:

@@ -73,11 +73,11 @@ def deviations_chart(ctx: Context, name: str, tests: Battery, against: str) -> C
     ]
     return Chart(
         name,
-        f"Gaps from {against}: chance rarely passes the dotted lines",
+        f"Gaps from {against}, age by age",
         Axis("Age", range=(first - 0.5, last + 0.5)),
         Axis("Excess deaths, in standard deviations", range=(-limit, limit)),
         [Bars(ages, z, "Standardised deviation", np.where(z > 0, colours.ABOVE, colours.BELOW).tolist())],
-        [*shades, Rule(y=2), Rule(y=-2)],
+        [*shades, Rule(y=2, label="chance rarely passes this"), Rule(y=-2)],
         half=True,
         source=credits(ctx),
     )

@@ -131,6 +131,8 @@ def _factors(script: Script, ctx: Context, tables: Mapping[str, Code]) -> list[s
     options["standard"] = standard if ctx[factor_settings.BASE] == "standard" else None
     fit = script.call("factors", risk_factors, data, ctx[factor_settings.FACTORS], **options)
     script.assign("ratios, gains", Code(f"{fit}.to_frame(), {fit}.contributions"))
+    if not factor_settings.spans_a_life(ctx):
+        return [f"{fit}.summary"]
     age, profile = int(ctx[factor_settings.PROFILE_AGE]), factor_settings.profile(ctx)
     years = Code(f"{fit}.life_expectancy({age}, {profile!r})")
     return [f"{fit}.summary", script.assign("of_tab", {"profile_expectancy": years})]

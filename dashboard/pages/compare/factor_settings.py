@@ -7,7 +7,7 @@ from functools import lru_cache
 from typing import Any
 
 from core.compare import RiskFactors, risk_factors, usual_cuts
-from core.data import Lifespans, total_level
+from core.data import Counts, Lifespans, total_level
 from core.errors import InputError
 from dashboard.pages.compare import settings
 from dashboard.pages.compare.fits import study_options
@@ -17,10 +17,12 @@ from dashboard.viewmodel import Choice, Choices, Context, Number, Option, Popula
 _TAB = ("factors",)
 #: A column with more levels than this is not ticked until the user asks.
 _MANY_LEVELS = 20
-#: Below this age mortality does not follow either law.
+#: Below this age death rates lie far above Gompertz's line.
 _ADULT = 30
 #: The cuts on offer are the percentiles, to two digits.
 _PERCENTILES = 100
+#: A law fitted to fewer years of age than this cannot be carried to the end of life.
+_FEWEST_AGES = 10
 USUAL = "usual"
 
 _usual_cuts = cached(usual_cuts)
@@ -72,17 +74,22 @@ def _bases(ctx: Context) -> list[Option]:
     ]
 
 
+def _usual_base(ctx: Context) -> str:
+    young = isinstance(ctx.dataset.data, Counts) and ctx[settings.AGES][0] < _ADULT
+    return "makeham-beard" if young else "gompertz"
+
+
 BASE = Choice(
     "factor_base",
     "Pattern by age",
     "",
-    lambda ctx: "standard" if settings.has_standard(ctx) and ctx[settings.AGES][0] < _ADULT else "gompertz",
+    _usual_base,
     tabs=_TAB,
     options=_bases,
 )
 PROFILE_AGE = Number(
     "profile_age",
-    "Your profile: age",
+    "Profile: age",
     "",
     lambda ctx: min(max(ctx[settings.AGES][0], 65), ctx[settings.AGES][1]),
     tabs=_TAB,
@@ -149,7 +156,7 @@ def _level_setting(column: str) -> Choice:
 
     return _Level(
         f"profile_{column}",
-        f"Your profile: {label_of(column).lower()}",
+        f"Profile: {label_of(column).lower()}",
         "",
         USUAL,
         tabs=_TAB,
@@ -166,10 +173,11 @@ class _ColumnControls(Population):
         data = ctx.dataset.data
         if self.name == "bands":
             return [_cuts_setting(column) for column in data.groups], None
-        return [_level_setting(name) for name in ("sex", *data.groups, "amount") if name in data.table], None
+        return [_level_setting(name) for name in ("sex", *data.groups) if name in data.table], None
 
 
 OTHER_CUTS, PROFILE = _ColumnControls("bands", "Cuts", ""), _ColumnControls("profile", "Profile", "")
+PROFILE_AMOUNT = _level_setting("amount")
 
 
 def arguments(ctx: Context) -> dict[str, Any]:
@@ -182,6 +190,11 @@ def arguments(ctx: Context) -> dict[str, Any]:
         "years": options.years,
         "exclude": options.exclude,
     }
+
+
+def spans_a_life(ctx: Context) -> bool:
+    first, last = ctx[settings.AGES]
+    return ctx[BASE] == "standard" or last - first + 1 >= _FEWEST_AGES
 
 
 def profile(ctx: Context) -> dict[str, str]:

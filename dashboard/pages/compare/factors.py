@@ -32,7 +32,7 @@ _RATIOS = {
 _ADDS = {
     "name": Column("Factor"),
     "chi_square": Column("Gain in fit", ",.1f"),
-    "p_value": Column("Chance it is luck", "p"),
+    "p_value": Column("Chance of this by luck", "p"),
 }
 #: About how many bars show the spread of risk.
 _BARS = 15
@@ -49,17 +49,20 @@ def draw(ctx: Context) -> Panel:
     frame["name"] = frame["factor"].map(label_of) + ": " + frame["level"]
     limits = zip(frame["low"], frame["high"], strict=True)
     frame["range"] = ["reference" if np.isnan(low) else f"{low:.2f}–{high:.2f}" for low, high in limits]
-    expectancy = fit.life_expectancy(age, factor_settings.profile(ctx))
-    ordered = frame.sort_values("ratio").groupby("factor")["level"]
-    least, most = (fit.life_expectancy(age, dict(one.items())) for one in (ordered.last(), ordered.first()))
-    figures = [
-        Figure(f"Years left at {age}", f"{expectancy:.1f}", "for your profile, with no improvement"),
-        Figure("Across all profiles", f"{least:.1f} to {most:.1f}", f"years left at {age}"),
-        Figure("Spread of risk", f"{fit.spread:.1f} times", "from the safest tenth to the riskiest"),
-    ]
-    if (change := fit.summary["yearly_change"]) is not None:
-        rates = "against the table" if ctx[BASE] == "standard" else "in death rates"
-        figures.append(Figure("Yearly change", wording.formatted(change, "+.1%"), rates))
+    figures = [Figure("Spread of risk", f"{fit.spread:.1f} times", "from the safest tenth to the riskiest")]
+    summary, notes = fit.summary, list(fit.notes)
+    if factor_settings.spans_a_life(ctx):
+        summary["profile_expectancy"] = years = fit.life_expectancy(age, factor_settings.profile(ctx))
+        figures[:0] = [
+            Figure(f"Years left at {age}", f"{years:.1f}", "your profile, unimproved"),
+            Figure("Across all profiles", _extremes(fit, age), f"years left at {age}"),
+        ]
+    else:
+        notes.append("So few ages cannot say how long anyone lives. Widen them, or use the standard table.")
+    if fit.yearly_change:
+        change, low, high = (wording.formatted(one, "+.1%") for one in fit.yearly_change)
+        label = f"Yearly change {'against the table' if ctx[BASE] == 'standard' else 'in death rates'}"
+        figures.append(Figure(label, change, f"95% range {low} to {high}"))
     caption = (
         "Risk is the death rate as a multiple of the reference group's, with the other factors held equal. "
         "Alone ignores the other factors."
@@ -74,7 +77,16 @@ def draw(ctx: Context) -> Panel:
     reason = "outside the risk-factor model, as its notes say"
     used = Used(fit.deaths, None, options.ages, options.years, options.exclude, reason)
     answer = words.about(ctx, _answer(fit, ctx[BASE] == "standard" and len(options.sources) > 1))
-    return Panel(blocks, answer, figures, fit.notes, fit.summary | {"profile_expectancy": expectancy}, used)
+    return Panel(blocks, answer, figures, notes, summary, used)
+
+
+def _extremes(fit: RiskFactors, age: int) -> str:
+    """Each sex is tried, because on its own table its ratio does not say which lives longer."""
+    ordered = fit.levels.sort_values("ratio").groupby("factor")["level"]
+    sexes = [{"sex": sex} for sex in ordered.get_group("sex")] if "sex" in fit.cuts else [{}]
+    ends = ordered.first().to_dict(), ordered.last().to_dict()
+    years = [fit.life_expectancy(age, end | sex) for end in ends for sex in sexes]
+    return f"{min(years):.1f} to {max(years):.1f}"
 
 
 def _answer(fit: RiskFactors, own_tables: bool) -> str:
@@ -92,13 +104,16 @@ def _answer(fit: RiskFactors, own_tables: bool) -> str:
 
 
 def _ratios_chart(frame: pd.DataFrame) -> Chart:
-    names, low, high = frame["name"].tolist(), frame["low"].fillna(1), frame["high"].fillna(1)
-    deaths = [wording.count(number, "death") for number in frame["deaths"]]
+    levels, low, high = frame["level"], frame["low"].fillna(1), frame["high"].fillna(1)
+    # A level such as “yes” or “B” needs its factor's name; the others are shorter without it.
+    unclear = ((levels.str.len() <= len("yes")) | levels.duplicated(keep=False)).groupby(frame["factor"])
+    names = frame["name"].where(unclear.transform("any"), levels).tolist()
+    deaths = (frame["name"] + ", " + frame["deaths"].map(lambda n: wording.count(n, "death"))).tolist()
     return Chart(
         "factor_ratios",
         "Each group's death rate against its reference group, with 95% ranges",
         Axis(""),
-        Axis("Times the reference"),
+        Axis("Risk"),
         [
             Points(names, frame["one_way"], "Taken alone", colours.REFERENCE, size=12, hollow=True),
             Points(

@@ -131,9 +131,8 @@ def study_of(options: StudyOptions) -> Study:
     )
 
 
-def used_by(options: StudyOptions) -> Used:
+def used_by(options: StudyOptions, result: Study) -> Used:
     """The study's exposure is given unless it was converted to the other kind."""
-    result = study_of(options)
     seen = result.observed
     converted = seen.initial != (getattr(options.data, "exposure_type", "") == "initial")
     exposure = None if converted else seen.exposure.sum()

@@ -71,7 +71,7 @@ def draw(ctx: Context) -> Panel:
     table = Table("methods", "Graduations side by side: click one to open it", frame, columns, caption, links)
     close = frame[frame["aic_gap"] < _CLOSE]
     best, years = rows[0]["method"], close["life_expectancy"]
-    answer = f"{best} strikes the best balance of fit and simplicity"
+    answer = f"{best} strikes the best balance of fit and simplicity{words.weighting(ctx)}"
     if len(close) > 1:
         answer += f", but the data hardly tells it from {wording.count(len(close) - 1, 'other method')}"
     spread = " to ".join(dict.fromkeys([f"{years.min():.1f}", f"{years.max():.1f}"]))
@@ -83,7 +83,7 @@ def draw(ctx: Context) -> Panel:
             f"Life expectancy at {age}", f"{spread} years", f"among methods within {_CLOSE} of the lowest AIC"
         ),
     ]
-    answer = words.about(ctx, f"{answer}{words.weighting(ctx)}.")
+    answer = words.about(ctx, f"{answer}.")
     return Panel([table], answer, figures, [*ctx.given(graduated_study).notes, *notes], summary)
 
 

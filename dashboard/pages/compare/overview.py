@@ -72,7 +72,7 @@ def overview(ctx: Context) -> Overview:
         code(ctx),
         notes,
         warnings,
-        used_by(ctx.given(study_options)),
+        used_by(ctx.given(study_options), result),
     )
 
 
@@ -109,7 +109,7 @@ def _summary(ctx: Context, tests: Battery) -> dict[str, Any]:
     if has_standard(ctx):
         own = ctx.given(standard_tests)
         summary |= ctx.given(total).summary | {
-            "standard_name": standard_name(ctx),
+            "standard_name": ctx.given(standard_name),
             "standard_chi_square": own.chi_square,
             "standard_df": own.df,
             "standard_p_value": own.p_value,

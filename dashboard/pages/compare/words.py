@@ -16,6 +16,7 @@ from dashboard.viewmodel import Context, Figure, wording
 
 #: When the built-in data without dates was observed.
 _PERIODS = {"channing-house": "1964–1975", "flchain": "tested 1995–2003"}
+_AGE_BASIS = re.compile(r"[\s,–-]*\bA[NL]B\b")
 _YEARS_IN_NAME = re.compile(r", \d{4}–\d{4}$")
 
 
@@ -53,11 +54,15 @@ def adjusted_name(ctx: Context) -> str:
         f"shifted {wording.formatted(chosen.shift, '+g')} years": chosen.shift != 0,
         "improved over time": chosen.improvement is not None,
     }
-    return ", ".join([standard_name(ctx), *(change for change, made in changes.items() if made)])
+    return ", ".join([_plain_name(ctx), *(change for change, made in changes.items() if made)])
+
+
+def _plain_name(ctx: Context) -> str:
+    return _AGE_BASIS.sub("", ctx.given(standard_name))
 
 
 def is_adjusted(ctx: Context) -> bool:
-    return adjusted_name(ctx) != standard_name(ctx)
+    return adjusted_name(ctx) != _plain_name(ctx)
 
 
 def credits(ctx: Context) -> str:

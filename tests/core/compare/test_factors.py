@@ -121,3 +121,8 @@ def test_a_true_ratio_lies_in_its_interval():
     table = dated(40_000)
     (row,) = risk_factors(Lifespans(table), ["plan"]).levels.dropna().itertuples()
     assert row.low < (1.5 if row.level == "b" else 1 / 1.5) < row.high
+
+
+def test_a_curve_that_runs_away_to_a_step_is_refused():
+    with pytest.raises(InputError, match="Choose Gompertz"):
+        risk_factors(load("channing-house").data, ["sex"], law="makeham-beard")

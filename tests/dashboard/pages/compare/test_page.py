@@ -287,3 +287,7 @@ def test_any_column_of_numbers_is_cut_where_the_link_says(policies):
         *("score=under 15", "score=15 and over", "amount=under 7,777", "amount=7,777 and over")
     ]
     assert not shown.warnings and any("largest group" in note for note in shown.notes)
+
+
+def test_a_law_fitted_to_a_few_ages_gives_no_life_expectancy():
+    assert "profile_expectancy" not in summary("compare?tab=factors&ages=80-83")
