@@ -19,8 +19,8 @@ _TAB = ("factors",)
 _MANY_LEVELS = 20
 #: Below this age death rates lie far above Gompertz's line.
 _ADULT = 30
-#: The cuts on offer are the percentiles, to two digits.
-_PERCENTILES = 100
+#: Cutting into this many bands offers nearly every number of two digits within the data.
+_FINEST = 1000
 #: A law fitted to fewer years of age than this cannot be carried to the end of life.
 _FEWEST_AGES = 10
 USUAL = "usual"
@@ -117,7 +117,7 @@ def _written(cuts: Any) -> tuple[str, ...]:
 @lru_cache(maxsize=100)
 def _cuts_setting(column: str) -> Choices:
     def options(ctx: Context) -> dict[str, str]:
-        cuts = {*_written(_cuts_of(ctx, column, _PERCENTILES)), *ctx[setting]}
+        cuts = {*_written(_cuts_of(ctx, column, _FINEST)), *ctx[setting]}
         return {cut: cut for cut in sorted(cuts, key=float)}
 
     setting: Choices = _Cuts(
