@@ -91,16 +91,17 @@ def risk_set_of_records(table: pd.DataFrame, profile: Array) -> RiskSet:
     size = max(_BATCH, cells)
     for rows in (slice(first, first + size) for first in range(0, len(table), size)):
         group, dead = profile[rows], np.flatnonzero(died[rows])
-        exits, offset = (end[rows] - youngest) * (1 / width), group * (generations * _STRETCHES)
-        shares = np.ones(1)
+        # A position's whole part is its cell, and the rest is how far it lies into that stretch of age.
+        start, shares = group * float(generations * _STRETCHES), np.ones(1)
         if born is not None:
             generation, when = _whole_and_part((born[rows] - earliest) / _GENERATION)
-            offset += generation * _STRETCHES
+            start += generation * _STRETCHES
             shares = _PARABOLAS.T @ np.array([np.ones(when.size), when, when * when])
-        _add_powers(lived, offset, (entry[rows] - youngest) * (1 / width), -shares)
-        _add_powers(lived, offset, exits, shares)
+        _add_powers(lived, *_whole_and_part((entry[rows] - youngest) * (1 / width) + start), -shares)
+        cell, within = _whole_and_part((end[rows] - youngest) * (1 / width) + start)
+        _add_powers(lived, cell, within, shares)
         shares = shares if born is None else shares[:, dead]
-        _add_powers(dying, offset[dead] % dying.shape[-1], exits[dead], shares)
+        _add_powers(dying, cell[dead] % dying.shape[-1], within[dead], shares)
         deaths += np.bincount(group[dead], minlength=profiles)
     lived = lived.reshape(len(births), -1, profiles, generations, _STRETCHES)
     # Exits less entries in the later stretches are the lives that pass the end of this one.
@@ -121,10 +122,8 @@ def _whole_and_part(values: Array) -> tuple[Array, Array]:
     return whole.astype(np.intp), values - whole
 
 
-def _add_powers(sums: Array, offset: Array, position: Array, shares: Array) -> None:
-    """Adds each life's `shares`, times each power of how far its `position` lies into its stretch."""
-    cell, within = _whole_and_part(position)
-    cell += offset
+def _add_powers(sums: Array, cell: Array, within: Array, shares: Array) -> None:
+    """Adds to each life's `cell` its `shares`, times each power of how far it lies `within` the stretch."""
     for by_power, term in zip(sums, shares, strict=True):
         for power, total in enumerate(by_power):
             term = term * within if power else term
