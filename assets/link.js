@@ -63,8 +63,9 @@
   };
 
   /** From the menu a page opens where it was left, on the data last chosen. The open page starts afresh. */
-  function resume({ href, pathname, search }) {
-    const left = !search && pathname !== location.pathname && lab.recall(pathname);
+  function resume({ href, pathname, dataset }) {
+    if (dataset.follows) lab.keep("choice", dataset.follows);
+    const left = pathname !== location.pathname && lab.recall(pathname);
     lab.go(left || href, lab.recall("choice"));
   }
 

@@ -31,9 +31,9 @@ def button(text: str, title: str | None = None, kind: str = "quiet", **data: str
     )
 
 
-def page_link(text: Any, link: str, **props: Any) -> Any:
-    """A link that takes the chosen population along, and finds a page as it was left."""
-    return html.A(text, href=url(link), **attributes("data", follows="yes"), **props)
+def page_link(text: Any, link: str, population: str = "", **props: Any) -> Any:
+    """A link that finds a page as it was left, and takes this population along, or the last chosen."""
+    return html.A(text, href=url(link), **attributes("data", follows=population), **props)
 
 
 def form(fields: Sequence[Any], action: str, **data: str) -> Any:

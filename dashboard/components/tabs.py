@@ -5,6 +5,7 @@ from typing import Any
 from dash import html
 
 from dashboard.components.elements import attributes
+from dashboard.components.paths import next_step
 from dashboard.components.regions import Region
 from dashboard.viewmodel import PageContext, Tab
 
@@ -37,6 +38,6 @@ def tabs_region(ctx: PageContext) -> Region:
     def make() -> Any:
         row = html.Div([heading(*section) for section in sections.items()], role="tablist")
         views = [view(tab) for tab in sections.get(ctx.tab.section, [])]
-        return html.Div([row, html.Div(views, className="views")], id="tabs")
+        return html.Div([row, next_step(ctx), html.Div(views, className="views")], id="tabs")
 
-    return Region("tabs", [ctx.tab.id, reasons], make)
+    return Region("tabs", [ctx.tab.id, reasons, str(ctx.population_link)], make)

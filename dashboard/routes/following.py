@@ -12,13 +12,12 @@ from dashboard.viewmodel.population import MAIN
 
 def choice_in(ctx: PageContext, touched: Sequence[Any]) -> str | None:
     """The link to the population alone, if the user chose it rather than met it as the page's example."""
-    names = [setting.name for setting in ctx.settings_of(MAIN)]
-    named = {name: ctx.link.query[name] for name in names if name in ctx.link.query}
-    example = {"data": ctx.page.default_data, **ctx.page.opening}
-    chosen = any(name in touched for name in names) or not named.items() <= example.items()
-    if not chosen or ctx.missing or "present" in ctx.link.query:
+    if ctx.missing or "present" in ctx.link.query:
         return None
-    return str(Link(ctx.link.path, {"data": ctx.dataset.id, **named}))
+    example = {"data": ctx.page.default_data, **ctx.page.opening}
+    as_met = ctx.population_link.query.items() <= example.items()
+    chosen = any(setting.name in touched for setting in ctx.settings_of(MAIN))
+    return str(ctx.population_link) if chosen or not as_met else None
 
 
 def followed(link: Link, choice: Link, context_for: Callable[[Link], PageContext]) -> tuple[Link, str]:

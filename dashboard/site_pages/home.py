@@ -1,4 +1,4 @@
-"""The home page: what each page answers, with a small chart of its opening view."""
+"""The home page: the jobs that people come to do, each with a small chart and its steps."""
 
 from dataclasses import replace
 from typing import Any
@@ -9,13 +9,12 @@ from dashboard.cache import cached
 from dashboard.components import url
 from dashboard.components.blocks import plot
 from dashboard.components.elements import attributes
+from dashboard.components.paths import PATHS, Path
 from dashboard.config import config
-from dashboard.pages import all_pages, page_at
+from dashboard.pages import page_at
 from dashboard.site_pages.site_page import SitePage
-from dashboard.storage import rights
-from dashboard.storage.errors import why_read_only
 from dashboard.stories import TOUR
-from dashboard.viewmodel import Chart, Page, PageContext
+from dashboard.viewmodel import Chart, PageContext
 from dashboard.viewmodel.analysis import view_of
 from dashboard.viewmodel.figure import figure_of
 from dashboard.viewmodel.link import Link
@@ -24,23 +23,26 @@ from dashboard.viewmodel.link import Link
 def _layout(link: Link) -> Any:
     introduction = [
         html.H1("How long do people live, and how sure can we be?"),
-        html.P("Questions about mortality, answered from real data. Open one and move the sliders."),
+        html.P("Choose a job and follow its steps. Each page opens on its answer."),
     ]
-    return html.Div(
-        [*introduction, html.Div([*map(_card, all_pages()), _start()], className="cards")],
-        className="screen home",
-    )
+    cards = html.Div([*map(_card, PATHS)], className="cards")
+    return html.Div([*introduction, cards, _start()], className="screen home")
 
 
-def _card(page: Page) -> Any:
-    title, figure = _sketch(page.path)
-    graph = plot(figure | {"config": {"staticPlot": True}}, f"sketch-{page.path[1:]}")
+def _card(path: Path) -> Any:
+    title, figure = _sketch(path.pictured)
+    graph = plot(figure | {"config": {"staticPlot": True}}, f"sketch-{path.pictured[1:]}")
+    steps = [
+        html.Li(html.A(page.question, href=url(page.opening_link(path.data))))
+        for page in map(page_at, path.pages)
+    ]
     return html.Article(
         [
-            html.P(page.title, className="kicker"),
-            html.H2(html.A(page.question, href=url(page.path))),
+            html.H2(path.title),
+            html.P(path.introduction),
             html.Div(graph, role="img", **attributes("aria", label=title)),
             html.P(title, className="source"),
+            html.Ol(steps),
         ]
     )
 
@@ -58,21 +60,18 @@ def _sketch(path: str) -> tuple[str, dict[str, Any]]:
         "font": {"size": 11},
     }
     layout["yaxis"] |= {"nticks": 4, "dtick": None}
-    return chart.title, figure | {"layout": layout}
+    return f"{chart.title}. {view.ctx.selection.named()}.", figure | {"layout": layout}
 
 
 def _start() -> Any:
     links = [html.A("Take the tour", href=url(TOUR.link()), className="button strong")]
-    text = f"New here? The tour shows {len(TOUR.steps)} findings in the built-in data, one chart each."
+    text = f"New here? The tour shows {len(TOUR.steps)} findings, one chart each. "
     if config().read_only:
-        own = why_read_only()
-    elif not rights.may_save():
-        own = "Your team's data sets are on the Data page, and its stories on the Stories page."
+        text += "This is a read-only demo. Run your own copy to analyse your own files."
     else:
-        own = "Or drop in your own files: national statistics, a scheme's experience, or policy records."
+        text += "Or drop in your own files: national statistics, a scheme's experience, or policy records."
         links.append(html.A("Use your own data", href=url("/data"), className="button plain"))
-    parts = [html.H2("Where to start"), html.P(text), html.P(own), html.Div(links, className="links")]
-    return html.Section(parts, className="start")
+    return html.Section([html.P(text), html.Div(links, className="links")], className="start")
 
 
 SITE_PAGE = SitePage("/", "Home", _layout)

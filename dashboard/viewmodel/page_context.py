@@ -71,6 +71,12 @@ class PageContext(Context):
     def settings_of(self, population: Population) -> Sequence[Choice]:
         return self.given(population.resolve)[0]
 
+    @property
+    def population_link(self) -> Link:
+        """The link with nothing but the data, and any sex and groups that it names."""
+        names = [setting.name for setting in self.settings_of(MAIN) if setting.name in self.link.query]
+        return Link(self.link.path, {"data": self.dataset.id} | {n: self.link.query[n] for n in names})
+
     def settings(self) -> Iterator[Setting[Any]]:
         for item in (MAIN, *self.page.settings):
             yield from self.settings_of(item) if isinstance(item, Population) else [item]

@@ -19,7 +19,7 @@ def test_a_member_signs_in_under_a_prefix_works_and_signs_out(visit, tmp_path):
         assert user.slide("horizon", 1).answer != before
         assert page.url.startswith(f"{address}/team/lab/forecast?")
         assert int(user.settings["horizon"]) > 20
-        assert user.click("Mortality Lab").page.locator(".cards article").count() == 7
+        assert user.click("Mortality Lab").page.locator(".cards article").count() == 3
         user.click("Stories")
         page.get_by_label("Name of a new story").fill("Board meeting")
         user.click("Create story")

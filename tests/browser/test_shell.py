@@ -4,6 +4,7 @@ import re
 
 import pytest
 
+from dashboard.pages import all_pages
 from tests.links import view
 
 CARE_HOME = "/compare?data=care-home"
@@ -158,12 +159,13 @@ def test_the_keyboard_moves_between_tabs(visit):
     assert user.page.evaluate("document.activeElement.id") == "tab-ranking"
 
 
-def test_home_leads_to_each_page_in_one_click(visit):
+def test_home_leads_to_each_page_and_a_path_keeps_its_population(visit):
     user = visit("/")
-    cards = user.page.locator(".cards article")
-    assert cards.count() == user.page.locator(".js-plotly-plot").count() == 7
-    cards.nth(1).click()
-    assert user.settle().answer == view("/frailty?data=denmark&sex=female&likelihood=exact").answer
+    steps = user.page.locator(".cards li a")
+    assert sorted(steps.all_inner_texts()) == sorted(page.question for page in all_pages())
+    steps.first.click()
+    assert user.settle().answer == view("/life-table").answer
+    assert user.click("Next: Forecast").answer == view("/forecast?data=world&model=recommended").answer
 
 
 def test_a_term_leads_to_its_meaning(visit):

@@ -204,7 +204,7 @@ def test_a_spread_that_the_data_cannot_tell_from_zero_is_shown_as_a_range():
     shown = view(
         "deceleration?method=recommended&country=Switzerland&period=1876-1914&sex=female&ages=85-110"
     )
-    assert "no clear sign" in shown.answer
+    assert "No clear sign" in shown.answer
     assert shown.figures[1].value == f"0 to {shown.overview.summary['sigma2_high']:.3f}"
 
 
