@@ -1,8 +1,8 @@
-"""The forecast's fits against pystmomo's, and how they grow with the years and the paths."""
+"""The forecast's fits against pystmomo's and statsmodels', and how they grow with the years and the paths."""
 
 import time
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
 
@@ -34,7 +34,12 @@ def rows(real: Real) -> Iterator[Row]:
     )
 
     old = surface.within(ages=(55, 89))
-    for model in ("apc", "cbd", "m7", "rh"):
+    for model in ("apc", "m7"):  # pystmomo's fits of these end far from the maximum
+        ours, glm = partial(fit, old, model, clip_cohorts=0), _glm(model, old)
+        remark = f"Deviance {ours().deviance:,.1f}; the peer's {glm().deviance:,.1f}"
+        work = f"{MODELS[model].name}, 35 by 51"
+        yield Row(work, seconds(ours), "statsmodels", seconds(glm), 1 / 5, remark=remark)
+    for model in ("cbd", "rh"):
         ours = partial(fit, old, model, clip_cohorts=0)
         start = time.perf_counter()
         theirs = _peer_fit(model, old)
@@ -84,3 +89,21 @@ def _peer_fit(model: str, surface: Surface) -> Any:
         return getattr(pystmomo, model)().fit(
             surface.deaths, exposure, ages=surface.ages.astype(int), years=surface.years
         )
+
+
+def _glm(model: str, surface: Surface) -> Callable[[], Any]:
+    """The fit of APC or M7 as a generalised linear model. Its design, of full rank, is built beforehand."""
+    import statsmodels.api as sm  # only the benchmarks install it
+
+    assert surface.deaths is not None and surface.exposure is not None
+    deaths, exposure = surface.deaths.ravel(), surface.exposure.ravel()
+    age, year = np.indices(surface.deaths.shape).reshape(2, -1)
+    by_age, by_year, by_cohort = (
+        np.equal.outer(index, np.unique(index)) for index in (age, year, year - age)
+    )
+    if model == "apc":
+        design = np.hstack([by_age, by_year[:, 1:], by_cohort[:, 1:-1]]).astype(float)
+        return sm.GLM(deaths, design, sm.families.Poisson(), exposure=exposure).fit
+    x = (age - age.mean())[:, None]
+    design = np.hstack([by_year, by_year * x, by_year * x**2, by_cohort[:, 2:-1]])
+    return sm.GLM(np.column_stack([deaths, exposure - deaths / 2]), design, sm.families.Binomial()).fit
