@@ -37,6 +37,8 @@ class _Control:
     readout: str | None = None
     #: `data-*` attributes.
     data: dict[str, str] = field(default_factory=dict)
+    #: The label of a list's choice. It is drawn over the list's own, which cannot run to a second line.
+    chosen: str | None = None
 
 
 def slot(ctx: PageContext, item: Setting[Any] | Population) -> Region:
@@ -68,7 +70,12 @@ def _control(ctx: PageContext, setting: Setting[Any]) -> Region:
     identity = {"type": kind, "name": setting.name}
     prop = "checked" if isinstance(setting, Flag) else "value"
     props = control.props | ({"disabled": True} if reason else {})
-    value = leaf(control.component, identity, {prop: control.value}, **props)
+    chosen = [] if control.chosen is None else [text_leaf(html.Span, f"chosen-{name}", control.chosen)]
+
+    def component(**given: Any) -> Any:
+        return control.component(**given, **({"leftSection": chosen[0].make()} if chosen else {}))
+
+    value = leaf(component, identity, {prop: control.value}, **props)
     readout = [] if control.readout is None else [text_leaf(html.B, f"readout-{name}", control.readout)]
     way_back = [_way_back(ctx, setting)] if isinstance(setting, Override) and not reason else []
 
@@ -85,7 +92,7 @@ def _control(ctx: PageContext, setting: Setting[Any]) -> Region:
 
     state = [props, reason, setting.label, control.data]
     live = ("children", "data-stops", "data-picks")
-    return Region(f"control-{name}", state, make, [value, *readout, *way_back], live)
+    return Region(f"control-{name}", state, make, [value, *chosen, *readout, *way_back], live)
 
 
 def _way_back(ctx: PageContext, setting: Override) -> Region:
@@ -139,7 +146,8 @@ def _describe(ctx: PageContext, setting: Setting[Any]) -> _Control:
     data = {"search": "yes"} if isinstance(setting, Search) else {}
     if len(options) > _LONG_LIST:
         data["long"] = "yes"
-    return _Control(dmc.Select, props | {"allowDeselect": False}, value, data=data)
+    chosen = next((option.label for option in options if option.value == value), "")
+    return _Control(dmc.Select, props | {"allowDeselect": False}, value, data=data, chosen=chosen)
 
 
 def option_data(options: Sequence[Option]) -> list[dict[str, Any]]:

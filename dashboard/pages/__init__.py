@@ -5,7 +5,7 @@ from importlib import import_module
 from core.errors import InputError
 from dashboard.viewmodel import Page
 
-_PATHS = ("/life-table", "/frailty", "/deceleration", "/forecast", "/compare", "/value", "/old-age")
+_PATHS = ("/life-table", "/forecast", "/compare", "/value", "/old-age", "/deceleration", "/frailty")
 
 
 def page_at(path: str) -> Page:

@@ -67,7 +67,7 @@ def test_a_gzipped_file_stands_in_for_the_link_s_data(run, tmp_path):
     [
         (["/forecast?horizon=9999"], "horizon=9999 cannot be used"),
         (["/forecast?horizn=9"], "no setting “horizn”"),
-        (["/nowhere"], "Choose from: /life-table, /frailty"),
+        (["/nowhere"], "Choose from: /life-table, /forecast"),
         (["/forecast?data=care-home"], "data=care-home cannot be used"),
         (["/forecast", "--to", "out.pdf"], ".json, .xlsx or .html"),
         (["/forecast", "--data", "absent.csv"], "absent.csv"),
