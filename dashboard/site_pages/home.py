@@ -13,6 +13,8 @@ from dashboard.components.paths import PATHS, Path
 from dashboard.config import config
 from dashboard.pages import page_at
 from dashboard.site_pages.site_page import SitePage
+from dashboard.storage import rights
+from dashboard.storage.errors import why_read_only
 from dashboard.stories import TOUR
 from dashboard.viewmodel import Chart, PageContext
 from dashboard.viewmodel.analysis import view_of
@@ -67,7 +69,9 @@ def _start() -> Any:
     links = [html.A("Take the tour", href=url(TOUR.link()), className="button strong")]
     text = f"New here? The tour shows {len(TOUR.steps)} findings, one chart each. "
     if config().read_only:
-        text += "This is a read-only demo. Run your own copy to analyse your own files."
+        text += why_read_only()
+    elif not rights.may_save():
+        text += "Your team's data sets are on the Data page, and its stories on the Stories page."
     else:
         text += "Or drop in your own files: national statistics, a scheme's experience, or policy records."
         links.append(html.A("Use your own data", href=url("/data"), className="button plain"))

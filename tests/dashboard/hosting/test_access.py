@@ -1,6 +1,7 @@
 """Without sign-in. Visitors from elsewhere are simulated: no request here opens a socket."""
 
 import pytest
+from werkzeug.test import create_environ, run_wsgi_app
 
 from dashboard import catalog
 from dashboard.config import config
@@ -27,9 +28,9 @@ def test_loopback_needs_only_the_token(client_with, host):
 
 def test_loopback_refuses_other_sites(client_with):
     client = client_with()
-    cookieless = client.application.test_client(use_cookies=False)  # whose jar would stumble on "["
     for host in ("lab.example", "localhost.lab.example", "127.0.0.1.lab.example", "[", "0.0.0.0"):
-        assert cookieless.get("/", headers={"Host": host}).status_code in (400, 403), host
+        environ = create_environ() | {"HTTP_HOST": host, "REMOTE_ADDR": "127.0.0.1"}
+        assert run_wsgi_app(client.application, environ)[1][:3] in ("400", "403"), host
     for origin in ("http://lab.example", "null", "http://localhost:9999", "http://localhost.lab.example"):
         assert client.post("/_mode", headers={"Origin": origin}).status_code == 403, origin
     foreign = {"Sec-Fetch-Site": "cross-site"}
