@@ -13,7 +13,7 @@ import pandas as pd
 from playwright.sync_api import sync_playwright
 
 from benchmarks.measure import Row, megabytes, seconds, side_by_side, tenfold
-from benchmarks.sliders import _at_slider, _step
+from benchmarks.sliders import _step
 from core.data import Lifespans
 from core.readers import read
 from core.readers.reading import sources_at
@@ -88,9 +88,9 @@ def _uploaded(file: Path, home: str) -> Iterator[Row]:
         yield Row(work, max(times[1:]), "from upload to the first question", times[0], 1 / 3)
         page.get_by_role("button", name="Save data set").click()
         saved = page.locator("#saved li").first.get_attribute("data-id")
-        pages = [
-            _at_slider(browser, address, link, "scale") for link in (f"/compare?data={saved}", "/compare")
-        ]
+        pages = [Visitor(browser, address).open(link).page for link in (f"/compare?data={saved}", "/compare")]
+        for each in pages:
+            each.locator('[data-setting="scale"]').get_by_role("slider").focus()
         steps = [[_step(each, "ArrowRight") for each in pages] for _ in range(9)]
         ours, peer = map(statistics.median, zip(*steps, strict=True))
         yield Row("A million records: a Compare slider step", ours, "built-in data", peer, 2, "ms")

@@ -92,8 +92,15 @@ class Column:
             return self._runs.setdefault(rows.indices(len(self)), self._at(rows))
         return self._at(rows)
 
+    def kept(self, rows: Array | slice) -> "Column":
+        """As `take`, for the rows of a table, which each answer asks for again."""
+        if isinstance(rows, slice):
+            return self.take(rows)
+        key = (len(rows), hash(rows.tobytes()))
+        return self._runs[key] if key in self._runs else self._runs.setdefault(key, self._at(rows))
+
     @cached_property
-    def _runs(self) -> dict[tuple[int, int, int], "Column"]:
+    def _runs(self) -> dict[tuple[int, ...], "Column"]:
         return {}
 
     def _at(self, rows: Array | slice) -> "Column":

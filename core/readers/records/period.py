@@ -18,7 +18,7 @@ _QUIET, _MATERIAL = 0.1, 0.01
 #: So many dates at either end, and no more than one in 50, may be slips of the keyboard.
 _STRAYS = 30
 #: Lives enough to tell how the time at risk is spread over the calendar.
-_SAMPLE = 20_000
+SAMPLE = 20_000
 #: A first or last date moves to the turn of the year or month if fewer events than this would fall between.
 _NEAR = 4
 
@@ -28,10 +28,10 @@ def late_start(birth: Array, entry: Array, end: Array, died: Array) -> str | Non
 
     `birth` is in decimal years, `entry` and `end` are ages, and `died` marks the deaths.
     """
-    deaths = np.sort((birth + end)[died])
+    deaths = np.sort(birth[died] + end[died])
     if len(deaths) < 5 or died.all():  # a list of deaths says nothing of who else was at risk
         return None
-    step = len(birth) // _SAMPLE + 1
+    step = len(birth) // SAMPLE + 1
     birth, entry, end = birth[::step], entry[::step], end[::step]
     strays = np.arange(min(_STRAYS, len(deaths) // 50) + 1)
     reached = np.clip(deaths[strays, None] - birth, entry, end)
@@ -53,8 +53,8 @@ def late_start(birth: Array, entry: Array, end: Array, died: Array) -> str | Non
 
 def last_date(times: Array) -> str:
     """The last of these decimal years, but for a few that stand over a year apart from the rest."""
-    times = np.sort(times)
-    tail = times[-1 - min(_STRAYS, len(times) // 50) :]
+    first = -1 - min(_STRAYS, len(times) // 50)
+    tail = np.sort(np.partition(times, first)[first:])
     apart = np.flatnonzero(np.diff(tail) > 1)
     return date_of(tail[apart[0]] if len(apart) else tail[-1])
 

@@ -43,6 +43,8 @@ def counted_once(frame: pd.DataFrame, columns: dict[str, list[Field]], records: 
     item, codes = ids[0], ids[0].cells.labels[0]
     known = sieve.keep & item.cells.filled
     rows = frame[known & (np.bincount(codes, known)[codes] > 1)]
+    if rows.empty:
+        return frame[sieve.keep]
     keys = rows.filter(items=["birth_time", "cohort", "sex"]).assign(id=codes[rows.index])
     person = keys.groupby(list(keys), observed=True).ngroup()
     others = {f"id {other.name}": other.cells.take(rows.index.to_numpy()).labels[0] for other in ids[1:]}

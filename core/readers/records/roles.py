@@ -3,6 +3,8 @@
 import re
 
 from core.data import Lifespans
+from core.readers.files.session import remembered
+from core.readers.files.sheet import Column
 from core.readers.language import vocabulary
 from core.readers.language.dates import parse_date
 from core.readers.language.labels import parse_period, parse_sex, sex_named
@@ -80,7 +82,12 @@ def _content(item: Field) -> str:
 
 def _guess(item: Field) -> str | None:
     """A role from the name and the content together. A bare `age` is left for its neighbours to settle."""
-    heading = item.heading
+    return _guess_from(item.heading, item.cells)
+
+
+@remembered
+def _guess_from(heading: str, cells: Column) -> str | None:
+    item = Field(heading, (), cells)
     if heading in ROLES and heading not in ("time", "count", *SHARED_ROLES):
         return heading
     if ("sex", WHOLE) in roles_of(heading):

@@ -10,7 +10,7 @@ from core.data import Tally
 from core.readers.log import Log, lines_in_words
 from core.readers.records.calendar import date_of, in_words, time_of
 from core.readers.records.outcome import read_outcome
-from core.readers.records.period import deaths_by_year, last_date, late_start, likely_end
+from core.readers.records.period import SAMPLE, deaths_by_year, last_date, late_start, likely_end
 from core.readers.tables.sieve import Sieve
 from core.readers.tables.table import Field, Table
 from core.wording import count
@@ -35,7 +35,10 @@ class Records:
     def cut(self, reason: str, deaths: Array | float, years: Array | float) -> None:
         """Record the deaths and years that lie outside the study, in records that are otherwise kept."""
         lives = self.sieve.keep * self.values.get("count", 1)
-        sums = [float(np.nansum(lives * np.maximum(figure, 0))) for figure in (deaths, years)]
+        sums = [
+            float(np.sum(lives * figure, where=np.greater(figure, 0) & (lives > 0)))
+            for figure in (deaths, years)
+        ]
         if any(sums):
             self.log.cut(Tally("outside the study", reason, 0, *sums))
 
@@ -96,8 +99,8 @@ def _study_end(records: Records, event: Array) -> Array:
     if not living.any() and not last_death and not records.log.given("study_end"):
         return event
     moments = [records.values.get(f"{moment}_date") for moment in ("entry", "issue", "exit", "death")]
-    times = np.concatenate([time[records.sieve.keep] for time in moments if time is not None])
-    times = times[np.isfinite(times)]
+    keep = records.sieve.keep
+    times = np.concatenate([time[keep & np.isfinite(time)] for time in moments if time is not None])
     if not len(times):
         raise records.log.error("The records hold no date of entry, exit or death. Check the columns' roles.")
     last = last_date(times)
@@ -129,8 +132,10 @@ def _last_death_long_ago(records: Records, event: Array) -> str | None:
     if (died := died & np.isfinite(end)).sum() < 10:
         return None
     last = time_of(last_date(end[died])) or 0
-    before = np.nansum((np.minimum(end, last) - start).clip(min=0)[keep])
-    after = np.nansum((end - np.maximum(start, last)).clip(min=0)[keep])
+    rows = np.flatnonzero(keep)[:: len(keep) // SAMPLE + 1]
+    start, end = start[rows], end[rows]
+    before = np.nansum((np.minimum(end, last) - start).clip(min=0))
+    after = np.nansum((end - np.maximum(start, last)).clip(min=0))
     return date_of(last) if died.sum() * after > _MISSED_DEATHS * before > 0 else None
 
 

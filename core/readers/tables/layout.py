@@ -45,7 +45,7 @@ def find_tables(sheet: Sheet, log: Log) -> list[Table]:
         filled += column.filled
     rows = slice(None) if filled.all() else np.flatnonzero(filled)
     numbers = [number for number, column in enumerate(sheet.columns) if column.filled.any()]
-    columns = [sheet.columns[number].take(rows) for number in numbers]
+    columns = [sheet.columns[number].kept(rows) for number in numbers]
     sheet, filled = replace(sheet, columns=columns, lines=sheet.lines[rows]), filled[rows]
     if not columns:
         return []
@@ -207,7 +207,7 @@ def _table(sheet: Sheet, block: _Block, data: Array, log: Log) -> Table:
     names, rows = _within_header(sheet, names, rows, log)
     whole = len(rows) == block.end - block.start
     chosen = slice(block.start, block.end) if whole else rows
-    fields = [Field(*name, sheet.columns[i].take(chosen), position=i) for i, name in enumerate(names)]
+    fields = [Field(*name, sheet.columns[i].kept(chosen), position=i) for i, name in enumerate(names)]
     return Table(
         [item for item in fields if item.path or item.cells.filled.any()],
         sheet.lines[chosen],

@@ -53,7 +53,7 @@ def without_skipped(table: Table, labels: list[RowLabel], log: Log) -> Table:
     kept = np.flatnonzero(~skipped)
     return replace(
         table,
-        fields=[replace(item, cells=item.cells.take(kept)) for item in table.fields],
+        fields=[replace(item, cells=item.cells.kept(kept)) for item in table.fields],
         lines=table.lines[kept],
         sections=tuple((int(np.searchsorted(kept, row)), text) for row, text in table.sections),
     )

@@ -7,7 +7,8 @@ from itertools import pairwise
 import numpy as np
 
 from core.arrays import Array
-from core.readers.files.sheet import Sheet
+from core.readers.files.session import remembered
+from core.readers.files.sheet import Column, Sheet
 from core.readers.language.dates import parse_date
 from core.readers.language.labels import parse_age, parse_period
 from core.readers.language.numbers import digits_of, is_missing
@@ -40,17 +41,24 @@ def known_names(cells: list[str]) -> int:
 
 def data_rows(sheet: Sheet, filled: Array) -> Array:
     """Which rows hold figures. `filled` is each row's count of cells."""
-    figures = np.zeros(len(filled), np.int16)
-    for column in sheet.columns:
-        if column.plain is not None:
-            figures += ~np.isnan(column.plain)
-    for column in sorted(sheet.columns, key=lambda column: len(column.texts)):
-        undecided = np.flatnonzero(figures < 2)
-        figures[undecided] += column.take(undecided).each_text(is_figure, bool)
+    figures = _figures_in_rows(*sheet.columns)
     enough = 2 if (figures >= 2).sum() > 0.3 * (figures >= 1).sum() else 1
     data = figures >= enough
     _unmark_headers(sheet, data, filled)
     return data
+
+
+@remembered
+def _figures_in_rows(*columns: Column) -> Array:
+    """Counted up to two, which is enough."""
+    figures = np.zeros(len(columns[0]), np.int16)
+    for column in columns:
+        if column.plain is not None:
+            figures += ~np.isnan(column.plain)
+    for column in sorted(columns, key=lambda column: len(column.texts)):
+        undecided = np.flatnonzero(figures < 2)
+        figures[undecided] += column.take(undecided).each_text(is_figure, bool)
+    return figures
 
 
 def _unmark_headers(sheet: Sheet, data: Array, filled: Array) -> None:
