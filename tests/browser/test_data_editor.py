@@ -9,7 +9,7 @@ def mark(page, first, last, kind, value=None):
         page.get_by_role("button", name=f"Select line {line}", exact=True).click()
     page.get_by_label("What the selection is").select_option(kind)
     if value:
-        page.get_by_label(f"Which {kind}").select_option(value)
+        page.get_by_label(f"Which {kind}", exact=True).select_option(value)
     redrawn(page, page.get_by_role("button", name="Mark", exact=True).click)
 
 
