@@ -4,9 +4,11 @@ The process keeps what it has parsed for a while, and so an answer to a question
 """
 
 import atexit
+import ctypes
 import logging
 import os
 import pickle
+import platform
 import queue
 import subprocess
 import sys
@@ -26,6 +28,8 @@ MEMORY, SECONDS = 3 * 10**9, 300
 _PROCESSES, _KEPT_SECONDS = 2, 180
 #: Files smaller than this are parsed again faster than a new process starts.
 _SMALL = 2 * 10**6
+#: Files larger than this give columns of several megabytes.
+_LARGE = 20 * 10**6
 _POLL_SECONDS = 0.4
 _ADVICE = "Save the table alone as CSV, without the columns and rows that you do not need."
 _log = logging.getLogger(__name__)
@@ -102,6 +106,8 @@ class _Reader:
         assert self.process.stdin
         if sources is not None:
             self.size = sum(len(source.content) for source in sources)
+            if self.size > _LARGE:
+                _hand_back_large_arrays()
         with suppress(OSError):  # the process has ended, as the listener will say
             pickle.dump((sources, dict(answers)), self.process.stdin, pickle.HIGHEST_PROTOCOL)
             self.process.stdin.flush()
@@ -119,6 +125,14 @@ class _Reader:
         self.process.wait()
         with suppress(OSError):
             self.process.stdin.close()
+
+
+def _hand_back_large_arrays() -> None:
+    """Have glibc return freed arrays to the system. It would keep some 50 MB of them for each thread."""
+    if platform.libc_ver()[0] == "glibc":
+        trim_threshold, mmap_threshold = -1, -3  # as malloc.h numbers them
+        for option, size in ((trim_threshold, 2**24), (mmap_threshold, 2**22)):
+            ctypes.CDLL(None).mallopt(option, size)
 
 
 _readers: list[_Reader] = []
