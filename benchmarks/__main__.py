@@ -7,7 +7,7 @@ from importlib import import_module
 
 from benchmarks.measure import Row
 
-NAMES = ("sliders", "forecast", "deceleration", "factors", "reading", "load")
+NAMES = ("sliders", "forecast", "deceleration", "factors", "value", "reading", "load")
 
 
 def line(row: Row) -> str:

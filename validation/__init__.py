@@ -6,6 +6,7 @@ AREAS = {
     "deceleration": "Deceleration: Böhnstedt, Putter, Ouellette, Claeskens and Gampe (2019)",
     "forecast": "Forecast: Lee and Carter (1992), and StMoMo",
     "compare": "Compare: the lecture “Comparing life tables”",
+    "value": "Value: the Society of Actuaries' figures, and plain sums",
     "old_age": "Old age: Martinelle (1987)",
     "life_table": "Life table: DemoDecomp, LifeIneq and simulation",
 }

@@ -98,6 +98,8 @@ def _after(link: Link, touched: Sequence[Any]) -> Link:
         own = [s for s in page.settings if not isinstance(s, Population)]
         portable = [s.name for s in own if not s.follows_data or s.name in page.opening]
         kept = {"data", "tab", *DISPLAY, *portable}
+        groups = tuple(f"{s.name}_" for s in page.settings if isinstance(s, Population) and s.name in kept)
+        kept |= {name for name in link.query if name.startswith(groups)}
         return Link(link.path, {name: text for name, text in link.query.items() if name in kept})
     left = tuple(f"{s.name}_" for s in page.settings if isinstance(s, Population) and s.name in touched)
     return link.changed(dict.fromkeys(name for name in link.query if name.startswith(left)))

@@ -5,6 +5,7 @@ import numpy as np
 from core.forecast import Annuity, pensioners
 from dashboard.pages.forecast import fans, settings
 from dashboard.pages.forecast.fits import Plan
+from dashboard.pages.forecast.onward import into_value
 from dashboard.viewmodel import Axis, Bars, Chart, Context, Figure, Line, Number, Panel, Rule, Tab, colours
 
 PENSION_AGE = Number(
@@ -86,6 +87,7 @@ def draw(ctx: Context) -> Panel:
                 ],
                 half=True,
             ),
+            *into_value(ctx),
         ],
         f"For {fans.who(ctx)}, a pension of 1 a year {term}, starting in {year}, is worth {value:.2f} at "
         f"{ctx[INTEREST]:g}% interest. In one future in 200 it costs more than {stressed:.2f}.",

@@ -4,6 +4,7 @@ from core.errors import InputError
 from dashboard.pages.forecast import fans, settings
 from dashboard.pages.forecast.fits import KindPlan, Plan
 from dashboard.pages.forecast.kinds import KINDS
+from dashboard.pages.forecast.onward import into_value
 from dashboard.viewmodel import Chart, Context, Flag, Line, Links, Panel, Tab, Text, colours
 
 BESIDE = Flag(
@@ -49,7 +50,7 @@ def draw(ctx: Context) -> Panel:
     )
     story = [Text(KINDS[plan.kind].story(plan.future))] if isinstance(plan, KindPlan) else []
     links = _other_ways(ctx, plan)
-    return Panel([chart, *story, *([Links("Try:", links)] if links else [])], notes=notes)
+    return Panel([chart, *story, *([Links("Try:", links)] if links else []), *into_value(ctx)], notes=notes)
 
 
 def _other_ways(ctx: Context, plan: Plan) -> dict[str, str]:

@@ -67,7 +67,7 @@ def _find(ctx: Context, query: str) -> list[Option]:
     return [option for option in _offered(ctx) if query.strip().casefold() in option.label.casefold()]
 
 
-START = Search(
+START = sources.Lasting(
     "from",
     "Start from",
     "Choose a saved view, or paste a link.",

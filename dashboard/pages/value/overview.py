@@ -86,9 +86,13 @@ def _warnings(ctx: Context, result: Valuation) -> list[str]:
     warnings += [Advice(text, *remedies[kind]) for kind, text in cautions.items()]
     for sex in sources.SEXES if result.basis.terms.spouse else ctx.given(settings.sexes):
         table = standard_of(ctx.given(settings.tables)[sex])
-        if ctx[settings.BASE] == settings.TABLE and table.sex not in (sex, "total"):
-            names = wording.SEX_NAMES
-            warnings.append(f"The table is for {names[table.sex]}, and is used for {names[sex]} too.")
+        made_for = {"table": table.sex} if ctx[settings.BASE] == settings.TABLE else {}
+        made_for |= {"improvement": scales[sex].sex} if (scales := result.basis.improvement) else {}
+        warnings += [
+            f"The {part} is for {wording.SEX_NAMES[own]}, and is used for {wording.SEX_NAMES[sex]} too."
+            for part, own in made_for.items()
+            if own not in (sex, "total")
+        ]
     scheme = ctx.given(settings.scheme)
     if scheme and scheme.end and result.year > scheme.end:
         warnings.append(

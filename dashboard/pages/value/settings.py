@@ -176,7 +176,7 @@ def _factors(ctx: Context) -> dict[str, str]:
     return {name: name.replace("_", " ").capitalize() for name in [*sex, *names]}
 
 
-BASE = Choice(
+BASE = sources.LastingChoice(
     "base",
     "Base rates",
     "",

@@ -27,6 +27,16 @@ _KINDS = {
 _FEWEST_TIMES = 3
 
 
+class Lasting(Search):
+    """A part of the basis, which stays when the user turns to other members."""
+
+    follows_data = False
+
+
+class LastingChoice(Choice):
+    follows_data = False
+
+
 def _names_only_a_table(ctx: Context) -> bool:
     query = ctx.link.query
     return ctx.default_data == EXAMPLE and "data" not in query and {"standard", "scale"} <= set(query)
@@ -96,7 +106,7 @@ def _table_named(ctx: Context, text: str) -> Option:
     return Option(text, f"Data: {dataset.name}")
 
 
-STANDARD = Search(
+STANDARD = Lasting(
     "standard",
     "Standard table",
     "Type a name, country or year.",
@@ -106,7 +116,7 @@ STANDARD = Search(
     look_up=_table_named,
 )
 _PAIRED = Option(PAIRED, "As above")
-WOMEN = Search(
+WOMEN = Lasting(
     "women_standard",
     "Another table for women",
     "If the two sexes came in separate files.",
@@ -132,7 +142,7 @@ def _scale_named(ctx: Context, text: str) -> Option:
     return _listed(text)
 
 
-IMPROVEMENT = Search(
+IMPROVEMENT = Lasting(
     "improvement",
     "Improvement over time",
     "Or type the name of a published scale.",
@@ -150,7 +160,7 @@ def _has_history(entry: Entry) -> bool:
     )
 
 
-NATION = Choice(
+NATION = LastingChoice(
     "national",
     "National data",
     "Its past is carried forward.",

@@ -1,0 +1,149 @@
+import shutil
+import subprocess
+from io import BytesIO
+from urllib.parse import quote
+
+import openpyxl
+import pytest
+
+from core.data import Lifespans, Rates, load
+from dashboard.routes.analysis import _after
+from dashboard.stories import saved
+from dashboard.viewmodel import Download, Links
+from dashboard.viewmodel.link import Link
+from tests.links import context, export, view
+
+
+def summary(link, *data):
+    shown = view(link, *data)
+    assert not shown.ctx.problems and not shown.refused, (shown.ctx.problems, shown.answer)
+    return shown.overview.summary | dict(shown.panel.summary)
+
+
+def link_in(shown, label):
+    blocks = [block for block in shown.panel.blocks if isinstance(block, Links)]
+    return next(link for block in blocks for text, link in block.links.items() if label in text)
+
+
+def test_it_opens_on_the_simulated_scheme_and_names_its_basis():
+    shown = view("value")
+    for words in ("Simulated", "1 January 2024", "4% interest", "United States pensioners", "1.5% a year"):
+        assert words in shown.answer
+    figures = shown.overview.summary
+    assert figures["liability_low"] < figures["liability"] < figures["liability_high"]
+    assert figures["pensions"] == pytest.approx(
+        load("example-scheme").data.table.query("event == 0").amount.sum()
+    )
+    assert not shown.warnings
+
+
+@pytest.mark.parametrize(
+    ("query", "name", "expected"),
+    [
+        ("standard=soa-3435&improvement=soa-3481&valuation_year=2018", "expectancy_now", 25.028),
+        ("standard=soa-3436&improvement=soa-3482&valuation_year=2018", "expectancy_now", 22.700),
+        ("standard=soa-3568&improvement=soa-3606&valuation_year=2019&sex=female", "expectancy_now", 22.366),
+        ("standard=soa-3534&improvement=soa-3610&valuation_year=2020&interest=4", "annuity", 13.7822),
+    ],
+)
+def test_a_table_alone_gives_the_published_figures(query, name, expected):
+    figures = summary(f"value?scale=100&{query}")
+    assert figures[name] == pytest.approx(expected, abs=5e-4) and figures["liability"] is None
+
+
+@pytest.mark.parametrize(
+    "query",
+    [
+        "base=factors&factors=work,amount&cuts=12000&spouse=50&frequency=monthly&timing=arrears&increases=2",
+        "standard=own&improvement=forecast&national=world&national_country=Japan&exclude=none",
+        "data=example-scheme&standard=us-nchs&women_standard=soa-3567&scale_male=80&improvement=soa-3610",
+        "improvement=forecast&model=long-term&improvement_rate=1&valuation_year=2022&work=office&sex=female",
+        "data=flchain&improvement=flat",
+        "data=world&country=Chile",
+    ],
+)
+def test_the_python_repeats_the_page(query):
+    names = {}
+    exec(view(f"value?{query}").overview.code, names)
+    assert names["summary"] == summary(f"value?{query}")
+
+
+def test_an_uploaded_table_and_nation_can_be_used():
+    lives, nation = load("example-scheme").data, Rates(load("us-ssa").data.table)
+    query = "improvement=forecast&national={0}&standard={0}"
+    assert summary(f"value?{query.format('file-2')}", lives, nation) == summary(
+        f"value?{query.format('us-ssa')}"
+    )
+
+
+def test_without_amounts_it_gives_life_expectancy_and_says_why():
+    shown = view("value", Lifespans(load("example-scheme").data.table.drop(columns="amount")))
+    assert "life expectancy at 65 in 2024" in shown.answer
+    assert any("no column of pension amounts" in note for note in shown.notes)
+
+
+def test_a_nation_that_rejects_the_usual_table_gets_its_own_rates():
+    assert "own death rates" in view("value?data=denmark").answer
+    assert "with age than the table's" in view("value?data=denmark&base=table").warnings[0]
+
+
+def test_the_bridge_starts_from_a_saved_view():
+    last_year = "/value?data=example-scheme&valuation_year=2023&interest=3"
+    id = saved.save_view("Last year", "", Link.parse(f"{last_year}&tab=range"))
+    try:
+        ctx = context("value")
+        option = next(one for one in next(s for s in ctx.settings() if s.name == "from").find(ctx, "last"))
+    finally:
+        saved.delete_view(id)
+    result = export(f"value?tab=bridge&from={quote(option.value)}")
+    steps = result["tables"]["steps"]
+    assert option.label == "Saved: Last year"
+    assert steps[0]["liability"] == summary(last_year)["liability"]
+    assert steps[-1]["liability"] == pytest.approx(result["summary"]["liability"])
+    assert [row["step"] for row in steps[1:]] == [
+        "Interest earned",
+        "Pensions paid",
+        "Changes in members",
+        "Interest rate",
+    ]
+
+
+def test_a_starting_point_whose_data_is_gone_is_refused():
+    shown = view(f"value?tab=bridge&from={quote('/value?data=gone')}")
+    assert "starting point cannot be valued" in shown.panel.blocks[0].text
+
+
+def test_the_basis_stays_when_the_data_changes():
+    basis = {"improvement": "forecast", "national": "world", "national_country": "Japan", "interest": "3"}
+    link = Link("/value", basis | {"data": "flchain", "work": "office", "scale_male": "90"})
+    assert _after(link, ["data"]).query == basis | {"data": "flchain"}
+
+
+def test_one_click_brings_a_forecast():
+    link = link_in(view("forecast?data=world&country=Japan&model=recommended"), "Value a scheme")
+    assert "as forecast for Japan" in view(link).answer and summary(link)
+
+
+def workbook_of(link):
+    shown = view(f"{link}&tab=tables")
+    return next(b for b in shown.panel.blocks if isinstance(b, Download)).make()
+
+
+@pytest.mark.skipif(not shutil.which("soffice"), reason="needs LibreOffice")
+def test_a_spreadsheet_recomputes_the_total_from_the_formulas(tmp_path):
+    link = "value?base=factors&factors=work&spouse=50&frequency=monthly&timing=arrears&improvement=soa-3610"
+    # Saving through openpyxl drops every stored result, and the changed inputs must carry through.
+    book = openpyxl.load_workbook(BytesIO(workbook_of(link)))
+    book["Summary"]["B4"], book["Summary"]["B5"] = 0.025, 0.02
+    book.save(tmp_path / "changed.xlsx")
+    command = ["soffice", f"-env:UserInstallation={(tmp_path / 'own').as_uri()}", "--headless"]
+    subprocess.run([*command, "--convert-to", "csv", "changed.xlsx"], cwd=tmp_path, check=True, timeout=200)
+    total = (tmp_path / "changed.csv").read_text(errors="replace").splitlines()[0].split('",')[1]
+    expected = summary(f"{link}&interest=2.5&increases=2")["liability"]
+    assert float(total.strip('"').replace(",", "")) == pytest.approx(expected, abs=1)
+
+
+def test_without_members_the_workbook_values_1_a_year():
+    link = "value?standard=soa-3534&scale=100&improvement=soa-3610&valuation_year=2020"
+    sheet = openpyxl.load_workbook(BytesIO(workbook_of(link)), data_only=True)["Cash flows"]
+    assert sum(cell.value or 0 for cell in sheet["F"][1:]) == pytest.approx(13.7822, abs=5e-5)
