@@ -1,4 +1,4 @@
-"""Value against the Society of Actuaries' figures and a plain sum; its range by simulation and in hindsight."""
+"""Value against the Society of Actuaries' figures and a plain sum, and the coverage of its range."""
 
 import math
 from collections.abc import Iterator
@@ -170,14 +170,13 @@ def checks(real: Real) -> Iterator[Check]:
         return
     panel = real("hmd_panel")
     assert isinstance(panel, Counts)
-    for origin, ahead in ((1980, 20), (2000, 20), (2010, 10)):
-        found = hindsight(panel, origin, ahead)
-        case = f"{len(found)} national populations, valued in {origin}"
-        yield Check(
-            case,
-            f"Share of 95% ranges that held the payments {ahead} years on",
-            "0.95",
-            float(np.mean(found)),
-            0.05,
-            "recomputed",
-        )
+    found = {origin: hindsight(panel, origin, min(20, 2020 - origin)) for origin in (1980, 2000, 2010)}
+    yield Check(
+        "National populations, 20 years on (10 from 2010)",
+        "Share of 95% ranges that held the payments",
+        "0.95",
+        float(np.concatenate(list(found.values())).mean()),
+        0.03,
+        "recomputed",
+        ", ".join(f"{sum(one)} of {len(one)} from {origin}" for origin, one in found.items()),
+    )

@@ -56,12 +56,13 @@ class Scheme:
         exclude: Sequence[int] | None = None,
         factors: Sequence[str] = (),
         cuts: Mapping[str, Sequence[float]] | None = None,
+        law: str = "gompertz",
     ) -> Self:
         """The members of this `sex` and these `groups`, at the study's end or its anniversary in `year`.
 
         The experience is that of both sexes, since a spouse is of the other. It covers `ages` and `years`,
-        less the years in `exclude`: by default 2020 and 2021. With `factors`, a risk-factor model is fitted,
-        banded at `cuts`, and each member carries his or her own risk.
+        less the years in `exclude`: by default 2020 and 2021. With `factors`, a risk-factor model is fitted
+        on this `law`, banded at `cuts`, and each member carries his or her own risk.
 
         >>> from core.data import load
         >>> scheme = Scheme.of(load("example-scheme").data)
@@ -93,7 +94,9 @@ class Scheme:
         if factors:
             population = data.where(groups)
             named = list(dict.fromkeys([*(["sex"] if len(sexes) > 1 else []), *factors]))
-            model = risk_factors(population, named, cuts=cuts, ages=ages, years=years, exclude=exclude)
+            model = risk_factors(
+                population, named, law=law, cuts=cuts, ages=ages, years=years, exclude=exclude
+            )
             risk, modelled = _risks(data, groups, model, sexes)
         end, members, reason = None, None, ""
         try:

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from core.compare import RiskFactors
-from dashboard.pages.compare import factor_settings, words
+from dashboard.pages.compare import factor_settings, onward, words
 from dashboard.pages.compare.factor_settings import BASE, PROFILE_AGE, label_of
 from dashboard.pages.compare.fits import study_options
 from dashboard.viewmodel import (
@@ -14,6 +14,7 @@ from dashboard.viewmodel import (
     Column,
     Context,
     Figure,
+    Links,
     Panel,
     Points,
     Rule,
@@ -68,11 +69,12 @@ def draw(ctx: Context) -> Panel:
         "Alone ignores the other factors."
     )
     adds = fit.contributions.assign(name=fit.contributions["factor"].map(label_of))
-    blocks: list[Chart | Table] = [
+    blocks: list[Chart | Table | Links] = [
         _ratios_chart(frame),
         Table("hazard_ratios", "Death rates, other things being equal", frame, _RATIOS, caption),
         _spread_chart(fit),
         Table("factor_tests", "What each factor adds to the others", adds, _ADDS),
+        onward.modelled(ctx),
     ]
     reason = "outside the risk-factor model, as its notes say"
     used = Used(fit.deaths, None, options.ages, options.years, options.exclude, reason)

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from core.compare import FullTable
-from dashboard.pages.compare import words
+from dashboard.pages.compare import onward, words
 from dashboard.pages.compare.breakdown import MEASURE
 from dashboard.pages.compare.charts import AGE
 from dashboard.pages.compare.downloads import downloads
@@ -98,7 +98,7 @@ def draw(ctx: Context) -> Panel:
         "life_table", f"The graduated life table ({ctx.given(graduation).name})", own.to_frame(), _COLUMNS
     )
     warnings = [Text(text, warning=True) for text in own.cautions]
-    blocks = [*_charts(ctx, tables, age), *downloads(ctx, own), table]
+    blocks = [*_charts(ctx, tables, age), onward.graduated(ctx), *downloads(ctx, own), table]
     notes = [note for note in notes if note not in own.cautions]
     return Panel([*warnings, *blocks], answer, figures, notes, summary)
 

@@ -16,7 +16,6 @@ from dashboard.viewmodel import (
     Option,
     PageContext,
     Panel,
-    Search,
     Table,
     colours,
     wording,
@@ -28,7 +27,7 @@ _PUBLISHED, _OPENING = "published", "opening"
 _PRESETS = {_PUBLISHED: "The table alone, without improvement", _OPENING: "The basis that the page opens on"}
 #: The settings that say who is valued, besides the groups, and those that a table alone leaves out.
 _WHO = ("data", "sex", "valuation_year")
-_FITTED = ("base", "graduation", "factors", "cuts", "scale", "improvement", "national", "model", "base_year")
+_FITTED = ("base", "graduation", "factor", "cuts", "scale", "improvement", "national", "model", "base_year")
 _COLUMNS = {
     "step": Column("Step"),
     "change": Column("Change", "+,.0f"),

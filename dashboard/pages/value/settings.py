@@ -1,11 +1,13 @@
 """The three parts of a basis as settings, and the valuation that they make."""
 
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
 from core.compare import METHODS, table_listing, tables_by_sex
 from core.data import Counts, Lifespans, Rates, total_level
+from core.errors import InputError
 from core.forecast import MODELS
 from core.value import BaseRates, Basis, Scheme, Terms, Valuation, value_pensions
 from dashboard.pages.value import sources
@@ -204,14 +206,40 @@ RISK_FACTORS = Choices(
     applies=lambda ctx: ctx[BASE] == FACTORS,
     options=_factors,
 )
-CUTS = Choices(
+LAW = Choice(
+    "factor_base",
+    "Pattern by age",
+    "What the risk factors multiply.",
+    "gompertz",
+    "more",
+    applies=RISK_FACTORS.applies,
+    options={"gompertz": "A steady rise (Gompertz)", "makeham-beard": "A rise that slows (Makeham-Beard)"},
+)
+
+
+class _Amounts(Choices):
+    """A link may give any amounts, not only the round ones on offer."""
+
+    def parse(self, text: str, ctx: Context) -> tuple[str, ...]:
+        words = [word.strip() for word in text.split(",") if word.strip() not in ("", "none")]
+        if not all(re.fullmatch(r"[0-9]{1,12}(\.[0-9]{1,6})?", word) for word in words):
+            raise InputError("give amounts with commas between them, such as 5000,15000")
+        return tuple(sorted(set(words), key=float))
+
+
+def _amounts(ctx: Context) -> dict[str, str]:
+    offered = sorted({*map(str, _ROUND_AMOUNTS), *ctx[CUTS]}, key=float)
+    return {amount: f"{float(amount):,.12g}" for amount in offered}
+
+
+CUTS: Choices = _Amounts(
     "cuts",
     "Cut the amounts at",
     "Left empty, they fall into quarters.",
     (),
     "more",
     applies=lambda ctx: ctx[BASE] == FACTORS and "amount" in ctx[RISK_FACTORS],
-    options={str(amount): f"{amount:,}" for amount in _ROUND_AMOUNTS},
+    options=_amounts,
 )
 
 
@@ -283,7 +311,7 @@ SETTINGS = (
     *(sources.USE_DATA, INTEREST, INCREASES, IMPROVEMENT, sources.NATION, sources.NATION_GROUPS, MODEL, RATE),
     *(BASE, METHOD, RISK_FACTORS, STANDARD, sources.STANDARD_GROUPS, SCALES["male"], SCALES["female"]),
     *(FREQUENCY, TIMING, SPOUSE, MARRIED, AGE_GAP, AGE, VALUATION_YEAR, SCALE, sources.WOMEN),
-    *(sources.WOMEN_GROUPS, BASE_YEAR, AGES, YEARS, EXCLUDE, CUTS),
+    *(sources.WOMEN_GROUPS, BASE_YEAR, AGES, YEARS, EXCLUDE, LAW, CUTS),
 )
 
 
@@ -300,8 +328,8 @@ def records(ctx: Context) -> Records | None:
     if _moved(ctx, VALUATION_YEAR):
         options["year"] = ctx[VALUATION_YEAR]
     if ctx[BASE] == FACTORS:
-        options["factors"] = ctx[RISK_FACTORS]
-        options |= {"cuts": {"amount": tuple(map(int, ctx[CUTS]))}} if ctx[CUTS] else {}
+        options |= {"factors": ctx[RISK_FACTORS], "law": ctx[LAW]}
+        options |= {"cuts": {"amount": tuple(map(float, ctx[CUTS]))}} if ctx[CUTS] else {}
     return replace(_plain(ctx), options=options)
 
 

@@ -47,8 +47,8 @@ def table(ctx: Context) -> str:
 
 
 def base(ctx: Context, result: Valuation) -> str:
-    if ctx[settings.BASE] == settings.FACTORS:
-        factors = (name.replace("_", " ") for name in ctx[settings.RISK_FACTORS])
+    if (scheme := ctx.given(settings.scheme)) and scheme.model:
+        factors = (name.replace("_", " ") for name in scheme.model.cuts)
         return f"the data's own death rates by {wording.listed(['age', *factors])}"
     if ctx[settings.BASE] == settings.GRADUATION:
         return "the data's own death rates, smoothed"

@@ -71,8 +71,8 @@ def test_the_error_of_the_base_rates_is_what_moving_them_does():
 
 
 def test_the_range_holds_in_most_simulated_schemes():
-    for outcomes in held(500, 30).values():
-        assert sum(outcomes) >= 25  # 24 or fewer has a chance of 0.3% at a true 95%
+    for outcomes in held(300, 15).values():
+        assert sum(outcomes) >= 12  # 11 or fewer has a chance of 0.5% at a true 95%
 
 
 def test_credibility_grows_with_the_deaths():

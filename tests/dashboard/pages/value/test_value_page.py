@@ -124,6 +124,20 @@ def test_one_click_brings_a_forecast():
     assert "as forecast for Japan" in view(link).answer and summary(link)
 
 
+@pytest.mark.parametrize(
+    ("query", "label", "words"),
+    [
+        ("tab=value&graduation=gompertz&exclude=2020&sex=male", "graduation", "own death rates, smoothed"),
+        ("tab=value&standard=soa-3568&work=office", "table", "of Pri.H-2012 Retiree"),
+        ("tab=factors&factors=work,amount&cuts=12000", "risk factors", "by age, sex, work and amount"),
+    ],
+)
+def test_one_click_brings_a_result_of_compare(query, label, words):
+    link = link_in(view(f"compare?data=example-scheme&{query}"), label)
+    assert words in view(link).answer and summary(link)["liability"]
+    assert set(query.split("&")[1:]) <= set(link.partition("?")[2].split("&"))
+
+
 def workbook_of(link):
     shown = view(f"{link}&tab=tables")
     return next(b for b in shown.panel.blocks if isinstance(b, Download)).make()
@@ -131,7 +145,7 @@ def workbook_of(link):
 
 @pytest.mark.skipif(not shutil.which("soffice"), reason="needs LibreOffice")
 def test_a_spreadsheet_recomputes_the_total_from_the_formulas(tmp_path):
-    link = "value?base=factors&factors=work&spouse=50&frequency=monthly&timing=arrears&improvement=soa-3610"
+    link = "value?sex=female&work=office&base=factors&factors=retirement&spouse=50&frequency=monthly&timing=arrears&improvement=soa-3610"
     # Saving through openpyxl drops every stored result, and the changed inputs must carry through.
     book = openpyxl.load_workbook(BytesIO(workbook_of(link)))
     book["Summary"]["B4"], book["Summary"]["B5"] = 0.025, 0.02
