@@ -19,7 +19,7 @@ def overview(ctx: Context) -> Overview:
     year, names = int(result.year), wording.SEX_NAMES
     figures = [
         Figure(
-            f"{wording.SEX_LABELS[sex]} aged {age} can expect",
+            f"{wording.SEX_LABELS[sex]} of {age} can expect",
             f"{summary[f'expectancy_now_{sex}']:.1f} years",
             f"{summary[f'expectancy_later_{sex}']:.1f} if {age} in {year + LATER}",
         )

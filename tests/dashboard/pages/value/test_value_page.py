@@ -145,7 +145,8 @@ def workbook_of(link):
 
 @pytest.mark.skipif(not shutil.which("soffice"), reason="needs LibreOffice")
 def test_a_spreadsheet_recomputes_the_total_from_the_formulas(tmp_path):
-    link = "value?sex=female&work=office&base=factors&factors=retirement&spouse=50&frequency=monthly&timing=arrears&improvement=soa-3610"
+    link = "value?sex=female&work=office&base=factors&factors=retirement&spouse=50"
+    link += "&frequency=monthly&timing=arrears&improvement=soa-3610"
     # Saving through openpyxl drops every stored result, and the changed inputs must carry through.
     book = openpyxl.load_workbook(BytesIO(workbook_of(link)))
     book["Summary"]["B4"], book["Summary"]["B5"] = 0.025, 0.02
