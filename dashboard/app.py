@@ -1,8 +1,5 @@
 """Puts the layout, the routes and hosting together. The WSGI entry is `dashboard.app:server`."""
 
-import dashboard.react  # noqa: F401 (it must come before Dash)
-
-# isort: split
 from dash import ALL, ClientsideFunction, Dash, Input
 from flask import Flask
 
