@@ -1,6 +1,6 @@
 """Rewrites the tables of tabs and link settings in each page's guide, from the page's own declarations.
 
-    python -m scripts.reference_tables
+python -m scripts.reference_tables
 """
 
 import re

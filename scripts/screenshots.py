@@ -1,6 +1,6 @@
 """Retakes the manual's pictures, by following each walk-through's steps in Chromium.
 
-    python -m scripts.screenshots
+python -m scripts.screenshots
 """
 
 import io
