@@ -116,7 +116,8 @@ def draw(ctx: Context) -> Panel:
         step, amount, _ = moves.loc[moves["change"].abs().idxmax()]
         answer = (
             f"{words.population(ctx)}: the value goes from {words.money(old.liability)} to "
-            f"{words.money(new.liability)}. The largest step is {step.lower()}, which "
+            f"{words.money(new.liability)} on {words.day(new.year)}. "
+            f"The largest step is {step.lower()}, which "
             f"{'adds' if amount > 0 else 'takes off'} {words.money(abs(amount))}."
         )
     figures = [
