@@ -96,7 +96,7 @@ class Bench:
         """A page opened with an empty cache, and the milliseconds until it had a chart."""
         page = Visitor(self.browser, address).page
         page.goto(address, wait_until="commit")
-        drawn = page.wait_for_function("() => document.querySelector('.trace') && performance.now()")
+        drawn = page.wait_for_function("() => document.querySelector('.trace, .hm') && performance.now()")
         return page, drawn.json_value()
 
     def _open(self, address: str, link: str, name: str | None) -> Any:
