@@ -21,7 +21,7 @@ def create() -> Dash:
     prefix = config().prefix
     app = LeanDash(
         __name__,
-        server=server,  # type: ignore[arg-type]
+        server=server,
         assets_folder=str(ASSETS),
         requests_pathname_prefix=prefix,
         routes_pathname_prefix="/",  # the prefix is taken off before a request reaches Flask

@@ -10,17 +10,21 @@ from core.estimation.intervals import CUT_OFF, Z95, binomial_limits, poisson_lim
 from core.estimation.newton import Minimum, covariance, minimise
 from core.estimation.profile import Profile, trace_profile
 from core.estimation.regression import regress
+from core.estimation.smoothing import Smooth, bands_of, minimise_smooth
 
 __all__ = [
     "CUT_OFF",
     "Z95",
     "Minimum",
     "Profile",
+    "Smooth",
+    "bands_of",
     "binomial_deviances",
     "binomial_limits",
     "binomial_log_likelihood",
     "covariance",
     "minimise",
+    "minimise_smooth",
     "poisson_deviances",
     "poisson_limits",
     "poisson_log_likelihood",

@@ -16,8 +16,9 @@ import pandas as pd
 
 from core.arrays import Array
 from core.errors import InputError
+from core.estimation import Z95
 from core.expectancy.schedule import ABRIDGED
-from core.expectancy.table import Z_95, LifeExpectancy
+from core.expectancy.table import LifeExpectancy
 from core.result import Result
 
 #: Eurostat's European Standard Population of 2013, in hundreds, at ages 0, 1-4, 5-9 and so on to 95 and over.
@@ -92,7 +93,7 @@ def expectancy_gap(first: LifeExpectancy, second: LifeExpectancy) -> ExpectancyG
         if one.errors is not None:
             errors.append(one.errors[rows[0]])
     onwards = (alive[0] + alive[1]) * (left[0] - left[1]) / 2
-    gap, reach = float(onwards[0]), Z_95 * float(np.linalg.norm(errors))
+    gap, reach = float(onwards[0]), Z95 * float(np.linalg.norm(errors))
     moved = first.age != ages[0] or second.age != ages[0]
     return ExpectancyGap(
         ages,

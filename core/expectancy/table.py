@@ -9,6 +9,7 @@ import pandas as pd
 from core.arrays import Array
 from core.data import Counts, Data, Rates
 from core.errors import InputError
+from core.estimation import Z95
 from core.expectancy.interval import standard_errors
 from core.expectancy.schedule import Schedule, schedule_of
 from core.expectancy.years import PANDEMIC, cells_of, latest_years
@@ -17,8 +18,6 @@ from core.reconciliation import Used
 from core.result import Result
 from core.wording import listed
 
-#: Standard errors on either side of a 95% interval.
-Z_95 = 1.959964
 #: Survivors at the start of a printed life table.
 _RADIX = 100_000
 #: Data that ends before this age leaves much of life expectancy to the closing curve.
@@ -60,7 +59,7 @@ class LifeExpectancy(Result):
         """The 95% limits of `expectancy`, from chance in the number of deaths. None without counts."""
         if self.errors is None:
             return None
-        reach = Z_95 * float(self.errors[self.row])
+        reach = Z95 * float(self.errors[self.row])
         return max(self.expectancy - reach, 0.0), self.expectancy + reach
 
     def age_reached_by(self, share: float) -> float:
@@ -104,8 +103,8 @@ class LifeExpectancy(Result):
         scaled = {name: _RADIX * getattr(self.table, name) for name in ("lx", "dx", "Lx")}
         frame = replace(self.table, **scaled).to_frame()
         if self.errors is not None:
-            frame["ex_low"] = np.maximum(self.table.ex - Z_95 * self.errors, 0)
-            frame["ex_high"] = self.table.ex + Z_95 * self.errors
+            frame["ex_low"] = np.maximum(self.table.ex - Z95 * self.errors, 0)
+            frame["ex_high"] = self.table.ex + Z95 * self.errors
         return frame
 
 

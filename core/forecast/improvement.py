@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from scipy import sparse
-from scipy.linalg import cho_solve_banded, cholesky_banded
+from scipy.linalg import cho_solve_banded
 
 from core.arrays import Array
 from core.data import Data, Rates, Span
-from core.errors import FitError, InputError
-from core.estimation import poisson_deviances
+from core.errors import InputError
+from core.estimation import bands_of, minimise_smooth, poisson_deviances
 from core.forecast.history import shock_years
 from core.forecast.measures import period_rates
 from core.forecast.models import lee_carter
@@ -127,7 +127,7 @@ def counts_of(surface: Surface) -> tuple[Array, Array]:
 
 
 def _penalised(surface: Surface, deaths: Array, exposure: Array, smoothness: float) -> tuple[Array, ...]:
-    """By Newton's method: ln m, the cells' weights, and the banded Cholesky factor of the curvature."""
+    """The smoothed ln m, the cells' weights, and the banded Cholesky factor of the curvature."""
     ages, years = deaths.shape
     lived = exposure.sum(axis=1)
     average = np.log((deaths.sum(axis=1)[lived > 0] + 0.5) / lived[lived > 0])
@@ -137,23 +137,15 @@ def _penalised(surface: Surface, deaths: Array, exposure: Array, smoothness: flo
     bent = (surface.ages[:-2] < _STRAIGHT_FROM) | (surface.widths[2:] != 1)
     pull = smoothness * np.repeat(by_age.T @ (bent * (by_age @ average)), years)
     penalty = smoothness * sparse.kronsum(by_year.T @ by_year, by_age.T @ by_age, "csr")
-    bands = np.zeros((2 * years + 1, deaths.size))
-    for offset in (0, 1, 2, years, 2 * years):
-        bands[offset, : deaths.size - offset] = penalty.diagonal(offset)
-    diagonal, counted = bands[0].copy(), deaths.ravel()
-    logs = np.repeat(average, years)
-    for _ in range(50):
-        weights = exposure.ravel() * np.exp(logs)
-        bands[0] = diagonal + weights
-        try:
-            root = cholesky_banded(bands, lower=True)
-        except np.linalg.LinAlgError:
-            break
-        step = cho_solve_banded((root, True), counted - weights - penalty @ logs + pull)
-        logs += step / max(np.abs(step).max(), 1)
-        if np.abs(step).max() < 1e-4:
-            return logs.reshape(deaths.shape), weights, root
-    raise FitError("The smoothing did not converge. Choose ages with more deaths, or another smoothness.")
+    counted, at_risk = deaths.ravel(), exposure.ravel()
+
+    def objective(logs: Array) -> tuple[float, Array, Array]:
+        expected, push = at_risk * np.exp(logs), penalty @ logs
+        value = logs @ (push / 2 - pull - counted) + expected.sum()
+        return value, push - pull + expected - counted, expected
+
+    fit = minimise_smooth(objective, bands_of(penalty, 2 * years), np.repeat(average, years), 1e-4)
+    return fit.at.reshape(deaths.shape), fit.weights, fit.factor
 
 
 def projected_rates(future: Outlook, past: Smoothed | None = None) -> Rates:

@@ -3,37 +3,22 @@
 It maximises the log likelihood less λ/2 × Σ (Δᵏ ln μ)², so every rate is positive and q is below 1.
 The automatic λ maximises the marginal likelihood, in Laplace's approximation.
 
-There is a parameter for every age, so Newton's steps use banded matrices: the dense ones of `minimise` take
-four times as long. The marginal likelihood is flat for large λ, where a local search can stall, so the whole
-range is scanned.
+The marginal likelihood is flat for large λ, where a local search can stall, so the whole range is scanned.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
-from scipy.linalg.lapack import dpbtrf, dpbtrs
+from scipy.linalg.lapack import dpbtrs
 
 from core.arrays import Array
 from core.compare.graduation.curve import Curve, Parameter, log_slope, rates_of
 from core.errors import FitError, InputError
+from core.estimation import Smooth, bands_of, minimise_smooth
 from core.laws import Observed
 
 #: The range of λ.
 SMOOTHNESS = (0.01, 1e9)
 #: The scan of λ stops once minus twice the log marginal likelihood is this far above its least.
 _HOPELESS = 20
-_MOST_STEPS, _MOST_HALVINGS = 200, 40
-_NO_FIT = "The smoothing does not settle on these few deaths. Choose more ages, more smoothness or a formula."
-
-
-@dataclass(frozen=True)
-class _Fit:
-    log_force: Array
-    weights: Array
-    #: The banded Cholesky factor of the weights plus the penalty.
-    factor: Array
-    #: Minus twice the log marginal likelihood, up to a constant.
-    score: float
 
 
 def whittaker(seen: Observed, smoothness: float | None, order: int) -> Curve:
@@ -52,8 +37,8 @@ def whittaker(seen: Observed, smoothness: float | None, order: int) -> Curve:
     if smoothness is None:
         smoothness = problem.best_smoothness()
     fit = problem.solve(smoothness, problem.start)
-    spread = np.diag(dpbtrs(fit.factor, np.eye(seen.ages.size))[0])
-    force = np.exp(fit.log_force)
+    spread = np.diag(dpbtrs(fit.factor, np.eye(seen.ages.size), lower=1)[0])
+    force = np.exp(fit.at)
     return Curve(
         rates_of(seen, force),
         spread * log_slope(seen, force) ** 2,
@@ -82,12 +67,9 @@ def rough_log_force(seen: Observed) -> Array:
 
 class _PenalisedLikelihood:
     def __init__(self, seen: Observed, order: int, infant: bool) -> None:
-        self.seen, size = seen, seen.ages.size
+        self.seen = seen
         self.differences = divided_differences(seen.middles, order)[int(infant) :]
-        penalty = self.differences.T @ self.differences
-        self.bands = np.zeros((order + 1, size))
-        for k in range(order + 1):
-            self.bands[order - k, k:] = penalty.diagonal(k)
+        self.bands = bands_of(self.differences.T @ self.differences, order)
         self.start = rough_log_force(seen)
 
     def best_smoothness(self) -> float:
@@ -97,7 +79,8 @@ class _PenalisedLikelihood:
 
         def visit(power: float, start: Array) -> None:
             fit = self.solve(10**power, start, tolerance=1e-2)
-            scores[power], fits[power] = fit.score, fit.log_force
+            volume = 2 * np.log(fit.factor[0]).sum() - len(self.differences) * np.log(10**power)
+            scores[power], fits[power] = 2 * fit.value + volume, fit.at
 
         low, high = np.log10(SMOOTHNESS)
         for power in np.arange(high, low - 0.5, -1):
@@ -115,47 +98,26 @@ class _PenalisedLikelihood:
             best += 0.125 * (before - after) / max(before - 2 * at + after, 1e-12)
         return float(f"{10**best:.2g}")
 
-    def solve(self, smoothness: float, log_force: Array, tolerance: float = 1e-9) -> _Fit:
-        """Newton's method, with the step halved until it helps."""
-        with np.errstate(all="ignore"):
-            loss = self._loss(log_force, smoothness)
-            for _ in range(_MOST_STEPS):
-                gradient, weights = self._derivatives(log_force)
-                gradient -= smoothness * (self.differences @ log_force) @ self.differences
-                system = smoothness * self.bands
-                system[-1] += weights
-                factor, failed = dpbtrf(system)
-                if failed:
-                    break
-                step = dpbtrs(factor, gradient)[0]
-                if (promised := gradient @ step) < tolerance + 1e-12 * abs(loss):
-                    volume = 2 * np.log(factor[-1]).sum() - len(self.differences) * np.log(smoothness)
-                    return _Fit(log_force + step, weights, factor, loss - promised + volume)
-                for _ in range(_MOST_HALVINGS):
-                    if (trial := self._loss(log_force + step, smoothness)) < loss:
-                        break
-                    step /= 2
-                else:
-                    break
-                log_force, loss = log_force + step, trial
-        raise FitError(_NO_FIT)
+    def solve(self, smoothness: float, start: Array, tolerance: float = 1e-9) -> Smooth:
+        def objective(log_force: Array) -> tuple[float, Array, Array]:
+            rough = self.differences @ log_force
+            fit, slope, weights = _log_likelihood(self.seen, log_force)
+            return (
+                smoothness * rough @ rough / 2 - fit,
+                smoothness * rough @ self.differences - slope,
+                weights,
+            )
 
-    def _loss(self, log_force: Array, smoothness: float) -> float:
-        """Minus twice the penalised log likelihood, up to a constant."""
-        seen, force, rough = self.seen, np.exp(log_force), self.differences @ log_force
-        if seen.initial:
-            hazard = force * seen.widths
-            fit = seen.deaths @ np.log(-np.expm1(-hazard)) - (seen.exposure - seen.deaths) @ hazard
-        else:
-            fit = seen.deaths @ log_force - seen.exposure @ force
-        return float(smoothness * rough @ rough - 2 * fit)
+        return minimise_smooth(objective, smoothness * self.bands, start, tolerance)
 
-    def _derivatives(self, log_force: Array) -> tuple[Array, Array]:
-        """The log likelihood's slope and curvature at each age."""
-        seen, force = self.seen, np.exp(log_force)
-        if not seen.initial:
-            return seen.deaths - seen.exposure * force, seen.exposure * force
-        hazard = force * seen.widths
-        q = -np.expm1(-hazard)
-        dying, living = seen.deaths * hazard * (1 - q) / q, (seen.exposure - seen.deaths) * hazard
-        return dying - living, living + dying * (hazard / q - 1)
+
+def _log_likelihood(seen: Observed, log_force: Array) -> tuple[float, Array, Array]:
+    """Up to a constant; with its slope and curvature at each age."""
+    force = np.exp(log_force)
+    if not seen.initial:
+        expected = seen.exposure * force
+        return seen.deaths @ log_force - expected.sum(), seen.deaths - expected, expected
+    hazard = force * seen.widths
+    q = -np.expm1(-hazard)
+    dying, living = seen.deaths * hazard * (1 - q) / q, (seen.exposure - seen.deaths) * hazard
+    return seen.deaths @ np.log(q) - living.sum(), dying - living, living + dying * (hazard / q - 1)

@@ -6,6 +6,7 @@ The constants here and in `spread` were chosen by forecasting the past of eight 
 import numpy as np
 
 from core.arrays import Array
+from core.estimation import bands_of, minimise_smooth
 from core.forecast.blend.past import Past
 
 #: The standard deviations, in years of age, over which the slope and the last year's level are smoothed.
@@ -70,12 +71,11 @@ def _graduated(past: Past, deaths: Array, exposure: Array) -> Array:
     seen = exposure > 0
     crude = np.interp(middles, middles[seen], np.log((deaths[seen] + 0.1) / exposure[seen]))
     # A tenth of a death holds the curve where a whole stretch of ages has none.
-    anchor, level = 0.1 / size, crude
-    for _ in range(50):
-        expected = exposure * np.exp(level)
-        score = deaths - expected - penalty @ level + anchor * (crude - level)
-        step = np.linalg.solve(penalty + np.diag(expected + anchor), score)
-        level = level + step / max(np.abs(step).max() / 2, 1)
-        if np.abs(step).max() < 1e-3:
-            break
-    return level
+    anchor = 0.1 / size
+
+    def objective(level: Array) -> tuple[float, Array, Array]:
+        expected, push, away = exposure * np.exp(level), penalty @ level, level - crude
+        value = level @ (push / 2 - deaths) + expected.sum() + anchor * away @ away / 2
+        return value, push + expected - deaths + anchor * away, expected + anchor
+
+    return minimise_smooth(objective, bands_of(penalty, 2), crude, 1e-4).at
