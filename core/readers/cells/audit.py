@@ -10,7 +10,7 @@ from core.readers.cells.plan import ROLES, Plan
 from core.readers.describe import listed
 from core.readers.language.labels import parse_age, parse_period, parse_sex
 from core.readers.language.numbers import digits_of
-from core.readers.language.words import WHOLE, fold
+from core.readers.language.words import WHOLE, fold, is_unknown
 from core.readers.log import Log, lines_in_words
 from core.readers.tables.figures import Figures
 from core.readers.tables.table import Field, Table
@@ -29,6 +29,11 @@ def audit(table: Table, plan: Plan, cells: pd.DataFrame, faulty: list[Array], lo
         if unused and (looks := _looks_like(item, plan, cells)):
             text = f"The column “{item.name}” is not used, but looks like {looks}. What does it hold?"
             log.ask(f"column:{item.name}", text, ROLES, None, item.cells.examples)
+        elif unused and _holds_more_deaths(item, plan, cells):
+            log.warn(
+                f"The column “{item.name}” is not counted. If its deaths are not among those read, "
+                "add them to those in the file."
+            )
     rows = np.flatnonzero(np.isin(table.lines, np.concatenate(faulty))) if faulty else np.empty(0, int)
     if len(rows) and not log.given("duplicates") and (loss := _loss(table, plan, cells, rows)):
         text = f"{loss} would be lost: {lines_in_words(table.lines[rows])} cannot be used. Read the rest?"
@@ -62,6 +67,13 @@ def _looks_like(item: Field, plan: Plan, cells: pd.DataFrame) -> str | None:
     if derived and item.numeric and not heading.measure[0] and _like_probabilities(item, cells):
         return "the probabilities of dying, which are now worked out from the survivors"
     return None
+
+
+def _holds_more_deaths(item: Field, plan: Plan, cells: pd.DataFrame) -> bool:
+    """Deaths by cause are a part of those read, and late reports are not. The file cannot say which."""
+    heading = plan.headings[item]
+    named = heading.measure[0] == "deaths" or is_unknown(item.name)
+    return item.numeric and "deaths" in cells and named and not heading.total
 
 
 def _number_of_levels(item: Field) -> int:

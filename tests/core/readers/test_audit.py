@@ -108,3 +108,14 @@ def test_no_result_turns_on_the_length_of_a_title(layout, reading):
     assert len(shortest) == 1
     for words in (2, 3, 4, 6, 9, 20, 70):
         assert tables(words) == shortest, words
+
+
+@pytest.mark.parametrize(
+    ("text", "column"),
+    [
+        ("age,deaths,deaths late reported,exposure\n60,5,1,900\n61,6,2,800\n", "deaths late reported"),
+        ("Deaths\nage,2018,2019,Unknown\n60,5,6,1\n61,6,7,2\n", "Unknown"),
+    ],
+)
+def test_further_deaths_that_are_not_counted_bring_a_warning(text, column, reading):
+    assert [warning for warning in reading(text).warnings if f"“{column}” is not counted" in warning]
