@@ -27,6 +27,8 @@ _CRISIS = 1.4
 _BAND, _NEIGHBOURS = 20, 15
 #: The fewest years from which to tell what is usual, and the least standard deviation of a year's change.
 _FEWEST, _STEADIEST = 5, 0.005
+#: The standard deviation of a year's change that is assumed where there are fewer.
+_USUAL_STEP = 0.02
 #: The standard deviations tried for a year's lasting step and for its passing error.
 _SIZES = np.geomspace(_STEADIEST, 0.16, 8)
 #: A normal distribution's standard deviation over its median absolute deviation.
@@ -72,8 +74,8 @@ def shock_years(surface: Data | Surface) -> tuple[int, ...]:
 
     A shock rises 4 standard deviations, or by 40%, above the last ordinary year plus the local trend. It ends
     within 7 years or runs to the end of the data. In 1918-1919 and 2020-2022 it is enough that one year lies
-    higher than the years before it would foretell once in a hundred times. Chance in the deaths is allowed
-    for.
+    higher than the years before it would foretell once in a hundred times; with fewer than 5 of those, that
+    it lies some 5% above the last. Chance in the deaths is allowed for.
 
     >>> from core.data import load
     >>> 1918 in shock_years(load("us-ssa").data.select("female"))
@@ -89,8 +91,6 @@ def _shock_years(surface: Surface) -> tuple[int, ...]:
         return ()
     surface = surface.take(rows=complete)
     surface = surface.take(columns=np.asarray((surface.rates > 0).any(axis=0)))
-    if surface.years.size <= _FEWEST:
-        return ()
     found = set(_leaps(surface.years, *_level(surface, _BAND)))
     for pandemic in _PANDEMICS:
         found |= set(_struck(surface, pandemic, found))
@@ -126,14 +126,18 @@ def _struck(surface: Surface, pandemic: tuple[int, ...], shocks: set[int]) -> li
     """The years of a pandemic that lie above what the ordinary years before each foretold."""
     before = np.flatnonzero((surface.years < pandemic[0]) & ~surface.holds(shocks))[-2 * _NEIGHBOURS :]
     during = np.flatnonzero(surface.holds(pandemic))
-    if before.size < _FEWEST or not during.size:
+    if not before.size or not during.size:
         return []
     surface = surface.take(columns=np.append(before, during))
     level, noise = _level(surface, np.inf)
     ordinary, raised = list(range(before.size)), {}
     for column in range(before.size, level.size):
         used = [*ordinary, column]
-        score = _surprise(surface.years[used], level[used], noise[used])
+        if before.size < _FEWEST:
+            last = before.size - 1
+            score = (level[column] - level[last]) / np.sqrt(_USUAL_STEP**2 + noise[column] + noise[last])
+        else:
+            score = _surprise(surface.years[used], level[used], noise[used])
         if score > _PANDEMIC_STAY:
             raised[int(surface.years[column])] = score
         elif score > -_PANDEMIC_STAY:

@@ -15,6 +15,8 @@ from core.forecast.surface import Surface
 
 #: Two years give a trend, and the world's steadies it.
 _FEWEST_YEARS = 2
+#: A trend over fewer years than this is mostly the luck of its first and last winter.
+_CREDIBLE_SPAN = 4
 #: The births a year of a population known by rates alone: at least, and at most, when the rates are smooth.
 _BIRTHS = 100.0, 1e6
 #: The median of a squared standard normal.
@@ -53,7 +55,12 @@ class Past:
     @cached_property
     def interval(self) -> float:
         """The usual number of years from one observation to the next."""
-        return float(np.median(np.diff(self.surface.years)))
+        return float(np.median(np.diff(self.surface.years))) if self.surface.years.size > 1 else 1.0
+
+    def credibility(self, ignoring: Collection[int] = ()) -> float:
+        """The weight, from 0 to 1, that the trend of so few years deserves."""
+        years = self.surface.years[~self.surface.holds(ignoring)]
+        return min(float(np.ptp(years)) / _CREDIBLE_SPAN, 1.0) if years.size else 0.0
 
     def weights(self, half_life: float) -> Array:
         """By year. Years that are left out do not count towards the age of the earlier ones."""

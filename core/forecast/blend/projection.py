@@ -5,7 +5,7 @@
 where `own` and `world` are yearly changes in ln m. docs/forecast.md gives each term.
 """
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property, partial
@@ -20,7 +20,7 @@ from core.data import Data, Span
 from core.errors import InputError
 from core.forecast.blend.centre import excess, recent_slope, starting_level
 from core.forecast.blend.past import Past, observed, populations
-from core.forecast.blend.shocks import PANDEMIC, shocks_until, without_shocks
+from core.forecast.blend.shocks import PANDEMIC, PANDEMIC_PEAK, shocks_until, without_shocks
 from core.forecast.blend.spread import Spread, heavy_tailed
 from core.forecast.blend.world import LEADERS, World, world_in
 from core.forecast.measures import period_rates, survivors
@@ -42,6 +42,8 @@ _FLATTENS_AFTER, _FLATTENING, _OLD = 20, np.log(2) / 20, 75
 _LASTS_IN_PANDEMIC, _LASTS = 0.25, 0.6
 #: Where the world's trend is not yet known, the population's own stands in, with this half-life in years.
 _LONG_MEMORY = 20.0
+#: A population is far behind if its log rates typically exceed the leaders' by this: threefold.
+_FAR_BEHIND = np.log(3)
 
 
 @dataclass(frozen=True, eq=False)
@@ -227,7 +229,8 @@ def recommended(
 
     world = world_in(origin, surface.sex, past.middles)
     world_slope = world.slope if world else recent_slope(own, _LONG_MEMORY, np.zeros(surface.ages.size))
-    own_slope = _shared_slope(ordinary, look_back, world_slope)
+    credibility = own.credibility(() if keep_shocks else PANDEMIC_PEAK)
+    own_slope = world_slope + credibility * (_shared_slope(ordinary, look_back, world_slope) - world_slope)
     slope = borrow * world_slope + (1 - borrow) * own_slope
     level, level_error = starting_level(own, slope)
     level = level + slope * (surface.centres[-1] - own.surface.centres[-1])
@@ -240,6 +243,7 @@ def recommended(
     closing = closure_for(surface.ages, surface.widths, surface.sex, closure)
     notes += (
         _trend_note(len(pasts) > 1, look_back, borrow, world),
+        *_limits(credibility if world else 1, lag),
         *shock_note(shocks),
         *_start_caution(past, own if raised else None, lasts, exclude),
     )
@@ -291,6 +295,19 @@ def _trend_note(both_sexes: bool, look_back: float, borrow: float, world: World 
     return f"The pace starts as {percent(1 - borrow)} of {own}, and {percent(borrow)} of {wider}."
 
 
+def _limits(credibility: float, lag: float) -> Iterator[str]:
+    if credibility < 1:
+        yield (
+            f"There are too few ordinary years for a sure trend, so {percent(1 - credibility)} of the "
+            "population's own is replaced by that of the longest-lived countries."
+        )
+    if lag > _FAR_BEHIND:
+        yield Caution(
+            "Death rates here are far above those of the countries whose trend is borrowed. For such "
+            "populations this forecast has been too hopeful on average, so go by its range."
+        )
+
+
 def _start_caution(
     past: Past, before_shock: Past | None, lasts: float, exclude: Collection[int]
 ) -> list[str]:
@@ -303,8 +320,9 @@ def _start_caution(
             "the excess passes within a few years."
         )
         remedy = f"Assume a full recovery, from {ordinary}"
-    elif years[-1] in PANDEMIC[:3] and past.interval > 1:
-        ordinary, remedy = years[-2], f"Start from {years[-2]}" if years.size > 2 else ""
+    elif years[-1] in PANDEMIC_PEAK and (past.interval > 1 or years[0] in PANDEMIC_PEAK):
+        ordinary = years[-2]
+        remedy = f"Start from {ordinary}" if years.size > 2 and ordinary not in PANDEMIC else ""
         text = f"The forecast starts from {years[-1]}, a pandemic year, so it may be too gloomy."
     else:
         return []

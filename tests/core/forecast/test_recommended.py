@@ -77,6 +77,28 @@ def test_a_pandemic_is_neither_a_trend_nor_forgotten():
     assert api.hindsight(during, US["data"].select("total", US["groups"])).held(80).all()
 
 
+@pytest.mark.parametrize("years", [(2017, 2021), (2019, 2021), (2018, 2020), (2018, 2023), (2021, 2023)])
+def test_a_short_series_does_not_take_the_pandemic_for_its_trend(years):
+    data = steady(first=1990, last=2023)
+    for year, factor in {2020: 1.15, 2021: 1.2, 2022: 1.08}.items():
+        data = changed(data, f"year == {year}", deaths=lambda deaths, factor=factor: factor * deaths)
+    fan = api.death_rates(recommended(data.within(years=years)), 70, years=[2035])
+    assert fan.centre[0] == pytest.approx(np.exp(A[20] - 0.02 * (2035 - 1990)), rel=0.08)
+
+
+@pytest.mark.parametrize(("excess", "is_raised"), [(0.005, False), (0.05, True)])
+def test_an_ordinary_year_after_the_pandemic_is_not_called_raised(excess, is_raised):
+    data = changed(steady(last=2023), "2020 <= year <= 2022", deaths=lambda deaths: 1.15 * deaths)
+    future = recommended(changed(data, "year == 2023", deaths=lambda deaths: (1 + excess) * deaths))
+    assert any("still raised" in caution for caution in api.cautions(future)) == is_raised
+
+
+@pytest.mark.parametrize(("country", "is_warned"), [("Nigeria", True), ("Poland", False)])
+def test_a_population_far_behind_the_leaders_is_warned_of(country, is_warned):
+    future = recommended(load("world").data, "male", groups={"country": country})
+    assert any("too hopeful" in caution for caution in api.cautions(future)) == is_warned
+
+
 def test_a_past_shock_leaves_no_trace():
     struck = changed(steady(), "year == 2005", deaths=lambda deaths: 1.5 * deaths)
     future = recommended(struck)

@@ -24,5 +24,12 @@ def test_iceland_was_struck_in_2022_and_australia_not_by_2021(tidy, sex):
     assert shock_years(panel.select(sex, {"country": "Australia"})) == ()
 
 
+def test_a_short_series_shows_a_pandemic_only_if_there_was_one():
+    samples = [counts(index(5, seed=seed), 2e3, seed, 2018) for seed in range(50)]
+    struck = (changed(data, "2020 <= year <= 2021", deaths=lambda d: 1.2 * d) for data in samples)
+    assert sum(bool(shock_years(data)) for data in samples) <= 4
+    assert all({2020, 2021} <= set(shock_years(data)) for data in struck)
+
+
 def test_a_chance_rise_in_2020_is_no_shock():
     assert shock_years(case("no_shock")) == ()
