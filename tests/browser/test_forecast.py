@@ -45,4 +45,4 @@ def test_a_forecast_saved_as_a_scale_is_offered_on_the_compare_page(visit):
     user = visit("/forecast?model=long-term&sex=male&tab=improvement").slide("long_term_rate", 3)
     user.click("Save as an improvement scale").page.get_by_text("Saved as").wait_for()
     user.open("/compare?data=denmark&sex=male&standard=soa-636&tab=standard")
-    assert "improved over time" in user.choose("improvement", "Improvement of men").page.inner_text("#page")
+    assert "improved over time" in user.choose("improvement", "improvement (Towards").page.inner_text("#page")

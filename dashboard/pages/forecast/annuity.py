@@ -89,7 +89,7 @@ def draw(ctx: Context) -> Panel:
             ),
             *into_value(ctx),
         ],
-        f"For {fans.who(ctx)}, a pension of 1 a year {term}, starting in {year}, is worth {value:.2f} at "
+        f"A pension of 1 a year {term}, starting in {year}, is worth {value:.2f} at "
         f"{ctx[INTEREST]:g}% interest. In one future in 200 it costs more than {stressed:.2f}.",
         [
             Figure(_VALUE, f"{value:.2f}", f"95% range {fans.range_of(now.fan, '.2f')}"),

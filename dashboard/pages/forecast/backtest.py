@@ -149,7 +149,7 @@ def draw(ctx: Context) -> Panel:
     rolling = ctx.result(JOB)
     return Panel(
         [chart, Run(JOB) if rolling is None else _table(ctx, rolling), record.table()],
-        f"A forecast made in {cut_off} would have put {name} for {fans.who(ctx)} at "
+        f"A forecast made in {cut_off} would have put {name} at "
         f"{result.fan.centre[-1]:.1f} years in {year}; it was {result.observed[-1]:.1f}. "
         f"{_verdict(ctx, result, fan.centre[0], seen[known])}",
         [

@@ -24,17 +24,9 @@ def age_of(ctx: Context) -> int:
     return int(closure.ages[future.row_of(np.clip(ctx[settings.AGE], closure.ages[0], highest))])
 
 
-def who(ctx: Context, other: Selection | None = None) -> str:
-    """The population, as every answer names it: "men (Denmark)"."""
-    selection = other or ctx.selection
-    if selection.groups.get("country", "all") != "all":
-        return selection.label.replace(", ", " (", 1) + ")" if ", " in selection.label else selection.label
-    return f"{selection.label or 'this population'} ({selection.dataset.name.split(',')[0]})"
-
-
-def base_of(plan: Plan) -> str:
-    """The years behind a forecast: "1974–2012"."""
-    return wording.span(plan.base.years[0], plan.base.last_year) if plan.base else "the published parameters"
+def subject(selection: Selection, plan: Plan) -> str:
+    """The population and the years behind a forecast: "Denmark, men, 1974–2012"."""
+    return selection.named((int(plan.base.years[0]), plan.base.last_year) if plan.base else None)
 
 
 def is_cohort(ctx: Context) -> bool:

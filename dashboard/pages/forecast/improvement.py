@@ -28,7 +28,7 @@ _DECADE = 10
 
 def draw(ctx: Context) -> Panel:
     plan, past, notes = ctx.given(settings.plan), None, []
-    future, who = plan.future, fans.who(ctx)
+    future = plan.future
     if plan.base:
         try:
             past = plan.smoothed(tuple(map(int, ctx[settings.EXCLUDE])))
@@ -57,7 +57,7 @@ def draw(ctx: Context) -> Panel:
         for when, fall in periods.items()
     ]
     first_and_last = " and ".join(dict.fromkeys([told[0], told[-1]]))
-    name = f"Improvement of {who}: {record.NAMES[ctx[settings.MODEL]]}, from {future.origin}"
+    name = f"{fans.subject(ctx.selection, plan)}: improvement ({record.NAMES[ctx[settings.MODEL]]})"
     return Panel(
         [
             chart,
@@ -68,7 +68,7 @@ def draw(ctx: Context) -> Panel:
                 lambda: scale.to_csv(float_format="%.6f").encode(),
             ),
         ],
-        f"For {who}, the chance of dying at the typical age shows {first_and_last}. "
+        f"The chance of dying at the typical age shows {first_and_last}. "
         "Blue marks a fall, and orange a rise.",
         [
             Figure(

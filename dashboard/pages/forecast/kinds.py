@@ -33,9 +33,10 @@ def _wider(future: Recommended) -> str:
 
 
 def _story(future: Recommended) -> str:
+    years = min(future.look_back, future.surface.last_year - future.surface.years[0] + 1)
     return (
         f"The forecast starts from the death rates of {future.origin}. At first they move at a mix of this "
-        f"population's own pace over the last {future.look_back:g} years "
+        f"population's own pace over the last {years:g} years "
         f"({wording.percent(1 - future.borrow)}) and that of {_wider(future)}"
         f"{', which gradually takes over' if future.borrow else ''}. "
         "The ranges are as wide as the errors that this method would have made in the past."
@@ -74,7 +75,7 @@ KINDS = {
         "In step with a group (Li-Lee)",
         li_lee,
         ("among", "keep_shocks"),
-        lambda future: f"On the group's trend of {wording.span(*future.surface.years[[0, -1]])}",
+        lambda future: "On the group's trend of those years",
         lambda future: (
             "The populations of a group, such as women and men or several countries, share one trend. Each "
             "may stray from it for a while, but then settles at a steady distance. So their forecasts never "

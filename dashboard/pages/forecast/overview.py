@@ -18,11 +18,11 @@ def overview(ctx: Context) -> Overview:
     fan = fans.expectancy(ctx, plan, _years(future, cohort), cohort)
     start, end = fan.centre[[0, -1]]
     name = fans.expectancy_name(future, age, cohort)
-    premise = "In the published forecast"
+    subject, premise = fans.subject(ctx.selection, plan), "In the published forecast"
     if isinstance(plan, KindPlan):
         premise = KINDS[plan.kind].premise(future)
     elif plan.base:
-        premise = f"If the trend of {fans.base_of(plan)} continues"
+        premise = "If the trend of those years continues"
     verb = "goes" if f"{start:.1f}" == f"{end:.1f}" else "rises" if end > start else "falls"
     fall = float(np.median(future.improvement))
     period = fans.expectancy(ctx, plan, _years(future)) if cohort else fan
@@ -35,7 +35,7 @@ def overview(ctx: Context) -> Overview:
         what = fans.expectancy_name(future, future.ages[0])
         notes.append(f"The fitted ages do not cover all of life, so e0_end in an export is the {what}.")
     return Overview(
-        f"{premise}, {name} for {fans.who(ctx)} {verb} from {start:.1f} years in {future.origin} to "
+        f"{subject}. {premise}, {name} {verb} from {start:.1f} years in {future.origin} to "
         f"{end:.1f} in {future.end}, with a 95% range of {fans.range_of(fan)}.",
         [
             Figure(f"In {future.origin}", f"{start:.1f} years", fans.sentence(name)),
@@ -57,6 +57,7 @@ def overview(ctx: Context) -> Overview:
         notes,
         [_advice(ctx, caution) for caution in warnings],
         _used(plan),
+        subject,
     )
 
 

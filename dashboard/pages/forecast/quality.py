@@ -8,7 +8,7 @@ import pandas as pd
 
 from core.data import Data
 from core.forecast import MODELS, compare_models, residuals, variance_explained
-from dashboard.pages.forecast import fans, fits, scope, settings
+from dashboard.pages.forecast import fits, scope, settings
 from dashboard.pages.forecast.fits import Fitting
 from dashboard.viewmodel import (
     Axis,
@@ -51,10 +51,6 @@ def _views(ctx: Context) -> list[Option]:
 
 
 VIEW = Choice("fit_view", "Show", "Ways to look at the fit.", "parameters", tabs=("fit",), options=_views)
-
-
-def _subject(ctx: Context) -> str:
-    return f"{fans.who(ctx)} in {fans.base_of(ctx.given(settings.plan))}"
 
 
 def _figures(ctx: Context) -> list[Figure]:
@@ -103,7 +99,7 @@ def _parameters(ctx: Context) -> Panel:
             )
     return Panel(
         [Text(f"{model.formula}. Constraints: {model.constraints}."), *charts],
-        f"For {_subject(ctx)}, the model builds the death rate of every age and year from a few curves. The "
+        "The model builds the death rate of every age and year from a few curves. The "
         "forecast continues the index and holds the pattern by age.",
         _figures(ctx) if plan.fitting else (),
     )
@@ -128,7 +124,7 @@ def _residuals(ctx: Context) -> Panel:
                 [heatmap],
             )
         ],
-        f"For {_subject(ctx)}, orange cells had more deaths than the model says, and blue ones fewer. A good "
+        "Orange cells had more deaths than the model says, and blue ones fewer. A good "
         "fit looks like noise; diagonal stripes are generations that it misses.",
         _figures(ctx),
     )
@@ -151,7 +147,7 @@ def _explained(ctx: Context) -> Panel:
                 [bars],
             )
         ],
-        f"For {_subject(ctx)}, the model accounts for over 90% of the variation over time at "
+        f"The model accounts for over 90% of the variation over time at "
         f"{(shares > 0.9).sum()} of {shares.size} ages. It does worst at "
         f"age {labels[worst]}, with {max(shares[worst], 0):.0%}.",
         _figures(ctx),
@@ -188,7 +184,7 @@ def _models(ctx: Context) -> Panel:
     many = ctx.given(settings.model_plan).fit.cells.used.size > _MANY_CELLS
     result = ctx.result(JOB) if many else _compare(ctx)
     if result is None:
-        return Panel([Run(JOB)], f"Fitting every model to {_subject(ctx)} takes a few seconds.")
+        return Panel([Run(JOB)], "Fitting every model takes a few seconds.")
     frame = pd.DataFrame(result["table"])
     frame.insert(1, "name", [MODELS[name].name for name in frame["model"]])
     frame["bic_behind"] = frame["bic"] - frame["bic"].min()
@@ -219,7 +215,7 @@ def _models(ctx: Context) -> Panel:
             table,
             *([Links("Some of the models are made for pension ages:", pension)] if first < usual[0] else []),
         ],
-        f"Allowing for its number of parameters, {best} describes {_subject(ctx)} best. That does not make "
+        f"Allowing for its number of parameters, {best} describes these years best. That does not make "
         "it the best forecaster: see the backtest.",
         _figures(ctx),
         notes=[f"In the comparison: {note}" for note in result["notes"]],

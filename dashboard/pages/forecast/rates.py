@@ -53,7 +53,7 @@ def draw(ctx: Context) -> Panel:
             ),
             Chart("rates_by_age", "Death rates by age", Axis("Age"), _RATE, over_ages, half=True),
         ],
-        f"At age {label} the death rate for {fans.who(ctx)} {'falls' if change < 0 else 'rises'} from "
+        f"At age {label} the death rate {'falls' if change < 0 else 'rises'} from "
         f"{_number(first)} to {_number(final)} per 1,000 between {future.origin} and {future.end}.",
         [
             Figure(f"In {future.origin}", _number(first), "Deaths per 1,000 a year"),

@@ -37,7 +37,7 @@ def draw(ctx: Context) -> Panel:
     )
     return Panel(
         [chart],
-        f"For {fans.who(ctx)}, {100 * before:.0f} of 100 {who} reach {landmark:g} at the death rates of "
+        f"Of 100 {who}, {100 * before:.0f} reach {landmark:g} at the death rates of "
         f"{future.origin}, and {100 * fan.centre[later]:.0f} do {then}.",
         [
             Figure(

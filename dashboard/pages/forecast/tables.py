@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from core.forecast import Outlook, central_tables
-from dashboard.pages.forecast import annuity, fans, settings
+from dashboard.pages.forecast import annuity, settings
 from dashboard.pages.forecast.overview import overview
 from dashboard.viewmodel import Choice, Column, Context, Download, Panel, Tab, Table
 
@@ -48,7 +48,7 @@ def draw(ctx: Context) -> Panel:
                 "Life tables for every year (CSV)", "forecast-life-tables.csv", lambda: _every_year(future)
             ),
         ],
-        f"The central forecast for {fans.who(ctx)}, from {first} to {future.end}. Each column is the life "
+        f"The central forecast from {first} to {future.end}. Each column is the life "
         "table of one calendar year, without any later improvement.",
         ctx.given(overview).figures,
     )

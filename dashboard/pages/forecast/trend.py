@@ -50,7 +50,7 @@ def _by_age(ctx: Context) -> Panel:
     typical = float(np.median(fall))
     return Panel(
         [chart],
-        f"From {future.origin} to {future.end} death rates for {fans.who(ctx)} "
+        f"From {future.origin} to {future.end} death rates "
         f"{'fall' if typical >= 0 else 'rise'} by {abs(typical):.1%} a year at the typical age.",
     )
 
@@ -79,8 +79,8 @@ def _indices(ctx: Context) -> Panel:
     )
     return Panel(
         [*charts, *([_base_periods(ctx, plan)] if plan.fitting else [])],
-        f"The index sums up a year's mortality at all ages. For {fans.who(ctx)} it {direction} by "
-        f"{abs(future.drift):.3g} a year in {fans.base_of(plan)}, and the forecast continues that line to "
+        f"The index sums up a year's mortality at all ages. It {direction} by "
+        f"{abs(future.drift):.3g} a year on average, and the forecast continues that line to "
         f"{future.end}.",
         [
             Figure("Yearly change (drift)", wording.number(future.drift), se),

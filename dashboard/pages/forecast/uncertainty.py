@@ -95,7 +95,7 @@ def _bootstrap(ctx: Context) -> Panel:
     if result is None:
         return Panel(
             [Run(JOB), chart(fans.fan_series(fans.expectancy(ctx, plan)))],
-            f"The fan for {fans.who(ctx)} to {future.end} takes the fitted parameters as exact. A bootstrap "
+            f"The fan to {future.end} takes the fitted parameters as exact. A bootstrap "
             "refits the model to resampled data, to show how much their error adds.",
             ctx.given(overview).figures,
         )
@@ -119,7 +119,7 @@ def _bootstrap(ctx: Context) -> Panel:
     ]
     return Panel(
         [chart(series)],
-        f"With the error of the parameters, the 95% range of {name} for {fans.who(ctx)} in {future.end} "
+        f"With the error of the parameters, the 95% range of {name} in {future.end} "
         f"is {widths['both']:.1f} years wide, against {widths['trend']:.1f} without it.",
         [
             Figure(label, fans.range_of(found[source]), f"95% range in {future.end}")
@@ -184,7 +184,7 @@ def _sources(ctx: Context) -> Panel:
                 {"age": Column("Age")} | columns | {"share": Column("Covered by the fan", ".0%")},
             ),
         ],
-        f"The fan shows the error in forecasting the index. In {what} for {fans.who(ctx)}, that is "
+        f"The fan shows the error in forecasting the index. In {what}, that is "
         f"{first.expectancy_share:.0%} of the whole error in {years[0]} and {last.expectancy_share:.0%} in "
         f"{future.end}. Single ages are less well covered.",
         [

@@ -78,8 +78,8 @@ def draw(ctx: Context) -> Panel:
     together = KINDS[own.kind].coherence if isinstance(own, KindPlan) and one_population else ""
     return Panel(
         blocks,
-        f"In {year} {what} is forecast at {ends[0]:.1f} years for {fans.who(ctx)}, against {ends[1]:.1f} "
-        f"for {fans.who(ctx, other)}.",
+        f"In {year} {what} is forecast at {ends[0]:.1f} years ({fans.subject(ctx.selection, own)}), "
+        f"against {ends[1]:.1f} ({fans.subject(other, plan)}).",
         [*figures, Figure("Gap", f"{abs(ends[0] - ends[1]):.1f} years", f"In {year}")],
         [
             together or "The two are forecast separately, so nothing stops them drifting apart or crossing.",

@@ -45,7 +45,7 @@ def draw(ctx: Context) -> Panel:
     gap = fan.centre[-1] - baseline.centre[-1]
     return Panel(
         [chart],
-        f"If mortality changes at {pace}% of the forecast pace, {name} for {fans.who(ctx)} is "
+        f"If mortality changes at {pace}% of the forecast pace, {name} is "
         f"{fan.centre[-1]:.1f} years in {future.end}, against {baseline.centre[-1]:.1f} in the baseline.",
         [
             Figure(

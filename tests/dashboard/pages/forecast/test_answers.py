@@ -2,6 +2,7 @@
 
 import pytest
 
+from core.forecast import observed_expectancy
 from tests.core.forecast.populations import case
 from tests.links import export, view
 
@@ -25,7 +26,13 @@ def test_a_young_open_group_starts_within_the_error_that_is_warned_of(name, allo
     shown = view(f"forecast?horizon=30{model}", case(name))
     assert f"may be out by {allowed} years" in shown.warnings[0]
     assert float(shown.figures[0].value.split()[0]) == pytest.approx(88.6, abs=allowed)
-    assert shown.overview.summary["e0_end"] == pytest.approx(92.1, abs=2)
+    # The truth is 92.1. The trend within the group is unknown, which adds to the error of the start.
+    assert shown.overview.summary["e0_end"] == pytest.approx(92.1, abs=allowed + 0.4)
+
+
+@both
+def test_an_open_group_from_85_gives_the_true_future(model):
+    assert summary(f"horizon=30{model}", case("open_85"))["e0_end"] == pytest.approx(92.1, abs=0.35)
 
 
 def test_m7_takes_a_base_period_that_gives_a_sound_annuity():
@@ -42,7 +49,10 @@ def test_m7_keeps_all_years_where_they_do_no_harm(tidy):
 def test_japanese_women_go_on_improving(tidy):
     women = tidy("hmd_panel").select("female", {"country": "Japan"})
     assert summary("model=rh", women)["expectancy_end"] == pytest.approx(42, abs=3)  # as other models give
-    assert summary("model=recommended&age=55", women)["expectancy_end"] > 33.7  # as last observed
+    # The recommended forecast weighs recent years, in which progress slowed.
+    seen = observed_expectancy(women.within(years=(1999, 2019)))[:, 55]
+    gain = summary("model=recommended&age=55", women)["expectancy_end"] - 33.7
+    assert (seen[-1] - seen[-11]) / 10 < gain / 50 < (seen[-1] - seen[0]) / 20
 
 
 @pytest.mark.parametrize("model", ["m7", "recommended"])

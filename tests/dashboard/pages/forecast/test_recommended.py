@@ -50,7 +50,7 @@ def test_the_sliders_reach_core_with_both_sexes():
 def test_every_tab_names_its_population_and_works_or_says_why_not(tab, model, data, place):
     shown = view(f"forecast?model={model}&sex=male&data={data}&tab={tab}&paths=200")
     assert not shown.ctx.problems
-    assert f"men ({place})" in shown.answer and re.search(r"\b20\d\d\b", shown.answer)
+    assert re.search(rf"{place}, men, \d{{4}}–20\d\d", shown.answer)
     refusals = [one.text for one in shown.panel.blocks if isinstance(one, Text) and one.warning]
     assert shown.overview
     assert ["not a single fitted model" in text for text in refusals] == (
