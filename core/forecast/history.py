@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator
 from functools import lru_cache
-from statistics import median
+from math import dist, sqrt
+from statistics import fmean, median
 
 import numpy as np
 from scipy.special import ndtr, ndtri, softmax
@@ -103,7 +104,10 @@ def _leaps(years: Array, level: Array, noise: Array) -> Iterator[int]:
     last = 0
     while last < years.size - 1 and years.size > _LONGEST_SHOCK:
         near = changes[max(min(last, changes.size - _NEIGHBOURS) - _NEIGHBOURS, 0) : last + _NEIGHBOURS]
-        trend, spread = _usual(near)
+        trend, spread = _usual(near.tolist())
+        if (changes[last] - trend) * sqrt(years[last + 1] - years[last]) <= _STAY * spread:
+            last += 1
+            continue
         ahead = slice(last + 1, last + 2 + _LONGEST_SHOCK)
         gaps = years[ahead] - years[last]
         ordinary = level[last]
@@ -161,11 +165,13 @@ def _surprise(years: Array, level: Array, noise: Array) -> float:
     return float(-ndtri(softmax(likelihood) @ ndtr(-scores[:, -1])))
 
 
-def _usual(changes: Array) -> tuple[float, float]:
+def _usual(changes: list[float]) -> tuple[float, float]:
     """The mean and standard deviation of the yearly changes, without the leaps into and out of shocks."""
-    distance = np.abs(changes - median(changes.tolist()))
-    usual = changes[distance <= _START * _SD_PER_MAD * median(distance.tolist())]
-    return float(usual.mean()), max(float(usual.std(ddof=1)), _STEADIEST)
+    middle = median(changes)
+    limit = _START * _SD_PER_MAD * median([abs(change - middle) for change in changes])
+    usual = [change for change in changes if abs(change - middle) <= limit]
+    mean = fmean(usual)
+    return mean, max(dist(usual, [mean] * len(usual)) / sqrt(len(usual) - 1), _STEADIEST)
 
 
 def _level(surface: Surface, band: float) -> tuple[Array, Array]:

@@ -216,14 +216,15 @@ def recommended(
     population, *other_sex = sexes = populations(data, sex, tuple((groups or {}).items()))
     base = population.within(years=years)
     base = base if years else base.within(years=base.usual_years)
-    chosen_ages = ages or MODELS["lc-svd"].usual_ages(base)
+    usual_ages = MODELS["lc-svd"].usual_ages(base)
+    chosen_ages = ages or usual_ages
     chosen = (chosen_ages[0], chosen_ages[1]), (base.years[0], base.years[-1]), tuple(exclude)
     past, notes = observed(population, *chosen)
     surface, pasts = past.surface, [past]
     for other in other_sex:
         with suppress(InputError):
             pasts.append(observed(other, chosen[0], (surface.years[0], surface.years[-1]), chosen[2])[0])
-    leaps = () if keep_shocks else shocks_until(sexes[: len(pasts)], chosen[0], surface.years[-1], chosen[2])
+    leaps = () if keep_shocks else shocks_until(sexes[: len(pasts)], usual_ages, surface.years[-1], chosen[2])
     shocks, raised, ordinary = without_shocks(tuple(pasts), leaps)
     own, origin = ordinary[0], int(surface.centres[-1])
 

@@ -8,11 +8,13 @@ import numpy as np
 
 from core.forecast import Fan, Outlook, life_expectancy
 from dashboard.pages.forecast import scope, settings
-from dashboard.pages.forecast.fits import ModelPlan, Plan
+from dashboard.pages.forecast.fits import KindPlan, ModelPlan, Plan
 from dashboard.viewmodel import Array, Axis, Band, Context, Line, Points, Selection, Shade, colours, wording
 
 #: A simulated fan is worked out at these shares of the way to the horizon: closely where it opens fastest.
 _KNOTS = np.array([0, 0.02, 0.08, 0.18, 0.33, 0.52, 0.75, 1])
+#: An exact fan is worked out to the next multiple of so many years, which serves the horizon's next steps.
+_STRIDE = 25
 _OPACITY = {95: 0.13, 80: 0.2, 50: 0.3}
 
 
@@ -59,6 +61,9 @@ def expectancy(ctx: Context, plan: Plan, years: Sequence[int] | None = None, coh
     future = plan.future
     if years is None and (cohort or not future.has_exact_ranges):
         years = knots(future.origin, future.end)
+    if years is None and isinstance(plan, KindPlan):
+        longer = plan.projected(horizon=_STRIDE * math.ceil(plan.options["horizon"] / _STRIDE))
+        return longer.ask(life_expectancy, ctx.given(age_of)).take(slice(future.years.size))
     return plan.ask(life_expectancy, ctx.given(age_of), cohort=cohort, years=years, **settings.draws(ctx))
 
 

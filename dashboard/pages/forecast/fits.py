@@ -140,7 +140,8 @@ class KindPlan(Plan):
         return ages, "none" if grouped(self.data, ages, "none").ages.size == seen.ages.size else "five"
 
     def projected(self, **changes: Any) -> "KindPlan":
-        return replace(self, options={**self.options, **changes})
+        options = {**self.options, **changes}
+        return self if options == self.options else replace(self, options=options)
 
     def refitted(self, **changes: Any) -> "KindPlan":
         return self.projected(**changes)

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from core.forecast import Outlook, auto_fit, auto_forecast, cautions, life_expectancy
-from dashboard.pages.forecast import fans, record, settings
+from dashboard.pages.forecast import fans, record, scope, settings
 from dashboard.pages.forecast.fits import KindPlan, ModelPlan, Plan
 from dashboard.pages.forecast.kinds import KINDS
 from dashboard.viewmodel import Advice, Code, Context, Figure, Overview, Script, Selection, Used, wording
@@ -56,7 +56,7 @@ def overview(ctx: Context) -> Overview:
         _code(ctx, plan, age, cohort),
         notes,
         [_advice(ctx, caution) for caution in warnings],
-        _used(plan),
+        _used(ctx, plan),
         subject,
     )
 
@@ -66,7 +66,7 @@ def _years(future: Outlook, cohort: bool = False) -> tuple[int, int] | None:
     return None if future.has_exact_ranges and not cohort else (future.origin, future.end)
 
 
-def _used(plan: Plan) -> Used | None:
+def _used(ctx: Context, plan: Plan) -> Used | None:
     """What the forecast took from the population."""
     base = plan.base
     if base is None:
@@ -74,7 +74,7 @@ def _used(plan: Plan) -> Used | None:
     deaths = base.deaths
     if deaths is not None and isinstance(plan, ModelPlan):
         deaths = deaths[plan.fit.cells.used]
-    every = plan.surface.within(years=(base.years[0], base.last_year)).years
+    every = ctx.given(scope.whole).within(years=(base.years[0], base.last_year)).years
     return Used(
         deaths=None if deaths is None else float(np.nansum(deaths)),
         ages=(base.ages[0], base.ages[-1] + max(base.widths[-1] - 1, 0)),
