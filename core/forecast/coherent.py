@@ -197,7 +197,8 @@ def _shared_years(data: Counts, chosen: dict[str, str], among: str | None, surfa
         years = years[(years >= spans["min"].max()) & (years <= spans["max"].min())]
     if years.size < _FEWEST_YEARS:
         raise InputError(
-            f"Li-Lee needs {_FEWEST_YEARS} single years that all populations have. Use Lee-Carter."
+            f"Li-Lee needs {_FEWEST_YEARS} single years that all populations have. "
+            "Use the recommended forecast."
         )
     return years
 

@@ -11,6 +11,7 @@ import numpy as np
 from core.arrays import Array
 from core.closure import Closure
 from core.errors import InputError
+from core.forecast.blend.projection import recommended
 from core.forecast.defaults import usual_fit
 from core.forecast.fans import Fan, life_expectancy
 from core.forecast.fitting import Fit
@@ -148,11 +149,13 @@ def _candidates(future: Outlook, found: dict[str, str]) -> Iterator[Remedy]:
         yield "Fit five-year age groups", {"grouping": "five"}
     if youngest < _CLOSABLE - 2 * _BAND < _CLOSABLE < seen.ages[-1]:
         yield f"Fit ages {span(youngest, _CLOSABLE)} only", {"ages": (youngest, _CLOSABLE)}
+    same = {"ages": (youngest, int(seen.ages[-1])), "years": (int(seen.years[0]), last)}
     if fitted and seen.deaths is not None:
-        same = {"ages": (youngest, int(seen.ages[-1])), "years": (int(seen.years[0]), last)}
         for model in ("lc-poisson",) if fitted.model.all_ages else ("lc-poisson", "cbd"):
             if model != fitted.model.id:
                 yield f"Use {MODELS[model].name}", {"model": model, **same}
+    if fitted:
+        yield "Use the recommended forecast", {"model": "recommended", **same}
 
 
 def redone(future: Outlook, **change: Any) -> Outlook:
@@ -162,6 +165,8 @@ def redone(future: Outlook, **change: Any) -> Outlook:
     assert isinstance(future, Forecast)
     fitted, jump_off = future.fitted, change.pop("jump_off", future.jump_off)
     assert fitted is not None
+    if change.get("model") == "recommended":
+        return replace(recommended(fitted.surface, ages=change["ages"]), end=future.end)
     return auto_forecast(
         _refitted(fitted, **change) if change else fitted,
         future.end - fitted.last_year,

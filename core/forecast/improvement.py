@@ -98,8 +98,8 @@ def smooth(
     surface = surface.take(columns=~out & (surface.rates > 0).any(axis=0))
     if (surface.spans > 1).any() or surface.years.size < _FEWEST_YEARS or surface.ages.size < 3:
         raise InputError(
-            f"Smoothing needs deaths in {_FEWEST_YEARS} or more single years, at 3 or more ages. "
-            "Take more years or ages, or use Lee-Carter."
+            f"Smoothing needs deaths in {_FEWEST_YEARS} or more single years without a shock, at 3 or more "
+            "ages. Take more years or ages, or use the recommended forecast."
         )
     every = np.arange(surface.years[0], surface.years[-1] + 1)
     deaths, exposure = np.zeros((2, surface.ages.size, every.size))

@@ -320,7 +320,7 @@ def _start_caution(
             f"Mortality was still raised in {years[-1]}. The forecast assumes that {percent(1 - lasts)} of "
             "the excess passes within a few years."
         )
-        remedy = f"Assume a full recovery, from {ordinary}"
+        remedy = f"Assume a full recovery, from {ordinary}" if ordinary > years[0] else ""
     elif years[-1] in PANDEMIC_PEAK and (past.interval > 1 or years[0] in PANDEMIC_PEAK):
         ordinary = years[-2]
         remedy = f"Start from {ordinary}" if years.size > 2 and ordinary not in PANDEMIC else ""

@@ -96,6 +96,8 @@ def _advice(ctx: Context, caution: Any) -> str:
         change["exclude"] = ",".join(sorted({*ctx[settings.EXCLUDE], *map(str, caution.change["exclude"])}))
     if "ages" in change:
         change["age"] = None
+    if change.get("model") in KINDS:
+        change |= {setting.name: None for setting in settings.OF_THE_MODELS}
     return Advice(str(caution), caution.remedy, ctx.link_with(**change))
 
 

@@ -7,7 +7,7 @@ import pytest
 from core import forecast as lab
 from core.forecast.faults import faults, redone
 from dashboard.pages.forecast.kinds import KINDS
-from tests.core.forecast.populations import case, changed, counts, denmark
+from tests.core.forecast.populations import case, changed, counts, denmark, index
 from tests.links import view
 
 
@@ -79,6 +79,15 @@ def test_the_page_follows_a_remedy(name, link):
     assert "fall with age" in advice
     mended = view(advice.link, case(name))
     assert not [warning for warning in mended.warnings if "fall with age" in warning]
+
+
+def test_a_series_too_short_for_any_model_is_led_to_the_recommended_forecast():
+    struck = changed(counts(index(3), first_year=2019), "year > 2019 and age < 60", deaths=lambda d: 2 * d)
+    advice = view("forecast?jump_off=observed", struck).warnings[0]
+    mended = view(advice.link, struck)
+    assert "On the recommended forecast" in mended.answer and "rises" in mended.answer
+    # Without the pandemic one year would be left, so starting before it is not offered.
+    assert not mended.ctx.problems and not any(hasattr(warning, "link") for warning in mended.warnings)
 
 
 def test_renshaw_haberman_keeps_the_trend_of_japanese_women(tidy):

@@ -82,7 +82,9 @@ def test_a_shock_is_offered_and_never_excluded_silently():
 
 
 def test_the_answer_names_the_years_that_the_trend_rests_on():
-    assert "1975–2010. If the trend of those years continues" in view("forecast?exclude=1974,2011-2012").answer
+    assert (
+        "1975–2010. If the trend of those years continues" in view("forecast?exclude=1974,2011-2012").answer
+    )
 
 
 def test_thin_ages_share_a_trend_where_their_own_would_run_away():
