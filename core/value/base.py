@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -57,6 +58,7 @@ def base_rates(
     method: str = "table",
     scale: float | Mapping[str, float | None] | None = None,
     year: int | None = None,
+    tuning: Mapping[str, Any] | None = None,
 ) -> dict[str, BaseRates]:
     """The base rates of women and of men, from one `standard` or one for each sex.
 
@@ -64,6 +66,7 @@ def base_rates(
     proposes. The product holds in `year`: by default the middle year of the `scheme`'s study, or without a
     scheme the table's own year. The `improvement` carries it to the years observed. The method may instead
     be `factors`, for the scheme's risk-factor model, or one of `core.compare.METHODS`, for a graduation.
+    Its `tuning` holds keywords of `core.compare.graduate`, such as `smoothness`.
 
     >>> from core.compare import standard_table
     >>> base_rates(None, standard_table("soa-3534"), scale=0.9)["male"].year
@@ -91,7 +94,9 @@ def base_rates(
         multiple = base.proposed if given is None else given
         base = replace(base, force=multiple * base.table, scale=multiple)
         rates[sex] = (
-            _fitted(base, scheme, sex, method) if scheme and base.study and method != "table" else base
+            _fitted(base, scheme, sex, method, tuning or {})
+            if scheme and base.study and method != "table"
+            else base
         )
     return rates
 
@@ -154,7 +159,7 @@ def _with_experience(
     )
 
 
-def _fitted(base: BaseRates, scheme: Scheme, sex: str, method: str) -> BaseRates:
+def _fitted(base: BaseRates, scheme: Scheme, sex: str, method: str, tuning: Mapping[str, Any]) -> BaseRates:
     """The scheme's own rates in place of the table's. A graduation follows the table beyond its ages."""
     assert base.study
     own = sex if sex in scheme.experience else "total"
@@ -163,9 +168,11 @@ def _fitted(base: BaseRates, scheme: Scheme, sex: str, method: str) -> BaseRates
         if scheme.model is None:
             raise InputError("The scheme has no risk-factor model. Choose one or more factors.")
         force, notes = scheme.modelled[own], scheme.model.notes
+        covered = np.flatnonzero(force > 0)  # a model on a table has rates only at the table's ages
+        force = base.table * np.interp(AGES, covered, force[covered] / base.table[covered])
         year = scheme.model.year - 0.5 if scheme.model.year else year
     else:
-        graduation = graduate(base.study, method)
+        graduation = graduate(base.study, method, **tuning)
         life = full_table(base.study, graduation)
         first, rates = int(life.life.age[0]), life.life.mx
         force = np.append(base.table[:first] * rates[0] / base.table[first], rates)[: AGES.size]

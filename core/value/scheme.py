@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from core.arrays import Array
-from core.compare import Experience, RiskFactors, risk_factors
+from core.compare import Experience, RiskFactors, Standard, risk_factors
 from core.compare.experience import counts_of
 from core.data import Counts, Lifespans, Span, recent_years, total_level
 from core.errors import InputError
@@ -57,12 +57,13 @@ class Scheme:
         factors: Sequence[str] = (),
         cuts: Mapping[str, Sequence[float]] | None = None,
         law: str = "gompertz",
+        standard: Mapping[str, Standard] | None = None,
     ) -> Self:
         """The members of this `sex` and these `groups`, at the study's end or its anniversary in `year`.
 
         The experience is that of both sexes, since a spouse is of the other. It covers `ages` and `years`,
         less the years in `exclude`: by default 2020 and 2021. With `factors`, a risk-factor model is fitted
-        on this `law`, banded at `cuts`, and each member carries his or her own risk.
+        on this `law` or each sex's `standard`, banded at `cuts`, and each member carries his or her own risk.
 
         >>> from core.data import load
         >>> scheme = Scheme.of(load("example-scheme").data)
@@ -95,9 +96,9 @@ class Scheme:
             population = data.where(groups)
             named = list(dict.fromkeys([*(["sex"] if len(sexes) > 1 else []), *factors]))
             model = risk_factors(
-                population, named, law=law, cuts=cuts, ages=ages, years=years, exclude=exclude
+                population, named, standard, law=law, cuts=cuts, ages=ages, years=years, exclude=exclude
             )
-            risk, modelled = _risks(data, groups, model, sexes)
+            risk, modelled = _risks(data, groups, model, sexes, standard is not None)
         end, members, reason = None, None, ""
         try:
             end = _end(data)
@@ -154,7 +155,10 @@ def _members(
 ) -> Members:
     assert isinstance(data, Lifespans)
     if "amount" not in data.table:
-        raise InputError("The records have no column of pension amounts, so there are no pensions to value.")
+        raise InputError(
+            "The records have no column of pension amounts, so there are no pensions to value. If the file "
+            "has one, upload it again and mark that column as “Amount insured or paid”."
+        )
     if year is not None and year > end:
         raise InputError(
             f"The records do not say who is alive in {year}. Value them in {int(end)} or before."
@@ -171,7 +175,11 @@ def _chosen(table: pd.DataFrame, choices: Mapping[str, str]) -> Array:
 
 
 def _risks(
-    data: Counts | Lifespans, groups: Mapping[str, str], model: RiskFactors, sexes: Sequence[str]
+    data: Counts | Lifespans,
+    groups: Mapping[str, str],
+    model: RiskFactors,
+    sexes: Sequence[str],
+    on_tables: bool,
 ) -> tuple[Array, dict[str, Array]]:
     """Each record's risk against the average of its sex, and that average's force of mortality.
 
@@ -188,7 +196,7 @@ def _risks(
         weight = np.nan_to_num(weights.to_numpy(float)[rows])
         mean = np.average(logs[rows], weights=weight if weight.any() else None)
         risk[rows] = np.exp(logs[rows] - mean)
-        forces[sex] = model.force({"sex": sex} if "sex" in model.cuts else None) * np.exp(mean)
+        forces[sex] = model.force({"sex": sex} if "sex" in model.cuts or on_tables else None) * np.exp(mean)
     return risk, forces
 
 

@@ -1,7 +1,7 @@
 def test_a_trustee_keeps_a_basis_and_sees_what_interest_does(visit):
     visitor = visit("/value?data=example-scheme&tab=bridge")
     visitor.click("Start from this basis")
-    assert "nothing differs" in visitor.answer
+    assert "Nothing differs" in visitor.answer
     visitor.slide("interest", -4)
     assert "The largest step is interest rate, which adds" in visitor.answer
     visitor.tab("Outlook").choose("improvement", "A national forecast").choose("national", "187 countries")

@@ -28,7 +28,7 @@ def usual_cuts(data: Counts | Lifespans, column: str, bands: int = 4) -> tuple[f
     """
     values = data.table[column]
     if values.dtype.kind not in "iuf":
-        names = set(coded(values)[1]) - {UNKNOWN, total_level(column)}
+        names = set(coded(values)[1]) - {UNKNOWN}
         if len(names) <= _MOST_NUMBERS or np.isnan(pd.to_numeric(list(names), errors="coerce")).any():
             return ()
     numbers = _numbers(values)
@@ -57,6 +57,8 @@ def coded(values: pd.Series, cuts: Sequence[float] = ()) -> tuple[Array, list[st
             (held.codes, held.categories) if isinstance(held, pd.Categorical) else values.factorize()
         )
         names = [f"{name:.12g}" if isinstance(name, float) else str(name) for name in found.tolist()]
+        # A record that is labelled as the total is of no known level.
+        names = [UNKNOWN if name == total_level(str(values.name)) else name for name in names]
     return codes, [*names, UNKNOWN]  # where the code -1 points
 
 

@@ -17,7 +17,7 @@ from dashboard.pages.compare import (
     value,
 )
 from dashboard.pages.compare.sources import STANDARD_YEAR
-from dashboard.pages.compare.standards import STANDARD, STANDARD_CONTROLS
+from dashboard.pages.compare.standards import PENSIONERS, STANDARD, STANDARD_CONTROLS
 from dashboard.viewmodel import SEED, TECHNICAL, Context, Page, Tab, gathered
 
 
@@ -51,7 +51,7 @@ PAGE = Page(
         *(value.VALUE_AGE, value.INTEREST),
         *(settings.AGES, settings.YEARS, settings.EXCLUDE, settings.SCALE, settings.SHIFT),
         *(graduation.SHOW, testing.SIMULATE, breakdown.ACCURACY, breakdown.CONFIDENCE),
-        *(settings.MODEL, settings.POOL, settings.ALIGN, SEED),
+        *(settings.MODEL, settings.POOL, settings.ALIGN, PENSIONERS, SEED),
     ),
     overview=overview.overview,
     tabs=(
@@ -77,5 +77,5 @@ PAGE = Page(
     how_to_read=text.HOW_TO_READ,
     method=text.METHOD,
     terms=text.TERMS,
-    opening={ranking.PAIRS.name: "yes"},
+    opening={ranking.PAIRS.name: "yes", PENSIONERS.name: "yes"},
 )

@@ -21,11 +21,11 @@ from core.compare import (
 from dashboard.pages.compare import breakdown, factor_settings, factors, methods, ranking, testing, value
 from dashboard.pages.compare.fits import StudyOptions, graduated_options, study_options
 from dashboard.pages.compare.method_settings import GRADUATION, ORDER, TESTED, WIDTH, graduation_options
-from dashboard.pages.compare.scales import scale_code
 from dashboard.pages.compare.settings import has_standard, pool_of
 from dashboard.pages.compare.sources import Source, is_forecast
 from dashboard.pages.compare.standards import OWN
 from dashboard.viewmodel import SEED, Code, Context, Script
+from dashboard.viewmodel.scales import scale_code
 
 
 def code(ctx: Context) -> str:

@@ -1,35 +1,35 @@
 """The settings of the risk-factor model: its factors, their cuts, its base, and a profile to read off."""
 
-import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
-from core.compare import RiskFactors, risk_factors, usual_cuts
+from core.compare import RiskFactors, risk_factors
 from core.data import Counts, Lifespans, total_level
 from core.errors import InputError
 from dashboard.pages.compare import settings
 from dashboard.pages.compare.fits import study_options
 from dashboard.pages.compare.sources import Source, table_of
-from dashboard.viewmodel import Choice, Choices, Context, Number, Option, Population, cached
+from dashboard.viewmodel import Choice, Choices, Context, Number, Option, Population, cached, wording
+from dashboard.viewmodel.cuts import chosen_cuts, cuts_of, cuts_setting
 
 _TAB = ("factors",)
 #: A column with more levels than this is not ticked until the user asks.
 _MANY_LEVELS = 20
 #: Below this age death rates lie far above Gompertz's line.
 _ADULT = 30
-#: Cutting into this many bands offers nearly every number of two digits within the data.
-_FINEST = 1000
 #: A law fitted to fewer years of age than this cannot be carried to the end of life.
 _FEWEST_AGES = 10
 USUAL = "usual"
 
-_usual_cuts = cached(usual_cuts)
-
 
 def label_of(column: str) -> str:
     return column.replace("_", " ").capitalize()
+
+
+def level_label(column: str, level: str) -> str:
+    return wording.SEX_LABELS.get(level, level.capitalize()) if column == "sex" else level
 
 
 def offered(ctx: Context) -> dict[str, str]:
@@ -46,14 +46,9 @@ def population(ctx: Context) -> dict[str, str]:
     return {name: level for name, level in chosen.items() if level != total_level(name)}
 
 
-def _cuts_of(ctx: Context, column: str, bands: int = 4) -> tuple[float, ...]:
-    data: Any = ctx.dataset.data
-    return _usual_cuts(data, column, bands) if column in data.table else ()
-
-
 def _ticked(ctx: Context) -> tuple[str, ...]:
     levels = ctx.dataset.data.levels
-    return tuple(n for n in ctx.given(offered) if _cuts_of(ctx, n) or len(levels(n)) <= _MANY_LEVELS)
+    return tuple(n for n in ctx.given(offered) if cuts_of(ctx, n) or len(levels(n)) <= _MANY_LEVELS)
 
 
 FACTORS = Choices(
@@ -97,42 +92,7 @@ PROFILE_AGE = Number(
 )
 
 
-class _Cuts(Choices):
-    """A link may give any numbers, not only those on offer."""
-
-    def parse(self, text: str, ctx: Context) -> tuple[str, ...]:
-        try:
-            cuts = sorted({float(word) for word in text.split(",") if word.strip() not in ("", "none")})
-        except ValueError:
-            cuts = [math.nan]
-        if not all(map(math.isfinite, cuts)):
-            raise InputError("give numbers with commas between them, such as 5000,15000")
-        return _written(cuts) or ctx.given(self.default)
-
-
-def _written(cuts: Any) -> tuple[str, ...]:
-    return tuple(f"{cut:.12g}" for cut in cuts)
-
-
-@lru_cache(maxsize=100)
-def _cuts_setting(column: str) -> Choices:
-    def options(ctx: Context) -> dict[str, str]:
-        cuts = {*_written(_cuts_of(ctx, column, _FINEST)), *ctx[setting]}
-        return {cut: cut for cut in sorted(cuts, key=float)}
-
-    setting: Choices = _Cuts(
-        "cuts" if column == "amount" else f"cuts_{column}",
-        f"Cut {label_of(column).lower()} at",
-        "",
-        lambda ctx: _written(_cuts_of(ctx, column)),
-        tabs=_TAB,
-        applies=lambda ctx: column in ctx[FACTORS] and bool(_cuts_of(ctx, column)),
-        options=options,
-    )
-    return setting
-
-
-CUTS = _cuts_setting("amount")
+CUTS = cuts_setting("amount", FACTORS)
 
 
 class _Level(Choice):
@@ -152,7 +112,7 @@ def _level_setting(column: str) -> Choice:
         rows = ctx.given(fit).levels
         rows = rows[rows["factor"] == column]
         values = rows["level"].where(rows["low"].notna(), USUAL)
-        return dict(zip(values, rows["level"], strict=True))
+        return {value: level_label(column, level) for value, level in zip(values, rows["level"], strict=True)}
 
     return _Level(
         f"profile_{column}",
@@ -172,7 +132,7 @@ class _ColumnControls(Population):
     def resolve(self, ctx: Context) -> tuple[list[Any], None]:
         data = ctx.dataset.data
         if self.name == "bands":
-            return [_cuts_setting(column) for column in data.groups], None
+            return [cuts_setting(column, FACTORS) for column in data.groups], None
         return [_level_setting(name) for name in ("sex", *data.groups) if name in data.table], None
 
 
@@ -182,10 +142,10 @@ PROFILE_AMOUNT = _level_setting("amount")
 
 def arguments(ctx: Context) -> dict[str, Any]:
     """The keywords of `risk_factors`."""
-    options, cuts = ctx.given(study_options), {name: ctx[_cuts_setting(name)] for name in ctx[FACTORS]}
+    options = ctx.given(study_options)
     return {
         "law": "gompertz" if ctx[BASE] == "standard" else ctx[BASE],
-        "cuts": {name: tuple(map(float, at)) for name, at in cuts.items() if at} or None,
+        "cuts": chosen_cuts(ctx, FACTORS),
         "ages": options.ages,
         "years": options.years,
         "exclude": options.exclude,

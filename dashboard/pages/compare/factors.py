@@ -5,7 +5,7 @@ import pandas as pd
 
 from core.compare import RiskFactors
 from dashboard.pages.compare import factor_settings, onward, words
-from dashboard.pages.compare.factor_settings import BASE, PROFILE_AGE, label_of
+from dashboard.pages.compare.factor_settings import BASE, PROFILE_AGE, label_of, level_label
 from dashboard.pages.compare.fits import study_options
 from dashboard.viewmodel import (
     Axis,
@@ -35,6 +35,7 @@ _ADDS = {
     "chi_square": Column("Gain in fit", ",.1f"),
     "p_value": Column("Chance of this by luck", "p"),
 }
+_UNKNOWN = "unknown"
 #: About how many bars show the spread of risk.
 _BARS = 15
 
@@ -47,19 +48,24 @@ def unavailable(ctx: Context) -> str | None:
 def draw(ctx: Context) -> Panel:
     options, fit = ctx.given(study_options), ctx.given(factor_settings.fit)
     frame, age = fit.to_frame(), int(ctx[PROFILE_AGE])
-    frame["name"] = frame["factor"].map(label_of) + ": " + frame["level"]
+    frame["name"] = [
+        f"{label_of(row.factor)}: {level_label(row.factor, row.level)}" for row in frame.itertuples()
+    ]
     limits = zip(frame["low"], frame["high"], strict=True)
     frame["range"] = ["reference" if np.isnan(low) else f"{low:.2f}–{high:.2f}" for low, high in limits]
-    figures = [Figure("Spread of risk", f"{fit.spread:.1f} times", "from the safest tenth to the riskiest")]
-    summary, notes = fit.summary, list(fit.notes)
+    summary, notes, figures, clearest = fit.summary, list(fit.notes), [], _clearest(fit)
     if factor_settings.spans_a_life(ctx):
         summary["profile_expectancy"] = years = fit.life_expectancy(age, factor_settings.profile(ctx))
-        figures[:0] = [
-            Figure(f"Years left at {age}", f"{years:.1f}", "your profile, unimproved"),
-            Figure("Across all profiles", _extremes(fit, age), f"years left at {age}"),
-        ]
+        figures.append(Figure(f"Years left at {age}", f"{years:.1f}", "your profile, unimproved"))
+        if clearest:
+            figures.append(Figure("Across all profiles", _extremes(fit, age), f"years left at {age}"))
     else:
         notes.append("So few ages cannot say how long anyone lives. Widen them, or use the standard table.")
+    if clearest:
+        spread = f"{fit.spread:.1f} times"
+        figures.append(Figure("Spread of risk", spread, "from the safest tenth to the riskiest"))
+    else:  # chance alone spreads the fitted ratios
+        figures.append(Figure("Spread of risk", "Not seen", "the differences may be chance"))
     if fit.yearly_change:
         change, low, high = (wording.formatted(one, "+.1%") for one in fit.yearly_change)
         label = f"Yearly change {'against the table' if ctx[BASE] == 'standard' else 'in death rates'}"
@@ -78,38 +84,46 @@ def draw(ctx: Context) -> Panel:
     ]
     reason = "outside the risk-factor model, as its notes say"
     used = Used(fit.deaths, None, options.ages, options.years, options.exclude, reason)
-    answer = words.about(ctx, _answer(fit, ctx[BASE] == "standard" and len(options.sources) > 1))
+    answer = words.about(ctx, _answer(fit, clearest, ctx[BASE] == "standard" and len(options.sources) > 1))
     return Panel(blocks, answer, figures, notes, summary, used)
 
 
 def _extremes(fit: RiskFactors, age: int) -> str:
     """Each sex is tried, because on its own table its ratio does not say which lives longer."""
-    ordered = fit.levels.sort_values("ratio").groupby("factor")["level"]
+    ordered = fit.levels[fit.levels["level"] != _UNKNOWN].sort_values("ratio").groupby("factor")["level"]
     sexes = [{"sex": sex} for sex in ordered.get_group("sex")] if "sex" in fit.cuts else [{}]
     ends = ordered.first().to_dict(), ordered.last().to_dict()
     years = [fit.life_expectancy(age, end | sex) for end in ends for sex in sexes]
     return f"{min(years):.1f} to {max(years):.1f}"
 
 
-def _answer(fit: RiskFactors, own_tables: bool) -> str:
+def _clearest(fit: RiskFactors) -> str | None:
+    """The factor that adds most, if it is beyond chance after allowing for the number tried."""
     best = fit.contributions.sort_values(["p_value", "chi_square"], ascending=[True, False]).iloc[0]
-    beyond = ", beyond what each sex's table expects" if own_tables and best["factor"] == "sex" else ""
-    if best["p_value"] * len(fit.contributions) > 0.05:
+    return str(best["factor"]) if best["p_value"] * len(fit.contributions) <= 0.05 else None
+
+
+def _answer(fit: RiskFactors, factor: str | None, own_tables: bool) -> str:
+    """Quotes a point of the chart: the known level that lies most standard errors from its reference."""
+    beyond = ", beyond what each sex's table expects" if own_tables and factor in ("sex", None) else ""
+    if factor is None:
         deaths = wording.count(fit.deaths, "death")
         return f"Among {deaths}, no factor matters more than chance could explain{beyond}."
-    ratios = fit.levels[fit.levels["factor"] == best["factor"]].set_index("level")["ratio"]
+    rows = fit.levels[fit.levels["factor"] == factor].set_index("level")
+    distance = (np.log(rows["ratio"]).abs() / np.log(rows["high"] / rows["ratio"])).dropna()
+    level = distance.mask(distance.index == _UNKNOWN, 0).idxmax()
+    pair = (level, rows.index[rows["low"].isna()][0])
+    one, reference = (
+        wording.SEX_NAMES.get(name, f"“{name}”") if factor == "sex" else f"“{name}”" for name in pair
+    )
     return (
-        f"The clearest factor is {label_of(best['factor']).lower()}: other things being equal, the death "
-        f"rate for “{ratios.idxmax()}” is {ratios.max() / ratios.min():.2f} times that for "
-        f"“{ratios.idxmin()}”{beyond}."
+        f"The clearest factor is {label_of(factor).lower()}: other things being equal, the death rate for "
+        f"{one} is {rows['ratio'][level]:.2f} times that for {reference}{beyond}."
     )
 
 
 def _ratios_chart(frame: pd.DataFrame) -> Chart:
-    levels, low, high = frame["level"], frame["low"].fillna(1), frame["high"].fillna(1)
-    # A level such as “yes” or “B” needs its factor's name; the others are shorter without it.
-    unclear = ((levels.str.len() <= len("yes")) | levels.duplicated(keep=False)).groupby(frame["factor"])
-    names = frame["name"].where(unclear.transform("any"), levels).tolist()
+    names, low, high = frame["name"].tolist(), frame["low"].fillna(1), frame["high"].fillna(1)
     deaths = (frame["name"] + ", " + frame["deaths"].map(lambda n: wording.count(n, "death"))).tolist()
     return Chart(
         "factor_ratios",

@@ -18,10 +18,10 @@ from core.compare import (
 )
 from core.data import Data
 from dashboard.pages.compare import settings
-from dashboard.pages.compare.scales import scale_of
 from dashboard.pages.compare.sources import Source, sources, table_of
 from dashboard.pages.compare.standards import NONE
 from dashboard.viewmodel import Context, Used, cached
+from dashboard.viewmodel.scales import scale_of
 
 
 @dataclass(frozen=True)

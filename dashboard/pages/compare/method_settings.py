@@ -21,7 +21,7 @@ from dashboard.pages.compare.fits import (
 from dashboard.pages.compare.settings import MODEL, has_standard, is_lecture, pool_of
 from dashboard.viewmodel import Choice, Context, Number, Option, Override
 
-_WHOLE_YEARS = "whole-years"
+WHOLE_YEARS = "whole-years"
 _TAB = ("graduation",)
 _FAMILIES = {"smoothing": "Smoothing", "reference": "From the standard", "formula": "Formula"}
 _ALSO_KNOWN = {
@@ -48,7 +48,7 @@ def _as_in_lecture(ctx: Context) -> bool:
 
 def _fits(ctx: Context) -> list[Option]:
     lacking = None if _as_in_lecture(ctx) else "for Gompertz under the binomial model only"
-    return [Option(key, name, lacking if key == _WHOLE_YEARS else None) for key, name in FITS.items()]
+    return [Option(key, name, lacking if key == WHOLE_YEARS else None) for key, name in FITS.items()]
 
 
 def _automatic(ctx: Context) -> float:
@@ -82,7 +82,7 @@ FIT = Choice(
     "fit",
     "Fitted by",
     "",
-    lambda ctx: _WHOLE_YEARS if is_lecture(ctx) and _as_in_lecture(ctx) else "likelihood",
+    lambda ctx: WHOLE_YEARS if is_lecture(ctx) and _as_in_lecture(ctx) else "likelihood",
     tabs=_TAB,
     applies=lambda ctx: ctx[GRADUATION] not in ("whittaker", "none"),
     options=_fits,

@@ -23,7 +23,7 @@ from dashboard.pages.compare.method_settings import (
 )
 from dashboard.pages.compare.settings import has_standard
 from dashboard.pages.compare.sources import standard_name
-from dashboard.pages.compare.standards import EACH, LICENSED, STANDARD, is_mixed, is_stand_in
+from dashboard.pages.compare.standards import EACH, LICENSED, STANDARD, is_mixed, stand_in_name
 from dashboard.viewmodel import Advice, Context, Figure, Links, Overview, Panel, wording
 
 EXAMPLES = Links(
@@ -128,8 +128,8 @@ def _warnings(ctx: Context, tests: Battery) -> list[str]:
         name = ctx[STANDARD].removeprefix(LICENSED)
         text = f"{name} is licensed, so it is not included. Upload your copy, then choose it here."
         warnings.append(Advice(text, f"Upload {name}", "/data"))
-    if is_stand_in(ctx) and ctx.tab.id != "ranking":
-        text = "Until you choose a standard, a United States population table stands in."
+    if (name := stand_in_name(ctx)) and ctx.tab.id != "ranking":
+        text = f"Until you choose a standard, {name} stands in."
         warnings.append(Advice(text, "Find tables that fit", ctx.link_with(tab="ranking")))
     return [*warnings, tests.caution] if tests.caution else warnings
 

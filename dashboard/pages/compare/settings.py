@@ -11,10 +11,21 @@ from core.compare import (
 )
 from core.data import Data, Lifespans
 from core.errors import InputError
-from dashboard.pages.compare import scales
 from dashboard.pages.compare.sources import sources, table_of
 from dashboard.pages.compare.standards import NONE, STANDARD, is_none, table_option
-from dashboard.viewmodel import Choice, Choices, Context, Flag, Number, Option, Search, Span, cached, wording
+from dashboard.viewmodel import (
+    Choice,
+    Choices,
+    Context,
+    Flag,
+    Number,
+    Option,
+    Search,
+    Span,
+    cached,
+    scales,
+    wording,
+)
 
 FLAT = "flat"
 _ADJUSTING = ("overview", "standard")

@@ -12,10 +12,10 @@ from core.compare import (
     table_listing,
     tables_by_sex,
 )
-from core.data import Data, PublishedForecast, Rates, total_level
+from core.data import Data, Lifespans, PublishedForecast, Rates, total_level
 from core.errors import InputError
 from dashboard.catalog import Entry
-from dashboard.viewmodel import Choice, Context, Option, Population, Search, cached, wording
+from dashboard.viewmodel import Choice, Context, Flag, Option, Population, Search, cached, wording
 
 OWN, NONE, EACH = "own", "none", "each"
 #: Before the name of a table that the user asked for and must upload.
@@ -25,6 +25,9 @@ SHORT_COUNTRIES = {"United States of America": "US", "United Kingdom": "UK"}
 _WELL_KNOWN = {"female": ("soa-3567", "soa-2586", "soa-1605"), "male": ("soa-3568", "soa-2585", "soa-1606")}
 #: The recent series of the UK's Continuous Mortality Investigation, which only its subscribers may use.
 _SUBSCRIBERS_ONLY = re.compile(r"(?i)\b(saps|s[1-4](?:[pnid][mf]a|[pnid]x?a|df|dm)\w*|cmi[ _]?20[1-9]\d)\b")
+_SCHEME = "example-scheme"
+#: Records with amounts are taken for pensions if this share reaches the pensioners' table's first age.
+_MOSTLY, _PENSION_AGE = 0.9, 50
 _UPLOAD = "licensed by the CMI, so not included: upload your copy on the Data page, then choose it here"
 
 
@@ -47,17 +50,43 @@ def _table_sex(ctx: Context) -> str:
     return "female" if ctx.given(is_mixed) else ctx.selection.sex
 
 
+@cached
+def _are_pensioners(data: Data) -> bool:
+    if not isinstance(data, Lifespans) or "amount" not in data.table:
+        return False
+    return bool((data.table["exit_age"] >= _PENSION_AGE).mean() >= _MOSTLY)
+
+
+PENSIONERS = Flag(
+    "pensioners",
+    "Start pensions on a pensioners' table",
+    "If the records have amounts, at pension ages.",
+    False,
+    place="more",
+)
+
+
+def _stand_in(ctx: Context) -> str:
+    """For pensions, the table that the Value page starts on."""
+    pensions = ctx[PENSIONERS] and _are_pensioners(ctx.dataset.data)
+    return default_table(_table_sex(ctx), _SCHEME if pensions else "")
+
+
+def stand_in_name(ctx: Context) -> str:
+    """Empty unless the standard is only the table that any such data gets until one is chosen."""
+    if ctx.is_set(STANDARD) or ctx.dataset.id == _SCHEME or ctx[STANDARD] != _stand_in(ctx):
+        return ""
+    usual = ctx[STANDARD] == default_table(_table_sex(ctx))
+    return "a United States population table" if usual else "a table of United States pensioners"
+
+
 def _default(ctx: Context) -> str:
     if ctx.dataset.standard is not None:
         return OWN
     if ctx.dataset.id == "tyrannosaurs":
         return NONE
-    return default_table(_table_sex(ctx), ctx.dataset.id)
-
-
-def is_stand_in(ctx: Context) -> bool:
-    """Whether the standard is only the table that any data gets until one is chosen."""
-    return not ctx.is_set(STANDARD) and ctx[STANDARD] == default_table(_table_sex(ctx))
+    own = default_table(_table_sex(ctx), ctx.dataset.id)
+    return _stand_in(ctx) if own == default_table(_table_sex(ctx)) else own
 
 
 def table_option(table: Listing) -> Option:

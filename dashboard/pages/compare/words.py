@@ -27,7 +27,8 @@ def about(ctx: Context, answer: str, groups: Mapping[str, str] | None = None) ->
     if chosen.years:
         period = f"{'born ' if experience.time == 'cohort' else ''}{wording.span(*chosen.years)}"
     label = (ctx.selection if groups is None else replace(ctx.selection, groups=groups)).label
-    return f"{', '.join(filter(None, [_YEARS_IN_NAME.sub('', ctx.dataset.name), label, period]))}. {answer}"
+    subject = ", ".join(filter(None, [_YEARS_IN_NAME.sub("", ctx.dataset.name), label, period]))
+    return f"{subject[:1].upper()}{subject[1:]}. {answer}"
 
 
 def weighting(ctx: Context) -> str:

@@ -82,6 +82,7 @@ def _start(ctx: Context) -> Context:
     query, chosen = Link.parse(_basis_link(ctx.link)).query, ctx[START]
     if chosen == _PUBLISHED:
         query = {name: text for name, text in query.items() if not name.startswith(_FITTED)}
+        query = {name: text for name, text in query.items() if all(name != s.name for s in settings.TUNING)}
         query |= {"scale": "100", "improvement": sources.NONE, "data": ctx.dataset.id}
     elif chosen == _OPENING:
         query = {name: text for name, text in query.items() if name in (*_WHO, *ctx.selection.groups)}
@@ -111,11 +112,11 @@ def draw(ctx: Context) -> Panel:
         [Bars(moves["step"], moves["change"] / size, "Change", shades)],
         source=words.credit(ctx),
     )
-    answer = f"{words.population(ctx)}: nothing differs from the starting point yet. Move a setting."
+    answer = "Nothing differs from the starting point yet. Move a setting."
     if len(moves):
         step, amount, _ = moves.loc[moves["change"].abs().idxmax()]
         answer = (
-            f"{words.population(ctx)}: the value goes from {words.money(old.liability)} to "
+            f"The value goes from {words.money(old.liability)} to "
             f"{words.money(new.liability)} on {words.day(new.year)}. "
             f"The largest step is {step.lower()}, which "
             f"{'adds' if amount > 0 else 'takes off'} {words.money(abs(amount))}."

@@ -16,7 +16,7 @@ _OLD = 90
 def overview(ctx: Context) -> Overview:
     result, sexes = ctx.given(settings.valuation), ctx.given(settings.sexes)
     summary, terms, age = result.summary, result.basis.terms, result.age
-    year, names = int(result.year), wording.SEX_NAMES
+    year, names, subject = int(result.year), wording.SEX_NAMES, words.population(ctx)
     figures = [
         Figure(
             f"{wording.SEX_LABELS[sex]} of {age} can expect",
@@ -28,10 +28,12 @@ def overview(ctx: Context) -> Overview:
     if result.members:
         value = words.money(result.liability)
         limits = words.between(summary["liability_low"], summary["liability_high"])
-        whose = f"{names[ctx.selection.sex]}'s " if ctx.selection.sex != "total" else ""
+        # Until the user chooses them, the base rates are named under the chart.
+        chosen = ("base", "standard", "scale", *(one.name for one in settings.SCALES.values()))
+        rates = f"{words.base(ctx, result)}," if ctx.link.query.keys() & chosen else "death rates"
         answer = (
-            f"{words.population(ctx)}: the {whose}pensions in payment on {words.day(result.year)} are worth "
-            f"{value}, at {words.terms(terms)}. This assumes {words.basis(ctx, result)}."
+            f"{subject}. The pensions in payment on {words.day(result.year)} are worth {value}, "
+            f"at {words.terms(terms)}, with {rates} {words.improvement(ctx, result)}."
         )
         paid = f"a year to {wording.count(result.members.count, 'member')}"
         figures = [
@@ -41,7 +43,7 @@ def overview(ctx: Context) -> Overview:
         ]
     else:
         lives = wording.listed(f"{summary[f'expectancy_now_{s}']:.1f} years for {names[s]}" for s in sexes)
-        who = f"{words.population(ctx)}: life" if sources.has_experience(ctx) else "Life"
+        who = f"{subject}. Life" if sources.has_experience(ctx) else "Life"
         answer = f"{who} expectancy at {age} in {year} is {lives}. This assumes {words.basis(ctx, result)}."
         rate = wording.formatted(ctx[settings.INTEREST], "g")
         figures += [
@@ -53,13 +55,17 @@ def overview(ctx: Context) -> Overview:
             for sex in sexes
         ]
     return Overview(
-        answer, figures, summary, _code(ctx), _notes(ctx, result), _warnings(ctx, result), _used(ctx)
+        answer, figures, summary, _code(ctx), _notes(ctx, result), _warnings(ctx, result), _used(ctx), subject
     )
 
 
 def _notes(ctx: Context, result: Valuation) -> list[str]:
     terms, scales = result.basis.terms, result.basis.improvement
-    notes = [f"Pensions are paid {words.timing(terms)}, with {words.terms(terms)}.", *result.notes]
+    notes = [
+        f"The basis is {words.basis(ctx, result)}.",
+        f"Pensions are paid {words.timing(terms)}, with {words.terms(terms)}.",
+        *result.notes,
+    ]
     if terms.spouse:
         notes.append(
             f"{terms.married:.0%} of members are taken to have a spouse of the other sex today, the husband "
@@ -98,6 +104,8 @@ def _warnings(ctx: Context, result: Valuation) -> list[str]:
         warnings.append(
             Advice(scheme.without_members, "Go to the study's end", ctx.link_with(valuation_year=None))
         )
+    elif scheme and scheme.end and not scheme.members:
+        warnings.append(Advice(scheme.without_members, "Go to Data", "/data"))
     if result.basis.improvement and settings.is_undated(ctx) and not ctx.is_set(settings.BASE_YEAR):
         warnings.append(
             f"The death rates have no date, so they are taken to be those of {ctx[settings.BASE_YEAR]}. "
@@ -122,17 +130,16 @@ def _used(ctx: Context) -> Used | None:
 
 def _code(ctx: Context) -> str:
     script, records, scheme = Script(), ctx.given(settings.records), None
-    if records:
-        data = script.load(ctx.dataset)
-        scheme = script.call("scheme", Scheme.of, data, records.sex, records.groups, **records.options)
+    data = script.load(ctx.dataset) if records else None
     written = {
         sex: table.write(script, ctx.dataset_named(table.id) if table.data else None, sex)
         for sex, table in ctx.given(settings.tables).items()
     }
     tables = script.assign("tables", written)
-    falls = script.assign(
-        "falls", ctx.given(settings.trend).write(script, sources.NATION_GROUPS.dataset(ctx))
-    )
+    if records:
+        options = {**records.options, "standard": tables if records.tables else None}
+        scheme = script.call("scheme", Scheme.of, data, records.sex, records.groups, **options)
+    falls = script.assign("falls", ctx.given(settings.trend).write(script, sources.trend_data(ctx)))
     base = script.call("base", base_rates, scheme, tables, falls, **ctx.given(settings.base_options))
     basis = script.call("basis", Basis, base, falls, script.expression(Terms, **asdict(settings.terms(ctx))))
     script.call("valuation", value_pensions, scheme, basis, **settings.valuation_options(ctx))

@@ -71,7 +71,7 @@ def outlook(ctx: Context) -> Panel:
             Line(year, money["payments"], "Expected", label="key"),
             Line(year, money["present_value"], "Worth today", colours.REFERENCE, dash="dash", label="key"),
         ],
-        source=words.credit(ctx),
+        source=f"{words.credit(ctx)} Starts from {words.base(ctx, result)}.",
     )
     columns = {
         "status": Column("Records"),
@@ -135,7 +135,7 @@ def sources_of_range(ctx: Context) -> Panel:
         "reach": Column("Either way", ",.0f"),
     }
     answer = (
-        f"{words.population(ctx)}: the value of {words.money(value)} on {words.day(result.year)} could be "
+        f"The value of {words.money(value)} on {words.day(result.year)} could be "
         f"{words.money(frame['reach'].iloc[-1])} higher or lower. The largest part comes from {_OF[largest]}."
     )
     return Panel(

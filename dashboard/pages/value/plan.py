@@ -6,7 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from core.compare import Improvement, Standard, improvement_scale, standard_table, tables_by_sex
+from core.compare import (
+    Improvement,
+    Standard,
+    forecast_scale,
+    improvement_scale,
+    standard_table,
+    tables_by_sex,
+)
 from core.data import Counts, Data, DataSet, Rates
 from core.value import BaseRates, Scheme, base_rates, long_term_improvement, national_improvement
 from dashboard.pages.value.sources import FLAT, FORECAST, LONG_TERM, NONE, SEXES
@@ -14,8 +21,6 @@ from dashboard.viewmodel import Code, Script, cached
 
 #: A valuation counts improvement from the base rates' year, whatever year a scale is given.
 _ANY_YEAR = 2000
-
-scheme_of = cached(Scheme.of)
 
 
 @dataclass(frozen=True)
@@ -57,13 +62,17 @@ def standard_of(table: Table) -> Standard:
 
 @dataclass(frozen=True)
 class Trend:
-    """A `kind` of improvement or a scale's id, with its `rate` and national `data` where it has them."""
+    """A `kind` of improvement or a scale's id, with its `rate` and national `data` where it has them.
+
+    A saved scale has its rates as `data`, and a `name`.
+    """
 
     kind: str
     rate: float | None = None
     data: Counts | Rates | None = None
     groups: Mapping[str, str] = field(default_factory=dict)
     model: str = "recommended"
+    name: str = ""
 
     @property
     def options(self) -> dict[str, Any]:
@@ -79,6 +88,8 @@ class Trend:
             return None
         if nation:
             data = script.load(nation, variable="nation")
+            if self.kind != FORECAST:
+                return dict.fromkeys(SEXES, script.expression(forecast_scale, data, _ANY_YEAR, self.name))
             return script.expression(national_improvement, data, self.groups or None, **self.options)
         if self.kind == LONG_TERM:
             return script.expression(long_term_improvement, self.rate)
@@ -94,6 +105,8 @@ def improvement_of(trend: Trend) -> Mapping[str, Improvement] | None:
     if trend.kind == FORECAST:
         assert trend.data
         return national_improvement(trend.data, trend.groups or None, **trend.options)
+    if isinstance(trend.data, Rates):
+        return dict.fromkeys(SEXES, forecast_scale(trend.data, _ANY_YEAR, trend.name))
     if trend.kind == LONG_TERM:
         return long_term_improvement(trend.rate or 0)
     if trend.kind == FLAT:
@@ -109,11 +122,19 @@ class Records:
     sex: str
     groups: Mapping[str, str]
     options: Mapping[str, Any] = field(default_factory=dict)
+    #: By sex, what the risk factors multiply, if not a law.
+    tables: Mapping[str, Table] | None = None
 
     @property
     def scheme(self) -> Scheme:
-        data: Any = self.data
-        return scheme_of(data, self.sex, self.groups, **self.options)
+        return _scheme_of(self)
+
+
+@cached
+def _scheme_of(records: Records) -> Scheme:
+    data: Any = records.data
+    standard = {sex: standard_of(table) for sex, table in records.tables.items()} if records.tables else None
+    return Scheme.of(data, records.sex, records.groups, **records.options, standard=standard)
 
 
 @cached

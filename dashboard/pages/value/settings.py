@@ -1,26 +1,37 @@
 """The three parts of a basis as settings, and the valuation that they make."""
 
-import re
 from collections.abc import Callable, Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
 
-from core.compare import METHODS, table_listing, tables_by_sex
+from core.compare import FITS, METHODS, Graduation, graduate, table_listing, tables_by_sex
 from core.data import Counts, Lifespans, Rates, total_level
-from core.errors import InputError
 from core.forecast import MODELS
 from core.value import BaseRates, Basis, Scheme, Terms, Valuation, value_pensions
 from dashboard.pages.value import sources
 from dashboard.pages.value.plan import Records, Table, Trend, base_of, improvement_of, standard_of
 from dashboard.pages.value.sources import IMPROVEMENT, OWN, SEXES, STANDARD, has_experience
-from dashboard.viewmodel import Choice, Choices, Context, Number, Override, Search, Span, cached, wording
+from dashboard.viewmodel import (
+    Choice,
+    Choices,
+    Context,
+    Number,
+    Override,
+    Population,
+    Search,
+    Span,
+    cached,
+    wording,
+)
+from dashboard.viewmodel.cuts import chosen_cuts, cuts_setting
 
-TABLE, GRADUATION, FACTORS = "table", "graduation", "factors"
+TABLE, GRADUATION, FACTORS, ON_TABLE = "table", "graduation", "factors", "standard"
 #: The year of a valuation that has no study to take one from. It is fixed, so that a link keeps its figures.
 _USUAL_YEAR = 2026
 _YEARS = (1900, 2100)
 _PENSION_AGE, _OLDEST = 65, 100
-_ROUND_AMOUNTS = [int(step * 10**power) for power in range(2, 7) for step in (1, 1.5, 2, 3, 5, 7.5)]
+#: The tabs that show the base rates' sliders. The first screen has no room for them.
+_BASE_TABS = ("basis", "bridge")
 
 
 def _percent(name: str, label: str, help: str, default: float, **options: Any) -> Number:
@@ -53,10 +64,15 @@ AGE_GAP = Number(
     unit=" years",
 )
 FREQUENCY = Choice(
-    "frequency", "Pensions are paid", "", "yearly", options={"yearly": "Yearly", "monthly": "Monthly"}
+    "frequency", "Pensions are paid", "", "yearly", "more", options={"yearly": "Yearly", "monthly": "Monthly"}
 )
 TIMING = Choice(
-    "timing", "Payments fall", "", "advance", options={"advance": "In advance", "arrears": "In arrears"}
+    "timing",
+    "Payments fall",
+    "",
+    "advance",
+    "more",
+    options={"advance": "In advance", "arrears": "In arrears"},
 )
 AGE = Number(
     "age",
@@ -198,6 +214,52 @@ METHOD = Choice(
     applies=lambda ctx: ctx[BASE] == GRADUATION,
     options=METHODS,
 )
+
+
+def _tunes(applies: Callable[[str], bool]) -> dict[str, Any]:
+    return {"place": "more", "applies": lambda ctx: ctx[BASE] == GRADUATION and applies(ctx[METHOD])}
+
+
+def _best_smoothness(ctx: Context) -> float:
+    studies = (one.study for one in ctx.given(base).values() if one.study)
+    return graduate(next(studies), order=int(ctx[ORDER])).parameters["smoothness"].value
+
+
+_WHITTAKER = _tunes(lambda method: method == "whittaker")
+ORDER = Number("order", "Order of differences", "2 tends to Gompertz.", 2, bounds=(1, 3), **_WHITTAKER)
+#: By the names that `graduate` and the Compare page give them.
+TUNING: tuple[Any, ...] = (
+    Override(
+        "smoothness",
+        "Smoothness (λ)",
+        "Until moved, each sex has its own.",
+        bounds=Graduation.SMOOTHNESS_RANGE,
+        log=True,
+        estimate=_best_smoothness,
+        resting="best value",
+        **_WHITTAKER,
+    ),
+    ORDER,
+    Number(
+        "width", "Ages averaged", "", 5, bounds=(1, 20), **_tunes(lambda m: m in ("bands", "moving-average"))
+    ),
+    Choice(
+        "fit",
+        "Fitted by",
+        "",
+        "likelihood",
+        options={key: name for key, name in FITS.items() if key != "whole-years"},
+        **_tunes(lambda method: method != "whittaker"),
+    ),
+    Choice(
+        "on",
+        "The relation holds for",
+        "",
+        "mu",
+        options={"mu": "The force of mortality (μ)", "q": "The chance of dying (q)"},
+        **_tunes(lambda method: method in ("multiple", "linear")),
+    ),
+)
 RISK_FACTORS = Choices(
     "factors",
     "Risk factors",
@@ -213,34 +275,23 @@ LAW = Choice(
     "gompertz",
     "more",
     applies=RISK_FACTORS.applies,
-    options={"gompertz": "A steady rise (Gompertz)", "makeham-beard": "A rise that slows (Makeham-Beard)"},
+    options={
+        "gompertz": "A steady rise (Gompertz)",
+        "makeham-beard": "A rise that slows (Makeham-Beard)",
+        ON_TABLE: "The standard table",
+    },
 )
 
 
-class _Amounts(Choices):
-    """A link may give any amounts, not only the round ones on offer."""
+@dataclass(frozen=True, eq=False)
+class _CutControls(Population):
+    """A control for each column of the data."""
 
-    def parse(self, text: str, ctx: Context) -> tuple[str, ...]:
-        words = [word.strip() for word in text.split(",") if word.strip() not in ("", "none")]
-        if not all(re.fullmatch(r"[0-9]{1,12}(\.[0-9]{1,6})?", word) for word in words):
-            raise InputError("give amounts with commas between them, such as 5000,15000")
-        return tuple(sorted(set(words), key=float))
+    def resolve(self, ctx: Context) -> tuple[list[Any], None]:
+        return [cuts_setting(column, RISK_FACTORS, "more") for column in ctx.dataset.data.groups], None
 
 
-def _amounts(ctx: Context) -> dict[str, str]:
-    offered = sorted({*map(str, _ROUND_AMOUNTS), *ctx[CUTS]}, key=float)
-    return {amount: f"{float(amount):,.12g}" for amount in offered}
-
-
-CUTS: Choices = _Amounts(
-    "cuts",
-    "Cut the amounts at",
-    "Left empty, they fall into quarters.",
-    (),
-    "more",
-    applies=lambda ctx: ctx[BASE] == FACTORS and "amount" in ctx[RISK_FACTORS],
-    options=_amounts,
-)
+CUTS, OTHER_CUTS = cuts_setting("amount", RISK_FACTORS, "more"), _CutControls("bands", "Cuts", "")
 
 
 def _scale(name: str, label: str, estimate: Callable[[Context], float], **options: Any) -> Override:
@@ -263,7 +314,9 @@ def _scale_of(sex: str) -> Callable[[Context], float]:
 
 
 SCALES = {
-    sex: _scale(f"scale_{sex}", f"{wording.SEX_LABELS[sex]}: share of the table", _scale_of(sex))
+    sex: _scale(
+        f"scale_{sex}", f"{wording.SEX_LABELS[sex]}: share of the table", _scale_of(sex), tabs=_BASE_TABS
+    )
     for sex in SEXES
 }
 SCALE = _scale("scale", "Both sexes: share of the table", _scale_of("male"), place="more")
@@ -307,11 +360,21 @@ RATE = _percent(
     step=0.05,
 )
 
-SETTINGS = (
-    *(sources.USE_DATA, INTEREST, INCREASES, IMPROVEMENT, sources.NATION, sources.NATION_GROUPS, MODEL, RATE),
+SETTINGS: tuple[Any, ...] = (
+    *(
+        sources.USE_DATA,
+        INTEREST,
+        INCREASES,
+        SPOUSE,
+        IMPROVEMENT,
+        sources.NATION,
+        sources.NATION_GROUPS,
+        MODEL,
+        RATE,
+    ),
     *(BASE, METHOD, RISK_FACTORS, STANDARD, sources.STANDARD_GROUPS, SCALES["male"], SCALES["female"]),
-    *(FREQUENCY, TIMING, SPOUSE, MARRIED, AGE_GAP, AGE, VALUATION_YEAR, SCALE, sources.WOMEN),
-    *(sources.WOMEN_GROUPS, BASE_YEAR, AGES, YEARS, EXCLUDE, LAW, CUTS),
+    *(FREQUENCY, TIMING, MARRIED, AGE_GAP, AGE, VALUATION_YEAR, SCALE, sources.WOMEN),
+    *(sources.WOMEN_GROUPS, BASE_YEAR, AGES, YEARS, EXCLUDE, *TUNING, LAW, CUTS, OTHER_CUTS),
 )
 
 
@@ -328,8 +391,10 @@ def records(ctx: Context) -> Records | None:
     if _moved(ctx, VALUATION_YEAR):
         options["year"] = ctx[VALUATION_YEAR]
     if ctx[BASE] == FACTORS:
-        options |= {"factors": ctx[RISK_FACTORS], "law": ctx[LAW]}
-        options |= {"cuts": {"amount": tuple(map(float, ctx[CUTS]))}} if ctx[CUTS] else {}
+        options |= {"factors": ctx[RISK_FACTORS], "cuts": chosen_cuts(ctx, RISK_FACTORS)}
+        if ctx[LAW] == ON_TABLE:
+            return replace(_plain(ctx), options=options, tables=ctx.given(tables))
+        options["law"] = ctx[LAW]
     return replace(_plain(ctx), options=options)
 
 
@@ -339,9 +404,10 @@ def scheme(ctx: Context) -> Scheme | None:
 
 def trend(ctx: Context) -> Trend:
     rate = round(ctx[RATE] / 100, 8) if ctx.given(RATE.applies) else None
-    nation = sources.NATION_GROUPS.dataset(ctx)
+    nation = sources.trend_data(ctx)
     data: Any = nation.data if nation else None
-    return Trend(ctx[IMPROVEMENT], rate, data, sources.NATION_GROUPS.chosen(ctx), ctx[MODEL])
+    name = nation.name if nation else ""
+    return Trend(ctx[IMPROVEMENT], rate, data, sources.NATION_GROUPS.chosen(ctx), ctx[MODEL], name)
 
 
 def base_options(ctx: Context) -> dict[str, Any]:
@@ -350,6 +416,7 @@ def base_options(ctx: Context) -> dict[str, Any]:
         "method": ctx[METHOD] if ctx[BASE] == GRADUATION else ctx[BASE],
         "scale": {sex: percent / 100 for sex, percent in given.items() if percent} or None,
         "year": ctx[BASE_YEAR] if ctx.is_set(BASE_YEAR) or is_undated(ctx) else None,
+        "tuning": {s.name: ctx[s] for s in TUNING if ctx.is_set(s) and ctx.given(s.applies)} or None,
     }
 
 

@@ -3,17 +3,24 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 
-from core.compare import improvement_scale, search_tables, standard_table, table_listing, tables_by_sex
+from core.compare import (
+    default_table,
+    improvement_scale,
+    search_tables,
+    standard_table,
+    table_listing,
+    tables_by_sex,
+)
 from core.data import Counts, Data, DataSet, Lifespans, Rates
 from core.errors import InputError
 from dashboard.catalog import Entry
 from dashboard.viewmodel import Choice, Context, Flag, Option, Population, Search, cached
+from dashboard.viewmodel.scales import saved
 
 EXAMPLE = "example-scheme"
 SEXES = ("female", "male")
 OWN, PAIRED = "own", "paired"
-#: Pri-2012 for retirees, weighted by amounts: the latest table of company pensioners in the library.
-USUAL_TABLE = "soa-3534"
+USUAL_TABLE = default_table("male", EXAMPLE)
 _WELL_KNOWN = (USUAL_TABLE, "soa-3568", "soa-3436", "soa-2585")
 _WELL_KNOWN_SCALES = ("soa-3610", "soa-3606", "soa-3482", "soa-2798", "soa-924")
 NONE, LONG_TERM, FLAT, FORECAST = "none", "long-term", "flat", "forecast"
@@ -61,7 +68,7 @@ def _listed(table_id: str) -> Option:
     assert table
     name = table.name
     if tables_by_sex(table_id):
-        name = f"{family_name(name)}, by sex"
+        name = family_name(name)
     return Option(table.id, f"{name} ({table.id})", table.problem or None)
 
 
@@ -130,14 +137,16 @@ WOMEN = Lasting(
 
 def _find_scale(ctx: Context, query: str) -> list[Option]:
     scales = _library(query, True) if query.strip() else map(_listed, _WELL_KNOWN_SCALES)
-    return [*_matching([Option(*kind) for kind in _KINDS.items()], query), *scales]
+    return [*_matching([Option(*kind) for kind in _KINDS.items()], query), *saved(ctx, query), *scales]
 
 
 def _scale_named(ctx: Context, text: str) -> Option:
     if text in _KINDS:
         return Option(text, _KINDS[text])
     if not table_listing(text):
-        raise InputError(f"give {', '.join(_KINDS)}, or a published scale such as soa-3610")
+        if own := [option for option in saved(ctx) if option.value == text]:
+            return own[0]
+        raise InputError(f"give {', '.join(_KINDS)}, a saved scale, or a published scale such as soa-3610")
     improvement_scale(text, 2000)  # says why a scale cannot be used
     return _listed(text)
 
@@ -145,7 +154,7 @@ def _scale_named(ctx: Context, text: str) -> Option:
 IMPROVEMENT = Lasting(
     "improvement",
     "Improvement over time",
-    "Or type the name of a published scale.",
+    "Or a published or saved scale.",
     LONG_TERM,
     options=lambda ctx: _find_scale(ctx, ""),
     find=_find_scale,
@@ -212,3 +221,11 @@ NATION_GROUPS = Groups(
     "",
     dataset=lambda ctx: ctx.dataset_named(ctx[NATION]) if ctx.given(NATION.applies) else None,
 )
+
+
+def trend_data(ctx: Context) -> DataSet | None:
+    """The nation that is forecast, or the rates of a saved scale."""
+    chosen = ctx[IMPROVEMENT]
+    return (
+        NATION_GROUPS.dataset(ctx) if chosen in _KINDS or table_listing(chosen) else ctx.dataset_named(chosen)
+    )

@@ -36,9 +36,19 @@ def day(year: float) -> str:
 
 
 def population(ctx: Context) -> str:
-    selection = ctx.selection
-    label = selection.label.removeprefix(wording.SEX_NAMES[selection.sex]).strip(", ")
-    return f"{selection.dataset.name} ({label})" if label else selection.dataset.name
+    """Whom the page is about: the population and the years studied, or else the table."""
+    if ctx.given(settings.YEARS.applies):
+        born = getattr(ctx.dataset.data, "time", None) == "cohort"
+        return (
+            ctx.selection.named(born=ctx[settings.YEARS])
+            if born
+            else ctx.selection.named(ctx[settings.YEARS])
+        )
+    return (
+        ctx.selection.named()
+        if sources.has_experience(ctx)
+        else f"{table(ctx)}, {ctx[settings.VALUATION_YEAR]}"
+    )
 
 
 def table(ctx: Context) -> str:
@@ -49,7 +59,8 @@ def table(ctx: Context) -> str:
 def base(ctx: Context, result: Valuation) -> str:
     if (scheme := ctx.given(settings.scheme)) and scheme.model:
         factors = (name.replace("_", " ") for name in scheme.model.cuts)
-        return f"the data's own death rates by {wording.listed(['age', *factors])}"
+        shape = f", on the pattern of {table(ctx)}" if ctx[settings.LAW] == settings.ON_TABLE else ""
+        return f"the data's own death rates by {wording.listed(['age', *factors])}{shape}"
     if ctx[settings.BASE] == settings.GRADUATION:
         return "the data's own death rates, smoothed"
     usual = ctx.given(settings.tables)["male"].id == sources.USUAL_TABLE and not ctx.is_set(sources.WOMEN)
@@ -66,7 +77,7 @@ def base(ctx: Context, result: Valuation) -> str:
 def improvement(ctx: Context, result: Valuation) -> str:
     scales, kind = result.basis.improvement, ctx[sources.IMPROVEMENT]
     if not scales:
-        return "with no improvement"
+        return "unchanged in future"
     since = f"from {round(result.basis.base[result.sex].year)}"
     if kind in (sources.LONG_TERM, sources.FLAT):
         rate = ctx[settings.RATE]
@@ -75,6 +86,8 @@ def improvement(ctx: Context, result: Valuation) -> str:
     if nation := sources.NATION_GROUPS.dataset(ctx):
         levels = [level for level in sources.NATION_GROUPS.chosen(ctx).values() if level != "all"]
         return f"falling {since} as forecast for {', '.join(levels) or nation.name.split(',')[0]}"
+    if sources.trend_data(ctx):
+        return f"following “{scales[result.sex].name}”"
     return f"improving {since} by {sources.family_name(scales[result.sex].name)}"
 
 

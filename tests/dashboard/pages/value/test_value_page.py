@@ -3,13 +3,16 @@ import subprocess
 from io import BytesIO
 from urllib.parse import quote
 
+import numpy as np
 import openpyxl
 import pytest
 
 from core.data import Lifespans, Rates, load
+from dashboard import catalog
+from dashboard.pages.value import settings, sources
 from dashboard.routes.analysis import _after
 from dashboard.stories import saved
-from dashboard.viewmodel import Download, Links
+from dashboard.viewmodel import Download, Links, Save
 from dashboard.viewmodel.link import Link
 from tests.links import context, export, view
 
@@ -27,8 +30,10 @@ def link_in(shown, label):
 
 def test_it_opens_on_the_simulated_scheme_and_names_its_basis():
     shown = view("value")
-    for words in ("Simulated", "1 January 2024", "4% interest", "United States pensioners", "1.5% a year"):
+    for words in ("Simulated", "1 January 2024", "4% interest", "1.5% a year"):
         assert words in shown.answer
+    assert shown.overview.subject.startswith("Simulated pension scheme, both sexes, 20")
+    assert "United States pensioners" in shown.panel.blocks[0].source
     figures = shown.overview.summary
     assert figures["liability_low"] < figures["liability"] < figures["liability_high"]
     assert figures["pensions"] == pytest.approx(
@@ -58,6 +63,8 @@ def test_a_table_alone_gives_the_published_figures(query, name, expected):
         "standard=own&improvement=forecast&national=world&national_country=Japan&exclude=none",
         "data=example-scheme&standard=us-nchs&women_standard=soa-3567&scale_male=80&improvement=soa-3610",
         "improvement=forecast&model=long-term&improvement_rate=1&valuation_year=2022&work=office&sex=female",
+        "base=factors&factor_base=standard&standard=soa-3568",
+        "base=graduation&smoothness=50&order=3",
         "data=flchain&improvement=flat",
         "data=world&country=Chile",
     ],
@@ -78,8 +85,8 @@ def test_an_uploaded_table_and_nation_can_be_used():
 
 def test_without_amounts_it_gives_life_expectancy_and_says_why():
     shown = view("value", Lifespans(load("example-scheme").data.table.drop(columns="amount")))
-    assert "life expectancy at 65 in 2024" in shown.answer
-    assert any("no column of pension amounts" in note for note in shown.notes)
+    assert "Life expectancy at 65 in 2024" in shown.answer
+    assert any("no column of pension amounts" in text for text in shown.warnings)
 
 
 def test_a_nation_that_rejects_the_usual_table_gets_its_own_rates():
@@ -130,12 +137,51 @@ def test_one_click_brings_a_forecast():
         ("tab=value&graduation=gompertz&exclude=2020&sex=male", "graduation", "own death rates, smoothed"),
         ("tab=value&standard=soa-3568&work=office", "table", "of Pri.H-2012 Retiree"),
         ("tab=factors&factors=work,amount&cuts=12000", "risk factors", "by age, sex, work and amount"),
+        ("tab=factors&factor_base=standard&standard=soa-3568", "risk factors", "pattern of Pri.H-2012"),
+        ("tab=value&smoothness=3&order=1", "graduation", "smoothed"),
+        ("tab=value&graduation=linear&on=q&fit=wls", "graduation", "smoothed"),
+        ("tab=value&scale=90", "table", "at 90% of Pri-2012"),
+        ("tab=value&improvement=flat&improvement_rate=2", "table", "falling 2% a year"),
     ],
 )
 def test_one_click_brings_a_result_of_compare(query, label, words):
     link = link_in(view(f"compare?data=example-scheme&{query}"), label)
     assert words in view(link).answer and summary(link)["liability"]
     assert set(query.split("&")[1:]) <= set(link.partition("?")[2].split("&"))
+
+
+@pytest.mark.parametrize("tuning", ["smoothness=3&order=1", "graduation=bands&width=10"])
+def test_a_tuned_graduation_gives_the_same_life_on_both_pages(tuning):
+    shown = view(f"compare?data=example-scheme&sex=male&exclude=2020&measure=amounts&tab=value&{tuning}")
+    years = summary(f"{link_in(shown, 'graduation')}&improvement=none")["expectancy_now"]
+    assert years == pytest.approx(shown.panel.summary["life_expectancy_graduated"], abs=0.03)
+
+
+def test_the_cuts_of_any_column_are_brought_along():
+    table = load("example-scheme").data.table
+    lives = Lifespans(table.assign(service=np.arange(len(table)) % 40))
+    link = link_in(view("compare?tab=factors&factors=service&cuts_service=7", lives), "risk factors")
+    assert context(link, lives).given(settings.scheme).model.cuts["service"] == (7,)
+
+
+def test_a_factor_model_on_a_table_has_that_table_s_shape():
+    base = context("value?base=factors&factor_base=standard").given(settings.base)["male"]
+    assert np.ptp(np.log(base.force / base.table)[60:100]) < 0.03
+
+
+def test_a_scale_saved_on_forecast_is_offered_and_used():
+    blocks = view("forecast?data=us-nchs&sex=male&model=recommended&tab=improvement").panel.blocks
+    save = next(block for block in blocks if isinstance(block, Save))
+    id = catalog.save(save.name, save.make(), catalog.MADE_HERE)
+    try:
+        assert id in [option.value for option in sources.IMPROVEMENT.find(context("value"), "")]
+        link = f"value?improvement={id}"
+        as_projection = summary(f"value?improvement=forecast&national={id}")
+        assert summary(link) == pytest.approx(as_projection)
+        assert "is for men, and is used for women too" in view(link).warnings[0]
+        assert "forecast_scale(" in view(link).overview.code
+    finally:
+        catalog.delete(id)
 
 
 def workbook_of(link):

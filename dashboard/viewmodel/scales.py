@@ -4,7 +4,9 @@ from core.compare import Improvement, forecast_scale, improvement_scale, table_l
 from core.data import Rates
 from core.errors import InputError
 from dashboard import catalog
-from dashboard.viewmodel import Code, Context, Option, Script
+from dashboard.viewmodel.context import Context
+from dashboard.viewmodel.script import Code, Script
+from dashboard.viewmodel.settings import Option
 
 
 def saved(ctx: Context, query: str = "") -> list[Option]:
