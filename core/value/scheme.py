@@ -1,8 +1,9 @@
 """What a valuation needs from a scheme's records, gathered once."""
 
+from calendar import isleap
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -20,6 +21,8 @@ from core.wording import listed
 _PANDEMIC, _FEWEST_OTHERS = (2020, 2021), 2
 #: Counts may cover a whole nation. Its pensioners' rates are judged from this age on.
 _FIRST_AGE = 50
+#: Weighting by amounts may lose up to this share of the deaths, which moves a value by about half a percent.
+_MOST_LOST = 0.02
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -71,7 +74,12 @@ class Scheme:
         (2024.0, (2020, 2021))
         """
         groups = {name: level for name, level in (groups or {}).items() if level != total_level(name)}
-        counts = counts_of(data)
+        counts, notes = counts_of(data), []
+        if lacking := _deaths_lacking_amounts(data):
+            if "amount" in factors:
+                raise InputError(f"{lacking}, so the amount cannot be a risk factor. Leave it out.")
+            counts = replace(counts, table=counts.table.drop(columns=counts.table.filter(like="_amount")))
+            notes.append(f"{lacking}, so the base rates count lives. That tends to understate the value.")
         if isinstance(data, Counts):
             recent = recent_years(data.select("total", groups), avoid_pandemic=False)
             years = years or (recent.years if recent else None)
@@ -80,7 +88,6 @@ class Scheme:
             )
         sexes = [one for one in SEXES if one in counts.levels_within("sex", groups)] or ["total"]
         whole = {one: Experience.of(counts, "poisson", one, groups) for one in sexes}
-        notes = []
         if exclude is None:
             exclude = _pandemic(counts, years)
             if exclude:
@@ -126,6 +133,16 @@ class Scheme:
         return {sex: float(part.cells["deaths"].sum()) for sex, part in self.experience.items()}
 
 
+def _deaths_lacking_amounts(data: Counts | Lifespans) -> str:
+    """Extracts often blank a pension when it ends. Weighting by amounts would then lose those deaths."""
+    if not isinstance(data, Lifespans) or "amount" not in data.table:
+        return ""
+    blank, died = ~(data.table["amount"].to_numpy(float) > 0), data.table["event"].to_numpy() == 1
+    if died.all() or not died.any() or blank[died].mean() - blank[~died].mean() < _MOST_LOST:
+        return ""
+    return f"The pension is missing for {blank[died].mean():.0%} of those who died"
+
+
 def _pandemic(counts: Counts, years: Span | None) -> tuple[int, ...]:
     if counts.time != "year":
         return ()
@@ -163,7 +180,16 @@ def _members(
         raise InputError(
             f"The records do not say who is alive in {year}. Value them in {int(end)} or before."
         )
-    return members_of(data, _chosen(data.table, choices), end if year is None else year + end % 1, risk)
+    return members_of(data, _chosen(data.table, choices), _anniversary(end, year), risk)
+
+
+def _anniversary(end: float, year: int | None) -> float:
+    """The same day of the same month in `year`, whichever of the two is a leap year."""
+    if year is None or year == int(end):
+        return end
+    days = round(end % 1 * (365 + isleap(int(end))))
+    day = pd.Timestamp(int(end), 1, 1) + pd.Timedelta(days=days) + pd.DateOffset(years=year - int(end))
+    return year + (day.dayofyear - 1) / (365 + isleap(year))
 
 
 def _chosen(table: pd.DataFrame, choices: Mapping[str, str]) -> Array:

@@ -49,7 +49,7 @@ class Document:
         ctx = self.ctx
         if ctx.missing:
             return {"Data": "Missing", "Link": str(ctx.link.bare())}
-        link = ctx.link.bare().changed({"data": ctx.dataset.id})
+        link = ctx.link.bare().changed(ctx.data_in_full)
         return {
             "Data": ctx.selection.title,
             "Source": source_of(ctx),

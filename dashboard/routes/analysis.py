@@ -68,7 +68,7 @@ def view() -> Response:
             choice = None if follow else choice_in(ctx, touched)
             # Data that is out of reach may come back, so its link is left as it is.
             link = ctx.link if ctx.missing else ctx.link.changed(dict.fromkeys(ctx.problems))
-            link = Link(link.path, {"data": ctx.dataset.id, **link.query})
+            link = Link(link.path, {**ctx.data_in_full, **link.query})
     except InputError as error:
         title, have = "Not available", {}
         root = _whole(html.Div([html.H1(title), message(str(error), warning=True)], className="screen"))

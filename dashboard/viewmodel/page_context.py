@@ -19,7 +19,7 @@ from dashboard.viewmodel.link import DISPLAY, Link, excerpt
 from dashboard.viewmodel.page import Page, Tab
 from dashboard.viewmodel.population import MAIN, Population, behind_standard
 from dashboard.viewmodel.selection import Selection
-from dashboard.viewmodel.settings import SEED, Choice, Search
+from dashboard.viewmodel.settings import SEED, Choice, Flag, Search
 
 VERSION = __version__
 #: Hexadecimal digits of a job's key: 128 bits, so that two jobs never share one.
@@ -76,6 +76,13 @@ class PageContext(Context):
         """The link with nothing but the data, and any sex and groups that it names."""
         names = [setting.name for setting in self.settings_of(MAIN) if setting.name in self.link.query]
         return Link(self.link.path, {"data": self.dataset.id} | {n: self.link.query[n] for n in names})
+
+    @property
+    def data_in_full(self) -> dict[str, str]:
+        """The data's id, and any switch beside it that is off, since naming the data could turn it on."""
+        switches = (s for s in self.page.settings if isinstance(s, Flag) and s.place == "data")
+        off = {s.name: "no" for s in switches if not self.missing and not self[s]}
+        return {"data": self.dataset.id} | off
 
     def settings(self) -> Iterator[Setting[Any]]:
         for item in (MAIN, *self.page.settings):

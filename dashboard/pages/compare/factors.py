@@ -157,7 +157,7 @@ def _spread_chart(fit: RiskFactors) -> Chart:
     return Chart(
         "risk_spread",
         "The spread of risk among members: the frailty that can be seen",
-        Axis("Risk at the same age, as a multiple of the average"),
+        Axis("Risk against the average for the age"),
         Axis("Share of the years lived", format=".0%"),
         [Bars(shares.index, shares, "Share")],
         [Rule(x=1, label="Average")],

@@ -1,5 +1,6 @@
 """The page's answer, and its first tab."""
 
+from contextlib import suppress
 from typing import Any
 
 from core.compare import (
@@ -8,6 +9,7 @@ from core.compare import (
     actual_to_expected,
     tables_by_sex,
 )
+from core.errors import InputError
 from dashboard.pages.compare import words
 from dashboard.pages.compare.charts import deviations_chart, rates_chart
 from dashboard.pages.compare.code import code
@@ -21,7 +23,7 @@ from dashboard.pages.compare.method_settings import (
     standard_tests,
     tested_graduation,
 )
-from dashboard.pages.compare.settings import has_standard
+from dashboard.pages.compare.settings import MEASURE, has_standard
 from dashboard.pages.compare.sources import standard_name
 from dashboard.pages.compare.standards import EACH, LICENSED, STANDARD, is_mixed, stand_in_name
 from dashboard.viewmodel import Advice, Context, Figure, Links, Overview, Panel, wording
@@ -97,11 +99,16 @@ def _standard_answer(ctx: Context) -> str:
 
 def _standard_figures(ctx: Context) -> list[Figure]:
     ratios, tests = ctx.given(total), ctx.given(standard_tests)
-    return [
+    figures = [
         words.ratio_figure("Deaths as a share of expected", ratios),
         Figure("Deaths", wording.count(ratios.actual[0]), f"{wording.count(ratios.expected[0])} expected"),
         words.fit_figure(tests),
     ]
+    if ctx[MEASURE] == "amounts":
+        with suppress(InputError):  # the Breakdown tab says why not
+            weighted = actual_to_expected(ctx.given(study), amounts=True)
+            figures.insert(1, words.ratio_figure("The same, weighted by amounts", weighted))
+    return figures
 
 
 def _summary(ctx: Context, tests: Battery) -> dict[str, Any]:

@@ -12,7 +12,7 @@ from core.compare import (
 from core.data import Data, Lifespans
 from core.errors import InputError
 from dashboard.pages.compare.sources import sources, table_of
-from dashboard.pages.compare.standards import NONE, STANDARD, is_none, table_option
+from dashboard.pages.compare.standards import NONE, STANDARD, is_none, is_scheme, table_option
 from dashboard.viewmodel import (
     Choice,
     Choices,
@@ -79,6 +79,11 @@ def _has_amounts(ctx: Context) -> bool:
     return {"deaths_amount", "exposure_amount"} <= set(ctx.given(whole).cells)
 
 
+@cached
+def _all_paid(data: Any) -> bool:
+    return bool((data.table["amount"] > 0).all())
+
+
 MODEL = Choice(
     "model",
     "Model of chance",
@@ -132,7 +137,9 @@ MEASURE = Choice(
     "measure",
     "Count by",
     "Amounts weight each life by its money.",
-    "lives",
+    lambda ctx: (
+        "amounts" if is_scheme(ctx) and ctx[MODEL] == "poisson" and _all_paid(ctx.dataset.data) else "lives"
+    ),
     tabs=("breakdown", "graduation", "methods", "value"),
     options=lambda ctx: [
         Option("lives", "Lives"),

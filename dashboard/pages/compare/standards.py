@@ -59,17 +59,20 @@ def _are_pensioners(data: Data) -> bool:
 
 PENSIONERS = Flag(
     "pensioners",
-    "Start pensions on a pensioners' table",
-    "If the records have amounts, at pension ages.",
+    "Take amounts for pensions",
+    "Starts on a pensioners' table, by amounts.",
     False,
     place="more",
 )
 
 
+def is_scheme(ctx: Context) -> bool:
+    return ctx[PENSIONERS] and _are_pensioners(ctx.dataset.data)
+
+
 def _stand_in(ctx: Context) -> str:
     """For pensions, the table that the Value page starts on."""
-    pensions = ctx[PENSIONERS] and _are_pensioners(ctx.dataset.data)
-    return default_table(_table_sex(ctx), _SCHEME if pensions else "")
+    return default_table(_table_sex(ctx), _SCHEME if is_scheme(ctx) else "")
 
 
 def stand_in_name(ctx: Context) -> str:

@@ -27,6 +27,8 @@ from dashboard.viewmodel import (
 )
 
 _COLOURS = {"Standard": colours.REFERENCE, "Graduated": colours.FIT}
+#: A shade of fewer years than this has no room for its label.
+_LABELLED = 8
 _COLUMNS = {
     "age": Column("Age", "d"),
     "mx": Column("Death rate (m)", ".5f"),
@@ -104,7 +106,8 @@ def draw(ctx: Context) -> Panel:
 
 
 def _answer(ctx: Context, age: int, years: Mapping[str, float], prices: Mapping[str, float]) -> str:
-    opening = f"On the graduated rates, life expectancy at {age} is {years['Graduated']:.1f} years"
+    rates = f"the graduated rates{words.weighting(ctx)}"
+    opening = f"On {rates}, life expectancy at {age} is {years['Graduated']:.1f} years"
     if "Standard" not in years:
         return f"{opening}, and 1 a year for life costs {prices['Graduated']:.2f}."
     change = prices["Graduated"] / prices["Standard"] - 1
@@ -118,7 +121,8 @@ def _charts(ctx: Context, tables: Mapping[str, FullTable], age: int) -> list[Cha
     ages = own.life.age
     last = max(own.last_observed_age, age + 1, *(table.age_reached(0.002, age) for table in tables.values()))
     shown = ages <= last
-    shades = [Shade(own.last_observed_age, last, "extended")] if last > own.last_observed_age else []
+    label = "extended" if last - own.last_observed_age >= _LABELLED else ""
+    shades = [Shade(own.last_observed_age, last, label)] if last > own.last_observed_age else []
     later = ages[ages >= age]
     alive = [
         Line(later[later <= last], table.survival(age)[later <= last], name, _COLOURS[name], label="key")

@@ -78,7 +78,7 @@ def draw(ctx: Context) -> Panel:
             )
             for when, fall in periods.items()
         ],
-        [*notes, "A saved scale is offered on the Compare page, under “Improvement over time”."],
+        [*notes, "A saved scale is offered on Compare and Value, under “Improvement over time”."],
     )
 
 

@@ -69,7 +69,7 @@ def draw(ctx: Context) -> Panel:
                 caption,
             )
         )
-    return Panel(blocks, f"The basis is {words.basis(ctx, result)}.")
+    return Panel(blocks, f"This assumes {words.basis(ctx, result)}.")
 
 
 def _row(sex: str, base: BaseRates, deaths: dict[str, float]) -> tuple[object, ...]:

@@ -25,15 +25,16 @@ def overview(ctx: Context) -> Overview:
         )
         for sex in sexes
     ]
+    # Base rates that the data proposes are named under the chart, to keep the answer short.
+    chosen = ctx.link.query.keys() & {"base", "standard", "scale", "scale_female", "scale_male"}
+    named = chosen or not sources.has_experience(ctx)
+    rates = words.basis(ctx, result) if named else f"death rates {words.improvement(ctx, result)}"
     if result.members:
         value = words.money(result.liability)
         limits = words.between(summary["liability_low"], summary["liability_high"])
-        # Until the user chooses them, the base rates are named under the chart.
-        chosen = ("base", "standard", "scale", *(one.name for one in settings.SCALES.values()))
-        rates = f"{words.base(ctx, result)}," if ctx.link.query.keys() & chosen else "death rates"
         answer = (
             f"{subject}. The pensions in payment on {words.day(result.year)} are worth {value}, "
-            f"at {words.terms(terms)}, with {rates} {words.improvement(ctx, result)}."
+            f"at {words.terms(terms)}, with {rates}."
         )
         paid = f"a year to {wording.count(result.members.count, 'member')}"
         figures = [
@@ -44,7 +45,7 @@ def overview(ctx: Context) -> Overview:
     else:
         lives = wording.listed(f"{summary[f'expectancy_now_{s}']:.1f} years for {names[s]}" for s in sexes)
         who = f"{subject}. Life" if sources.has_experience(ctx) else "Life"
-        answer = f"{who} expectancy at {age} in {year} is {lives}. This assumes {words.basis(ctx, result)}."
+        answer = f"{who} expectancy at {age} in {year} is {lives}, with {rates}."
         rate = wording.formatted(ctx[settings.INTEREST], "g")
         figures += [
             Figure(
@@ -62,7 +63,7 @@ def overview(ctx: Context) -> Overview:
 def _notes(ctx: Context, result: Valuation) -> list[str]:
     terms, scales = result.basis.terms, result.basis.improvement
     notes = [
-        f"The basis is {words.basis(ctx, result)}.",
+        f"The valuation assumes {words.basis(ctx, result)}.",
         f"Pensions are paid {words.timing(terms)}, with {words.terms(terms)}.",
         *result.notes,
     ]

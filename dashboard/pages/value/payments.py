@@ -71,7 +71,7 @@ def outlook(ctx: Context) -> Panel:
             Line(year, money["payments"], "Expected", label="key"),
             Line(year, money["present_value"], "Worth today", colours.REFERENCE, dash="dash", label="key"),
         ],
-        source=f"{words.credit(ctx)} Starts from {words.base(ctx, result)}.",
+        source=_source(ctx, result),
     )
     columns = {
         "status": Column("Records"),
@@ -101,8 +101,12 @@ def _expectancies(ctx: Context, result: Valuation) -> Chart:
         Axis(f"Year of reaching {result.age}", format="d"),
         Axis("Years left"),
         lines,
-        source=words.credit(ctx),
+        source=_source(ctx, result),
     )
+
+
+def _source(ctx: Context, result: Valuation) -> str:
+    return f"{words.credit(ctx)} Starts from {words.base(ctx, result)}."
 
 
 def sources_of_range(ctx: Context) -> Panel:

@@ -19,6 +19,13 @@ def test_pensions_meet_the_table_that_value_starts_on():
     assert "Pri-2012 Retiree" in shown.answer and "United States pensioners stands in" in shown.warnings[-1]
 
 
+def test_pensions_are_weighted_by_amounts_unless_some_are_missing():
+    assert len(opened(RECORDS.assign(amount=RECORDS.amount.mask(RECORDS.index % 100 == 0))).figures) == 3
+    shown = opened(RECORDS)
+    assert shown.figures[1].label == "The same, weighted by amounts"
+    assert "by amounts" in view(shown.ctx.link_with(tab="value"), shown.ctx.dataset.data).answer
+
+
 def test_other_records_and_plain_links_meet_the_population():
     insured = RECORDS.assign(entry_age=RECORDS.entry_age - 30, exit_age=RECORDS.exit_age - 30)
     for shown in (

@@ -11,6 +11,7 @@ from core.data import Lifespans, Rates, load
 from dashboard import catalog
 from dashboard.pages.value import settings, sources
 from dashboard.routes.analysis import _after
+from dashboard.storage import datasets
 from dashboard.stories import saved
 from dashboard.viewmodel import Download, Links, Save
 from dashboard.viewmodel.link import Link
@@ -89,8 +90,19 @@ def test_without_amounts_it_gives_life_expectancy_and_says_why():
     assert any("no column of pension amounts" in text for text in shown.warnings)
 
 
+def test_pensions_blanked_at_death_do_not_hide_those_deaths():
+    table = load("example-scheme").data.table
+    blanked = Lifespans(
+        table.assign(amount=table.amount.mask((table.event == 1) & (table.index % 2 == 0), 0))
+    )
+    by_lives = summary("value", Lifespans(table.drop(columns="amount")))["expectancy_now"]
+    assert summary("value", blanked)["expectancy_now"] == pytest.approx(by_lives)
+    assert any("base rates count lives" in note for note in view("value", blanked).notes)
+    assert "cannot be a risk factor" in view("value?base=factors", blanked).answer
+
+
 def test_a_nation_that_rejects_the_usual_table_gets_its_own_rates():
-    assert "own death rates" in view("value?data=denmark").answer
+    assert "own death rates" in view("value?data=denmark").panel.blocks[0].source
     assert "with age than the table's" in view("value?data=denmark&base=table").warnings[0]
 
 
@@ -113,6 +125,13 @@ def test_the_bridge_starts_from_a_saved_view():
         "Changes in members",
         "Interest rate",
     ]
+
+
+def test_an_earlier_year_is_valued_on_the_same_day():
+    table = load("example-scheme").data.table
+    lives = Lifespans(table.assign(birth_time=table.birth_time + 1 + 89 / 365))
+    assert "31 March 2025" in view("value", lives).answer
+    assert "31 March 2024" in view("value?valuation_year=2024", lives).answer
 
 
 def test_a_starting_point_whose_data_is_gone_is_refused():
@@ -181,7 +200,7 @@ def test_a_scale_saved_on_forecast_is_offered_and_used():
         assert "is for men, and is used for women too" in view(link).warnings[0]
         assert "forecast_scale(" in view(link).overview.code
     finally:
-        catalog.delete(id)
+        datasets.delete(id)
 
 
 def workbook_of(link):
