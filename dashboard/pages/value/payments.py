@@ -4,7 +4,6 @@ import numpy as np
 import pandas as pd
 
 from core.errors import InputError
-from core.estimation import Z95
 from core.value import Valuation
 from dashboard.pages.value import settings, words
 from dashboard.pages.value.overview import LATER
@@ -112,8 +111,9 @@ def _source(ctx: Context, result: Valuation) -> str:
 def sources_of_range(ctx: Context) -> Panel:
     result = ctx.given(settings.valuation)
     deviations, value = result.deviations, result.liability
-    rows = [(*texts, Z95 * deviations[key]) for key, texts in _SOURCES.items()]
-    rows.append(("All together", "Independent errors partly cancel", "", Z95 * deviations["total"]))
+    width = (result.summary["liability_high"] - value) / deviations["total"]  # in standard deviations
+    rows = [(*texts, width * deviations[key]) for key, texts in _SOURCES.items()]
+    rows.append(("All together", "Independent errors partly cancel", "", width * deviations["total"]))
     frame = pd.DataFrame(rows, columns=["source", "meaning", "shrinks", "reach"])
     frame["share"] = frame["reach"] / value
     largest = max(_SOURCES, key=deviations.__getitem__)
