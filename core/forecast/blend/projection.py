@@ -324,7 +324,7 @@ def _start_caution(
     elif years[-1] in PANDEMIC_PEAK and (past.interval > 1 or years[0] in PANDEMIC_PEAK):
         ordinary = years[-2]
         remedy = f"Start from {ordinary}" if years.size > 2 and ordinary not in PANDEMIC else ""
-        text = f"The forecast starts from {years[-1]}, a pandemic year, so it may be too gloomy."
+        text = f"The forecast starts from {years[-1]}, when the pandemic may have raised death rates."
     else:
         return []
     return [Caution(text, remedy, exclude=(*exclude, *years[years > ordinary].tolist()))]
