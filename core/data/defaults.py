@@ -9,6 +9,7 @@ from core.data.counts import Counts
 from core.data.dataset import Data
 from core.data.lifespans import Lifespans
 from core.data.rates import Rates
+from core.data.tidy import remembered
 from core.wording import span
 
 #: The years pooled: a decade, or in a small population the fewest decades that hold enough deaths in old
@@ -35,6 +36,7 @@ class RecentYears:
     note: str
 
 
+@remembered
 def recent_years(data: Data, *, avoid_pandemic: bool = True) -> RecentYears | None:
     """The years to pool for the one population in `data`, or None if it has no years.
 

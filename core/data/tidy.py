@@ -1,10 +1,10 @@
 """What the three data types share: a tidy table, its grouping columns, and selection."""
 
 import hashlib
-from collections.abc import Mapping
+from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, field, fields, replace
-from functools import cached_property
-from typing import ClassVar, NamedTuple, Self
+from functools import cached_property, wraps
+from typing import Any, ClassVar, NamedTuple, Self, TypeVar, cast
 
 import numpy as np
 import pandas as pd
@@ -22,6 +22,7 @@ UNKNOWN = "unknown"
 CELL = ("year", "cohort", "year_width", "age", "age_width", "duration")
 
 Span = tuple[float, float]
+F = TypeVar("F", bound=Callable[..., Any])
 
 
 def total_level(column: str) -> str:
@@ -83,14 +84,10 @@ class Tidy:
 
     def levels(self, column: str) -> tuple[str, ...]:
         """The values that `sex` or a grouping column takes, in order of appearance."""
-        if column not in self._levels:
-            self._levels[column] = (
-                tuple(map(str, self.table[column].unique())) if column in self.table else ()
-            )
-        return self._levels[column]
+        return _levels(self, column)
 
     @cached_property
-    def _levels(self) -> dict[str, tuple[str, ...]]:
+    def _results(self) -> dict[Hashable, Any]:
         return {}
 
     @property
@@ -127,6 +124,25 @@ class Tidy:
                 offered = ", ".join(map(str, table[column].unique()[:12]))
                 raise InputError(f"The data has no {column} “{level}” here. Choose from: {offered}.")
         return self if table is self.table else replace(self, table=table)
+
+
+def remembered(function: F) -> F:
+    """For a small result that depends only on the data and plain arguments: it is kept with the data."""
+
+    @wraps(function)
+    def remembering(data: Any, *args: Hashable, **options: Hashable) -> Any:
+        kept = data._results if isinstance(data, Tidy) else {}
+        key = (function.__qualname__, args, *options.items())
+        if key not in kept:
+            kept[key] = function(data, *args, **options)
+        return kept[key]
+
+    return cast(F, remembering)
+
+
+@remembered
+def _levels(data: Tidy, column: str) -> tuple[str, ...]:
+    return tuple(map(str, data.table[column].unique())) if column in data.table else ()
 
 
 @dataclass(frozen=True)

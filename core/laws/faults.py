@@ -4,6 +4,7 @@ import numpy as np
 
 from core.arrays import Array
 from core.data import Counts, Data, recent_years
+from core.data.tidy import remembered
 
 #: A step in the log death rate, from one age group to the next, is set against this many steps before it.
 _TREND = 5
@@ -15,6 +16,7 @@ _BREAK, _BREAK_SURE = 0.3, 5
 _FALL, _FALL_SURE = 0.05, 3
 
 
+@remembered
 def faulty_from(data: Data | None) -> int | None:
     """The age from which the counts in `data` cannot be right, if any. Left in, they would pass for frailty.
 

@@ -8,6 +8,7 @@ laws' own sampling distributions, mixed by their Akaike weights (Turek and Fletc
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,7 @@ from scipy.special import softmax, stdtr
 
 from core.arrays import Array, floats
 from core.data import Counts, Data, Lifespans, Span, recent_years
+from core.data.tidy import remembered
 from core.deceleration import fit_deceleration
 from core.errors import FitError, InputError
 from core.laws import LAWS, Law, LawFit, Observed, one_population
@@ -112,9 +114,17 @@ class BestCurve(Result):
 
     def q_limits(self, age: float) -> tuple[float, float]:
         """The 95% range of the chance of dying within a year of this `age`."""
-        middle, over_year = [age + 0.5], self.law.cumulative_hazard(age, age + 1)
-        low, high = -np.expm1(-np.ravel(self.hazard_limits(middle)) / self.law.hazard(middle) * over_year)
+        low, high = self._quoted_limits[age] if age in self.quoted_ages else self._q_limits([age])[0]
         return float(low), float(high)
+
+    def _q_limits(self, ages: ArrayLike) -> Array:
+        starts = floats(ages)
+        over_year = self.law.cumulative_hazard(starts, starts + 1) / self.law.hazard(starts + 0.5)
+        return -np.expm1(-np.array(self.hazard_limits(starts + 0.5)) * over_year).T
+
+    @cached_property
+    def _quoted_limits(self) -> dict[float, Array]:
+        return dict(zip(self.quoted_ages, self._q_limits(self.quoted_ages), strict=True))
 
     @property
     def quoted_ages(self) -> tuple[int, ...]:
@@ -231,6 +241,7 @@ def _bends(law: Law) -> bool:
     return bool(late < 0.999 * early)
 
 
+@remembered
 def _slows(data: Data, years: tuple[int, int] | None) -> bool | None:
     if not isinstance(data, Counts | Lifespans):
         return None

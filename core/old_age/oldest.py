@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from core.data import Counts, Data, Span, recent_years
+from core.data.tidy import remembered
 from core.errors import FitError
 from core.laws import Observed, one_population
 from core.laws.counting import LEAST_AT_RISK, LEAST_DEATHS
@@ -33,6 +34,7 @@ def age_limits(data: Data) -> tuple[int, int]:
     return int(min(max(ages[0], _YOUNGEST), ages[-1])), int(ages[-1])
 
 
+@remembered
 def default_ages(data: Data) -> tuple[int, int]:
     """From 85 as in the paper, or from lower where one population's `data` has too few age groups there.
 
