@@ -179,11 +179,9 @@ def _number(ctx: PageContext, setting: Number | Override, value: float | None) -
     step = ctx.given(setting.step)
     if isinstance(setting, Number) and setting.typed:
         props = {"label": setting.label, "size": "xs", "min": low, "max": high, "step": step, "debounce": 500}
-        return _Control(
-            dmc.NumberInput,
-            props | {"suffix": setting.unit, "hideControls": True, "thousandSeparator": ","},
-            value,
-        )
+        props |= {"suffix": setting.unit, "hideControls": True}
+        grouped = {"thousandSeparator": ","} if high >= _GROUPED_FROM else {}
+        return _Control(dmc.NumberInput, props | grouped, value)
     if isinstance(setting, Override) and value is None:
         value = ctx.given(setting.estimate)
         readout = wording.number(value) + setting.unit if math.isfinite(value) else "none"
