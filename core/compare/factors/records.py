@@ -27,7 +27,7 @@ _STRETCHES, _GENERATION = 20, 10
 #: More weights than this take over 200 MB to add up.
 _MOST_WEIGHTS = 8_000_000
 #: Lives are taken so many at a time, to stay in the processor's cache.
-_BATCH = 30_000
+_BATCH = 50_000
 
 
 def lives_within(
@@ -84,25 +84,26 @@ def risk_set_of_records(table: pd.DataFrame, profile: Array) -> RiskSet:
         births = earliest + _GENERATION * (np.arange(generations) + _POINTS[:, None])
     if profiles * births.size * _STRETCHES * _POINTS.size > _MOST_WEIGHTS:
         raise InputError(f"The factors make {count(profiles, 'combination')} of levels. Leave a factor out.")
-    # By point of birth, power of the age within its stretch, and then profile, generation and stretch.
+    # By power of the birth and of the age within their stretches, then profile, generation and stretch.
     cells = profiles * generations * _STRETCHES
     lived, dying = np.zeros((len(births), 4, cells)), np.zeros((len(births), 3, generations * _STRETCHES))
-    deaths = np.zeros(profiles)
+    entered, deaths = np.zeros_like(lived), np.zeros(profiles)
     size = max(_BATCH, cells)
     for rows in (slice(first, first + size) for first in range(0, len(table), size)):
         group, dead = profile[rows], np.flatnonzero(died[rows])
         # A position's whole part is its cell, and the rest is how far it lies into that stretch of age.
-        start, shares = group * float(generations * _STRETCHES), np.ones(1)
+        start, when = group * float(generations * _STRETCHES), None
         if born is not None:
-            generation, when = _whole_and_part((born[rows] - earliest) / _GENERATION)
+            generation, when = _whole_and_part((born[rows] - earliest) * (1 / _GENERATION))
             start += generation * _STRETCHES
-            shares = _PARABOLAS.T @ np.array([np.ones(when.size), when, when * when])
-        _add_powers(lived, *_whole_and_part((entry[rows] - youngest) * (1 / width) + start), -shares)
+        _add_powers(entered, *_whole_and_part((entry[rows] - youngest) * (1 / width) + start), when)
         cell, within = _whole_and_part((end[rows] - youngest) * (1 / width) + start)
-        _add_powers(lived, cell, within, shares)
-        shares = shares if born is None else shares[:, dead]
-        _add_powers(dying, cell[dead] % dying.shape[-1], within[dead], shares)
+        _add_powers(lived, cell, within, when)
+        _add_powers(dying, cell[dead] % dying.shape[-1], within[dead], None if when is None else when[dead])
         deaths += np.bincount(group[dead], minlength=profiles)
+    lived -= entered
+    if born is not None:  # from powers of the birth to its three points
+        lived, dying = np.tensordot(_PARABOLAS.T, lived, 1), np.tensordot(_PARABOLAS.T, dying, 1)
     lived = lived.reshape(len(births), -1, profiles, generations, _STRETCHES)
     # Exits less entries in the later stretches are the lives that pass the end of this one.
     lived[:, 1:] -= lived[:, :1].cumsum(axis=-1)
@@ -122,9 +123,10 @@ def _whole_and_part(values: Array) -> tuple[Array, Array]:
     return whole.astype(np.intp), values - whole
 
 
-def _add_powers(sums: Array, cell: Array, within: Array, shares: Array) -> None:
-    """Adds to each life's `cell` its `shares`, times each power of how far it lies `within` the stretch."""
-    for by_power, term in zip(sums, shares, strict=True):
+def _add_powers(sums: Array, cell: Array, within: Array, when: Array | None) -> None:
+    """Adds to each life's `cell` each power of `when` it was born, times each of how far it lies `within`."""
+    for by_power, term in zip(sums, [None] if when is None else [None, when, when * when], strict=True):
         for power, total in enumerate(by_power):
-            term = term * within if power else term
-            np.add.at(total, cell, term)
+            if power:
+                term = within if term is None else term * within
+            total += np.bincount(cell, term, total.size)
