@@ -189,7 +189,7 @@ def _anniversary(end: float, year: int | None) -> float:
         return end
     days = round(end % 1 * (365 + isleap(int(end))))
     day = pd.Timestamp(int(end), 1, 1) + pd.Timedelta(days=days) + pd.DateOffset(years=year - int(end))
-    return year + (day.dayofyear - 1) / (365 + isleap(year))
+    return year + (day.day_of_year - 1) / (365 + isleap(year))
 
 
 def _chosen(table: pd.DataFrame, choices: Mapping[str, str]) -> Array:
