@@ -62,6 +62,7 @@ _STEMS = {
     "amount": r"amount|amt$"
     r"|^sum(assured|insured)|^face|benefit|^pension$|^annual(pension|annuity)|^annuity$|^sa$"
     r"|^(pension|annuity)(size|pa|perannum|peryear|inpayment)"
+    r"|^(gross|current|yearly)(pension|annuity|pa$|perannum)"
     r"|summe|rente$|montant|capital|importe|importo|bedrag|belopp",
 }
 _PATTERNS = {word: re.compile(pattern) for word, pattern in _STEMS.items()}

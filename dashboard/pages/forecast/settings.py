@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from core.data.tidy import total_level
+from core.data import total_level
 from core.errors import InputError
 from core.forecast import MODELS, long_term, recommended, shock_years
 from dashboard.pages.forecast import fits

@@ -143,3 +143,10 @@ def test_an_unknown_sex_counts_only_in_the_total(data):
 def test_dates_without_a_birth_are_refused(reading):
     with pytest.raises(InputError, match="date of birth"):
         reading("entry_date,exit_date,event\n2010-03-01,2016-03-01,1\n")
+
+
+@pytest.mark.parametrize("heading", ["Gross PA (£)", "Current pension", "Yearly annuity"])
+def test_a_pension_is_known_by_its_usual_headings(heading, reading):
+    rows = "".join(f"{60 + n},{65.5 + n},{n % 2},{1000 + 137 * n}\n" for n in range(20))
+    (dataset,) = reading(f"entry age,exit age,died,{heading}\n{rows}").datasets
+    assert dataset.data.table["amount"].iloc[1] == 1137
