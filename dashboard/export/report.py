@@ -2,12 +2,12 @@
 
 import textwrap
 from collections.abc import Sequence
-from importlib import resources
 
 import orjson
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
+from dashboard import ASSETS
 from dashboard.export.document import Document
 from dashboard.export.exhibit import exhibits_of, grouped, imprint, notes_of
 from dashboard.viewmodel import Chart, Formula
@@ -31,7 +31,7 @@ def to_report(documents: Sequence[Document], story: str = "") -> bytes:
     )
     for kind in (Chart, Formula):
         templates.tests[kind.__name__] = lambda value, kind=kind: isinstance(value, kind)
-    plotly = (resources.files("plotly") / "package_data" / "plotly.min.js").read_text(encoding="utf-8")
+    plotly = (ASSETS / "vendor" / "plotly-cartesian.min.js").read_text(encoding="utf-8")
     exhibits = exhibits_of(documents, story)
     views = [document.view for document in documents]
     page = templates.get_template("report.html").render(
