@@ -11,6 +11,7 @@
   let last = {};
   let timer;
   let follow = ""; // the chosen population, for the one request that opens a page from the menu
+  let remarked = false; // whether this page opened with a remark, which would be untrue of the next
   let unwritten; // an address that the address bar does not show yet: writing it would hold up the drawing
 
   const parts = () => new URL(unwritten?.address ?? location.href);
@@ -116,7 +117,8 @@
     if (reply.choice) lab.keep("choice", reply.choice);
     if (have.tabs) lab.keep(address.pathname, address.href);
     lab.paint(reply.changes.filter(({ id }) => !pending.has(id.name)));
-    if (lab.failed || reply.remark) lab.say(reply.remark ?? "");
+    if (lab.failed || reply.remark || (redrawn && remarked)) lab.say(reply.remark ?? "");
+    if (redrawn) remarked = Boolean(reply.remark);
     lab.failed = false;
     if (Object.keys(have).some((key) => key.endsWith("-progress"))) timer = setTimeout(lab.refresh, 400);
     if (!redrawn) return;

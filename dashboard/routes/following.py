@@ -28,8 +28,10 @@ def followed(link: Link, choice: Link, context_for: Callable[[Link], PageContext
     if name is None:
         return link, ""
     same = left.dataset.id == data and not left.missing
+    # A sex or group that the page was left on gives way, even to a choice that names none.
+    unnarrowed = link.changed({s.name: None for s in left.settings_of(MAIN)} | {"data": data})
     # Ranges of ages and years that were set for other data do not carry over.
-    turned = _with_levels(link if same else page.opening_link(data), choice, context_for)
+    turned = _with_levels(unnarrowed if same else page.opening_link(data), choice, context_for)
     if same or not view_of(context_for(turned)).refused:
         return turned, ""
     sex = Link(link.path, {"sex": choice.query["sex"]} if "sex" in choice.query else {})

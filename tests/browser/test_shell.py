@@ -194,6 +194,13 @@ def test_the_chosen_population_follows_the_user_and_a_page_remembers_where_it_wa
     assert menu(user, "Deceleration").settings.items() >= {"data": "oldest-old", "sex": "male"}.items()
     assert "cannot use" in user.page.inner_text("#toast")
     assert menu(user, "Forecast").settings.items() >= japan.items()
+    assert user.page.inner_text("#toast") == ""
+
+
+def test_a_study_of_everyone_is_not_valued_for_the_group_that_the_page_was_left_on(visit):
+    user = visit("/value?data=example-scheme&sex=male&work=office&interest=3")
+    user.open("/compare?data=example-scheme").click("Next: Value")
+    assert user.settings == {"data": "example-scheme", "interest": "3"}
 
 
 def test_a_link_is_not_changed_by_what_was_chosen_before(visit):
