@@ -6,15 +6,16 @@ from dataclasses import dataclass, replace
 from datetime import date
 from typing import TypeVar
 
-from core.data import Lifespans
-from core.wording import SEX_NAMES, listed, span
+from core.data import Lifespans, Span
+from core.wording import SEX_NAMES, listed
 from dashboard.export.document import Document
 from dashboard.viewmodel import Chart, Table, Text
 from dashboard.viewmodel.analysis import View, credit_of
 from dashboard.viewmodel.page_context import VERSION
 
 Item = TypeVar("Item")
-_YEAR, _PERIOD = re.compile(r"\b\d{4}\b"), re.compile(r"\b\d{4}[–-]\d{4}\b")
+_YEAR, _PERIOD = re.compile(r"\b\d{4}\b"), re.compile(r"\b(\d{4})[–-](\d{4})\b")
+_DOT = " · "
 
 
 @dataclass(frozen=True)
@@ -38,7 +39,8 @@ class Exhibit:
     @property
     def answer(self) -> str:
         """Without the subject, which stands above it."""
-        return self.view.answer.removeprefix(f"{self.subject}. ")
+        text = re.sub(f"^{re.escape(self.subject.partition(_DOT)[0])}[.:] ", "", self.view.answer)
+        return text[:1].upper() + text[1:]
 
     @property
     def gist(self) -> str:
@@ -105,19 +107,21 @@ def subject_of(view: View) -> str:
     selection, data = view.ctx.selection, view.ctx.data
     if view.panel.groups is not None:
         selection = replace(selection, groups=view.panel.groups)
-    parts = [selection.title]
+    years: Span | None = None
+    table = data.to_counts().table if isinstance(data, Lifespans) else data.table
+    time = next((name for name in ("year", "cohort") if name in table), None)
+    if time:
+        used = view.panel.used or (view.overview.used if view.overview else None)
+        seen = table[time][table[time].between(*used.years)] if used and used.years else table[time]
+        years = (seen.min(), seen.max()) if len(seen) else None
+    elif not _PERIOD.search(selection.title) and (described := _PERIOD.search(selection.dataset.description)):
+        years = (int(described[1]), int(described[2]))
+    parts = [selection.named(born=years) if time == "cohort" else selection.named(years)]
     if "sex" not in selection.dataset.data.table:
         parts.append("sex not given" if selection.sex == "total" else SEX_NAMES[selection.sex])
-    table = data.to_counts().table if isinstance(data, Lifespans) else data.table
-    if time := next((name for name in ("year", "cohort") if name in table), None):
-        used = view.panel.used or (view.overview.used if view.overview else None)
-        years = table[time][table[time].between(*used.years)] if used and used.years else table[time]
-        if len(years) and (period := span(years.min(), years.max())) not in _PERIOD.findall(selection.title):
-            parts.append(f"born in {period}" if time == "cohort" else f"data for {period}")
-    elif not _PERIOD.search(selection.title):
-        described = _PERIOD.search(selection.dataset.description)
-        parts.append(f"data for {described[0]}" if described else "years not given")
-    return " · ".join(parts)
+    if not years and not _PERIOD.search(selection.title):
+        parts.append("years not given")
+    return _DOT.join(parts)
 
 
 def imprint() -> str:

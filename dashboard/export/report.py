@@ -54,9 +54,12 @@ def to_report(documents: Sequence[Document], story: str = "") -> bytes:
 
 
 def _settings(document: Document) -> list[tuple[tuple[str, str], ...]]:
-    """Paragraphs of labels and values, which views may share."""
+    """Paragraphs of labels and values, which views may share. Other tabs' defaults are left out."""
+    ctx, tabs = document.ctx, {tab.id for tab, _ in document.panels}
+    elsewhere = {s.name for s in ctx.settings() if s.tabs and tabs.isdisjoint(s.tabs)} - set(ctx.link.query)
+    shown = tuple((label, value) for label, name, value in document.settings if name not in elsewhere)
     facts = [((label, document.facts[label]),) for label in ("Source", "Link") if label in document.facts]
-    return [tuple((label, value) for label, _, value in document.settings), *facts]
+    return [shown, *facts]
 
 
 def _figure(chart: Chart) -> str:

@@ -270,7 +270,9 @@ def _across(chart: Chart) -> Range | None:
 
 
 def _marker(colour: str, size: float, hollow: bool = False) -> dict[str, Any]:
-    fill = {"color": "#ffffff" if hollow else colour}
+    # LibreOffice draws no border, so a hollow marker is pale and not white.
+    pale = bytes(255 - (255 - part) // 3 for part in bytes.fromhex(colour[1:]))
+    fill = {"color": f"#{pale.hex()}" if hollow else colour}
     return {"type": "circle", "size": max(round(size), 2), "fill": fill, "border": {"color": colour}}
 
 

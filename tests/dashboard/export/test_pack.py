@@ -113,6 +113,27 @@ def test_a_warning_stands_once_by_the_first_view_that_it_concerns():
         assert "caution given in view 1" in pages[2]
 
 
+@pytest.mark.parametrize(
+    ("link", "subject"),
+    [
+        ("/compare?data=example-scheme&sex=male", "Simulated pension scheme, men, 2016–2023"),
+        ("/compare?data=channing-house&sex=male", "Channing House residents, men, 1964–1975"),
+        ("/life-table?country=Japan&sex=male", "Japan, men, 2020"),
+        ("/old-age?method=best", "Sweden, women, 1979-1984"),
+    ],
+)
+def test_a_slide_names_its_subject_once(link, subject):
+    slide = Presentation(BytesIO(WRITERS["pptx"]([slide_of(context(link), "View", "")], "Board"))).slides[2]
+    above, answer = slide.shapes[1].text_frame.text.splitlines()
+    assert above == subject and subject not in answer
+
+
+def test_a_story_s_report_lists_other_tabs_settings_only_if_they_were_set():
+    slide = slide_of(context("/forecast?model=recommended&interest=5"), "View", "")
+    report = WRITERS["html"]([slide], "Board").decode()
+    assert "<b>Years ahead:" in report and "<b>Interest:" in report and "<b>Cut-off year:" not in report
+
+
 @pytest.mark.parametrize("step", TOUR.steps, ids=lambda step: step.name)
 def test_the_tour_follows_the_opening_links_and_says_whom_it_is_about(step):
     link = Link.parse(step.link)
