@@ -15,12 +15,20 @@
   });
   const sizeOf = (graph) => `${graph.clientWidth} ${graph.clientHeight}`;
 
+  /** With axes that a room can read. Plotly makes space only for sizes that it is told. */
+  function enlarged(layout) {
+    const font = { size: 16 };
+    const axis = (own) => ({ ...own, tickfont: font, title: { ...own.title, font }, automargin: true });
+    return { ...layout, xaxis: axis(layout.xaxis), yaxis: axis(layout.yaxis) };
+  }
+
   lab.draw = (graph, { data, layout, config }) => {
     if (!graph.firstChild) {
       graph.append(Object.assign(document.createElement("div"), { drawnAt: sizeOf(graph) }));
       sizes.observe(graph);
     }
     lab.keepZoom(graph, layout);
+    if (graph.closest(".stage") && innerWidth >= 1100) layout = enlarged(layout);
     Plotly.react(graph.firstChild, data, { ...layout, autosize: true }, { ...config, responsive: false });
   };
 

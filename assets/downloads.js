@@ -24,7 +24,10 @@
     const answer = lines(document.getElementById("answer").textContent, 130);
     const source = lines(`${block.querySelector(".source").textContent} Mortality Lab, ${lab.link()}`, 150);
     const underTitle = 18 + 26 * title.length;
-    const margin = { ...layout.margin, l: 84, t: underTitle + 19 * answer.length + 62, b: 70 + 16 * source.length };
+    const words = layout.xaxis.type === "category" ? data.flatMap((trace) => trace.x) : [];
+    const underAxis = 58 + 7 * Math.max(0, ...words.map((word) => word.length - 4)); // words may stand on end
+    const [t, b] = [underTitle + 19 * answer.length + 62, underAxis + 12 + 16 * source.length];
+    const margin = { ...layout.margin, l: 84, t, b };
     const text = (rows, y, yshift, font) => ({
       ...{ xref: "paper", x: 0, xanchor: "left", xshift: 16 - margin.l, align: "left" },
       ...{ text: rows.join("<br>"), yref: "paper", y, yanchor: "top", yshift, font },
@@ -33,7 +36,7 @@
       ...layout.annotations,
       text(title, 1, margin.t - 14, { size: 19, weight: 700 }),
       text(answer, 1, margin.t - underTitle, { size: 14 }),
-      text(source, 0, -58, { size: 12 }),
+      text(source, 0, -underAxis, { size: 12 }),
     ];
     const key = { showlegend: true, legend: { yref: "paper", y: 1.04, yanchor: "bottom" } };
     const figure = structuredClone({ data, layout: { ...layout, ...key, margin, annotations, paper_bgcolor: "#fff" } });

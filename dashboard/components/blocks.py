@@ -1,5 +1,6 @@
 """The component for each kind of block in a tab."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import dash_ag_grid as dag
@@ -17,6 +18,8 @@ from dashboard.viewmodel.view import Block
 
 #: Longer tables scroll and sort in a grid.
 _SHORT_TABLE = 30
+#: In pixels: the least width of a grid's column, and a letter's.
+_NARROWEST, _LETTER = 96, 8
 
 
 def chart(block: Chart, id: str, source: str = "") -> Any:
@@ -132,15 +135,16 @@ def _grid(cells: list[list[str]], columns: list[tuple[str, bool]], id: str) -> A
         id=id,
         rowData=[{str(place): cell for place, cell in enumerate(row)} for row in cells],
         columnDefs=[
-            {"field": str(place), "headerName": label} | (numbers if numeric else {"minWidth": 130})
+            {"field": str(place), "headerName": label, "minWidth": _width(row[place] for row in cells)}
+            | (numbers if numeric else {})
             for place, (label, numeric) in enumerate(columns)
         ],
-        defaultColDef={"flex": 1, "minWidth": 96, "wrapHeaderText": True, "autoHeaderHeight": True},
+        defaultColDef={"flex": 1, "wrapHeaderText": True, "autoHeaderHeight": True},
         dashGridOptions={
             "rowHeight": 28,
             "animateRows": False,
             "enableCellTextSelection": True,
-            # SitePage readers need every column there, in the order shown, even out of sight.
+            # Screen readers need every column there, in the order shown, even out of sight.
             "ensureDomOrder": True,
             "suppressColumnVirtualisation": True,
             "suppressContentVisibilityAuto": True,
@@ -148,6 +152,10 @@ def _grid(cells: list[list[str]], columns: list[tuple[str, bool]], id: str) -> A
         className="grid",
         style={"height": None},
     )
+
+
+def _width(cells: Iterable[str]) -> int:
+    return max(_NARROWEST, _LETTER * (max(map(len, cells)) + 2))
 
 
 def _run(ctx: PageContext, block: Run, id: str) -> Region:

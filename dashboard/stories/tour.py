@@ -27,7 +27,7 @@ _STEPS = (
     (
         "Your members are not the nation",
         "Women and men in a Californian retirement centre, 1964–1975, against the national death rates.",
-        "/compare?data=channing-house&pairs=yes",
+        "/compare?data=channing-house&pairs=yes&pensioners=yes",
     ),
     (
         "What a scheme's pensions are worth",
