@@ -65,7 +65,7 @@ aria-label="New password">{% endmacro %}
   <button>Save</button><button name="act" value="revoke">Sign out everywhere</button>
 </form>{% endfor %}
 {{ start("users") }}<input name="name" placeholder="Name of a new user" aria-label="Name" required>
-  {{ role_and_password("viewer") }}<button>Add user</button></form>
+  {{ role_and_password("viewer") }}<button name="act" value="add">Add user</button></form>
 <h2>Audit trail</h2>
 <ul>{% for e in trail %}<li>{{ when(e.time) }}: <b>{{ e.who }}</b> {{ e.action }}: {{ e.subject }}</li>
 {% endfor %}</ul>{% endif %}
@@ -103,10 +103,13 @@ def change_data() -> ResponseReturnValue:
 
 @routes.post("/team/users")
 def change_user() -> ResponseReturnValue:
-    if request.form.get("act") == "revoke":
-        users.revoke(request.form["name"])
+    name, act = request.form["name"], request.form.get("act")
+    if act == "add" and name.strip().lower() in (user.name for user in users.everyone()):
+        raise InputError("There is a user of that name already. Change them in their own row.")
+    if act == "revoke":
+        users.revoke(name)
     else:
-        users.save(request.form["name"], request.form["role"], request.form.get("password", ""))
+        users.save(name, request.form["role"], request.form.get("password", ""))
     return redirect(f"{config().prefix}team", 303)
 
 

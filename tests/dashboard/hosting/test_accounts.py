@@ -107,3 +107,8 @@ def test_openid_admits_only_a_verified_user_with_a_sound_token(client_with):
     finally:
         server.shutdown()
         server.server_close()
+
+
+def test_adding_a_name_that_is_taken_leaves_its_user_alone(ask):
+    reply = ask("root", "/team/users", data={"name": "Ed", "role": "viewer", "act": "add"})
+    assert (reply.status_code, users.active("ed").role) == (400, "editor")
