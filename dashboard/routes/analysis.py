@@ -15,6 +15,7 @@ from dashboard.components.elements import message
 from dashboard.components.missing import missing_page
 from dashboard.components.presentation import presentation
 from dashboard.components.regions import Region
+from dashboard.components.urls import url
 from dashboard.hosting.limits import count_demo_job
 from dashboard.json_api import field, reply
 from dashboard.pages import page_at
@@ -71,7 +72,9 @@ def view() -> Response:
             link = Link(link.path, {**ctx.data_in_full, **link.query})
     except InputError as error:
         title, have = "Not available", {}
-        root = _whole(html.Div([html.H1(title), message(str(error), warning=True)], className="screen"))
+        whole = Link(link.path, {name: text for name, text in link.query.items() if name == "data"})
+        back = html.A("Start again", href=url(str(whole)), className="button") if whole != link else None
+        root = _whole(html.Div([html.H1(title), message(str(error), warning=True), back], className="screen"))
     regions = {"have": root.digests(), "changes": list(root.changes(have))}
     return reply({"link": str(link), "title": title, "choice": choice, "remark": remark} | regions)
 

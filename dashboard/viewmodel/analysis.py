@@ -76,12 +76,10 @@ def view_of(ctx: PageContext) -> View:
 
 def _overview_of(ctx: PageContext) -> Overview:
     disclosure.check_view(ctx)  # first, since the page's own refusals may count the deaths
-    overview = ctx.given(ctx.page.overview)
-    disclosure.check_view(ctx, overview.used)
-    return overview
+    return disclosure.screened_overview(ctx, ctx.given(ctx.page.overview))
 
 
-def _check_disclosure(ctx: PageContext) -> None:
+def check_disclosure(ctx: PageContext) -> None:
     """A tab or a paragraph may do without the overview, but not where that is withheld from a viewer."""
     if disclosure.guarded_in(ctx):
         try:
@@ -93,7 +91,7 @@ def _check_disclosure(ctx: PageContext) -> None:
 
 
 def panel_of(ctx: PageContext, tab: Tab) -> Panel:
-    _check_disclosure(ctx)
+    check_disclosure(ctx)
     if reason := ctx.given(tab.disabled):
         raise InputError(reason)
     return disclosure.screened(ctx, tab.draw(ctx))
@@ -115,7 +113,7 @@ def values_of(ctx: PageContext) -> dict[str, Any]:
 def prose_of(ctx: PageContext, text: Given[Sequence[str]]) -> Sequence[str]:
     """A page's paragraphs; none where they describe a fit that the data cannot support."""
     try:
-        _check_disclosure(ctx)
+        check_disclosure(ctx)
         return ctx.given(text)
     except InputError:
         return ()

@@ -20,6 +20,7 @@ from dashboard.viewmodel import (
     colours,
     wording,
 )
+from dashboard.viewmodel.analysis import check_disclosure
 from dashboard.viewmodel.link import Link
 
 _PATH = "/value"
@@ -94,6 +95,7 @@ def _start(ctx: Context) -> Context:
         other.check_link()
     if problems := other.missing or other.problems:
         raise InputError(f"The starting point cannot be valued. {next(iter(problems.values()))}")
+    check_disclosure(other)
     return other
 
 

@@ -4,6 +4,7 @@ import io
 import json
 import re
 import zipfile
+from urllib.parse import quote
 
 import numpy as np
 import openpyxl
@@ -175,7 +176,9 @@ def test_no_tab_of_any_page_lets_a_viewer_narrow_to_a_handful(ask, shared, page)
     if page.unsuitable(catalog.Profile.of(members())):
         shared = catalog.save(NAME, counts(), "")
     link = f"{page.path}?data={shared}"
-    assert TOO_FEW in view(ask, "vic", f"{link}&section=board")
+    refusal = view(ask, "vic", f"{link}&section=board")
+    assert TOO_FEW in refusal
+    assert "Start again" in refusal
     assert TOO_FEW not in view(ask, "ed", f"{link}&section=board")
     assert seen("viewer", link).answer == seen("editor", link).answer
     narrow = f"{link}&ages=100-106"
@@ -220,6 +223,43 @@ def test_thin_points_and_rows_are_withheld_from_a_viewer(shared):
             assert (table.exit_age > int(oldest)).sum() in fewest
         grouped = blocks(role, f"/compare?data={shared}&tab=breakdown&by=section", Chart | Table)
         assert ["board" in block.numbers().to_csv() for block in grouped] == [role == "editor"] * 2
+
+
+@pytest.fixture
+def scheme(ask):
+    """Of 30 in the closed plan, two outlive the study. The six of the board all die in its first year."""
+    table = members().table.assign(section="staff", amount=5000.0 + np.arange(6000) // 2 % 100 * 50)
+    for section, rows, years in (("closed", slice(0, 29), 5), ("board", slice(30, 35), 0.5)):
+        table.loc[rows, ["section", "event"]] = section, True
+        table.loc[rows, "exit_age"] = table["entry_age"] + years
+    table.loc[:1, "event"], table.loc[:1, "exit_age"] = False, table["entry_age"] + 10
+    return catalog.save(NAME, Lifespans(table), "")
+
+
+def test_a_viewer_cannot_value_the_few_survivors_of_a_large_group(ask, scheme):
+    link = f"/value?data={scheme}"
+    assert seen("editor", f"{link}&section=closed").overview.summary["pensions"] == pytest.approx(10_000)
+    assert TOO_FEW not in seen("viewer", f"/compare?data={scheme}&section=closed").answer
+    for narrow in (f"{link}&section=closed", f"{link}&ages=100-106"):
+        for asked in (narrow, f"{link}&tab=bridge&from={quote(narrow)}"):
+            assert [TOO_FEW in view(ask, name, asked) for name in ("vic", "ed")] == [True, False]
+            assert "liability_from" not in ask("vic", "/_export", json={"link": asked, "format": "json"}).text
+
+
+def test_only_an_editor_gets_the_workbook_of_a_valuation(ask, scheme):
+    asked = {"link": f"/value?data={scheme}&tab=tables", "block": 0}
+    files = [ask(name, "/_download", json=asked).headers["Content-Disposition"] for name in ("ed", "vic")]
+    assert ["xlsx" in file for file in files] == [True, False]
+    assert "are for editors" in view(ask, "vic", asked["link"])
+
+
+@pytest.mark.parametrize("tab", ["factors", "breakdown&by=section"])
+def test_no_answer_or_export_tells_a_viewer_of_a_small_group_that_stands_out(ask, scheme, tab):
+    link = f"/compare?data={scheme}&tab={tab}"
+    for name, told in (("ed", True), ("vic", False)):
+        exported = ask(name, "/_export", json={"link": link, "format": "json"}).text
+        assert ("board" in exported, "closed" in exported) == (told, True)
+    assert TOO_FEW in view(ask, "vic", f"{link}&profile_section=board")
 
 
 def test_a_viewers_workbook_has_no_table_of_cells(ask, shared):
