@@ -19,6 +19,8 @@ class Profile:
     time: str | None = None
     times: tuple[int, int] | None = None
     time_count: int = 0
+    #: Whether no period starts where the one before ends, as in data for every tenth year.
+    scattered: bool = False
 
     @classmethod
     def of(cls, data: Data) -> "Profile":
@@ -40,6 +42,7 @@ class Profile:
             else:
                 return cls("lifespans", ages, count)
             return cls("lifespans", ages, count, time, (int(first), int(last)), int(last) - int(first) + 1)
+        length = table["year_width"].fillna(1).max() if "year_width" in table else 1
         return cls(
             "counts" if isinstance(data, Counts) else "rates",
             (float(data.ages[0]), float(data.ages[-1])),
@@ -47,6 +50,7 @@ class Profile:
             data.time,
             (int(data.times[0]), int(data.times[-1])) if data.time else None,
             data.times.size,
+            data.times.size > 1 and bool((data.times[1:] > data.times[:-1] + length).all()),
         )
 
     def to_json(self) -> str:

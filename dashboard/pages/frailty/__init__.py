@@ -23,6 +23,8 @@ def unsuitable(profile: Profile) -> str | None:
         return "Frailty follows cohorts as they age, which needs data by calendar year or by year of birth."
     if profile.time == "year" and profile.times[1] - profile.times[0] < 15:
         return "Frailty follows cohorts as they age, which needs data that spans more than 15 years."
+    if profile.time == "year" and profile.scattered:
+        return "Frailty follows cohorts as they age, which needs consecutive years."
     if profile.age_count < 5:
         return "Frailty needs at least five age groups."
     return None

@@ -156,3 +156,8 @@ def test_the_deaths_used_are_those_of_the_cohorts_followed():
     share = (cells.year - cells.age).map({1905: 0.5, 1906: 1, 1907: 0.5}).fillna(0)
     shown = view("frailty?data=denmark&sex=male&likelihood=exact&ages=80-95&cohorts=1905-1906")
     assert shown.reconciliation.used.deaths == pytest.approx(share @ cells.deaths)
+
+
+def test_data_for_every_tenth_year_is_not_offered():
+    assert "consecutive years" in view("frailty?data=world").ctx.problems["data"]
+    assert not view("frailty?data=us-nchs").ctx.problems
