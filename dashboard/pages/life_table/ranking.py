@@ -71,6 +71,10 @@ def ranking(ctx: Context) -> Panel:
     counted, named = bool(table["low"].notna().any()), len(table) <= _NAMED
     if counted and top["low"] < bottom["high"]:
         answer += " The 95% ranges overlap, so the order may be chance."
+    elif counted and marked.empty:
+        for end, near, word in (top, table.iloc[1], "first"), (bottom, table.iloc[-2], "last"):
+            if max(end["low"], near["low"]) < min(end["high"], near["high"]):
+                answer += f" But for chance, {near['group']} might be {word}."
     series = [
         Points(
             rows["group" if named else "rank"],

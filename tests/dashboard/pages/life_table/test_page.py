@@ -1,7 +1,7 @@
 import pandas as pd
 import pytest
 
-from core.data import Rates, load
+from core.data import Counts, Rates, load
 from dashboard.catalog import Profile
 from dashboard.components.controls import _describe
 from dashboard.pages import all_pages
@@ -66,3 +66,13 @@ def test_the_python_of_each_tab_repeats_the_page(link):
 def test_the_national_rates_come_with_their_limits_elsewhere(name):
     assert load(name).description in " ".join(view(f"compare?data=denmark&standard={name}").notes)
     assert "no evidence" in " ".join(view(f"old-age?data={name}&method=best").warnings)
+
+
+def test_a_small_area_is_not_called_the_best_on_a_lead_within_chance():
+    nation = load("denmark").data.select("male", years=(2010, 2010)).table
+    areas = [
+        nation.assign(area=name, deaths=nation.deaths * size * risk, exposure=nation.exposure * size)
+        for name, size, risk in (("Village", 0.01, 0.98), ("City", 1, 1), ("Port", 1, 1.5))
+    ]
+    answer = view("life-table?tab=ranking", Counts(pd.concat(areas))).answer
+    assert answer.endswith("highest for Village and lowest for Port. But for chance, City might be first.")
