@@ -56,18 +56,21 @@ def draw(ctx: Context) -> Panel:
     if needed is None:
         answer = (
             f"With no slowdown to find, a study of {lives} still reports one {chance:.0%} of the time by the "
-            f"significance test, and {study.chance(n, 'fic'):.0%} by the FIC: these are false alarms."
+            f"significance test, and {study.chance(n, 'fic'):.0%} by the keenest rule: all false alarms."
         )
     else:
         answer = (
             f"If the spread of frailty is {law.sigma2:.3g}, a study of {lives} detects the slowdown "
-            f"{_percent(chance)} of the time. To reach {wanted:.0%} takes {_about(needed)} lives."
+            f"{_percent(chance)} of the time. To reach {wanted:.0%} takes {_about(needed)} lives, or more if "
+            "the rates scatter beyond chance."
         )
     found = "Detected" if needed else "False alarms"
     figures = [
         Figure(f"{found} by the test", _percent(chance).capitalize(), f"At the {ctx[LEVEL]:g}% level"),
         Figure(
-            f"{found} by the FIC", _percent(study.chance(n, "fic")).capitalize(), "False alarms: about 1 in 4"
+            f"{found} by the keenest rule",
+            _percent(study.chance(n, "fic")).capitalize(),
+            "False alarms: about 1 in 4",
         ),
         Figure(
             f"Lives needed for {wanted:.0%}", _about(needed) if needed else "Nothing to find", "By the test"
@@ -167,4 +170,4 @@ def _paper_links(ctx: Context) -> Links:
     links = {
         f"{name}, {n:,} lives": ctx.link_with(**cleared | {"scenario": name, "n": n}) for name, n in _PAPER
     }
-    return Links("The paper's studies, from age 90:", links)
+    return Links("Published examples, from age 90:", links)

@@ -89,6 +89,7 @@ def chart_of(name: str, title: str, x: Axis, rows: Sequence[Row]) -> Chart:
         at, sigma2, low, high = (
             np.array([row[key] for row in own], float) for key in ("x", "sigma2", "low", "high")
         )
+        high[np.isnan(high)] = np.inf  # a job stores its result as JSON, which has no infinity
         series.append(
             Points(
                 at,

@@ -19,6 +19,8 @@ _SPREAD, _ALIKE = "Spread of frailty", "0 means everybody is alike"
 _STRONG = 0.005
 #: A range that reaches this spread rules out nothing that has been seen in people.
 _ANYTHING = 1.0
+#: The Frailty page takes data whose first and last years are this far apart.
+_FRAILTY_YEARS = 15
 
 
 def overview(ctx: Context) -> Overview:
@@ -35,9 +37,19 @@ def overview(ctx: Context) -> Overview:
     answer = sentence(fit, choices, on.age)
     subject = population(ctx)
     answer = f"{subject}. {answer}"
-    return Overview(
-        answer, figures, summary, _code(ctx, on), notes, _warnings(ctx, fit), _used(ctx, fit), subject
-    )
+    warnings = [*_warnings(ctx, fit), *_generations(ctx, fit)]
+    return Overview(answer, figures, summary, _code(ctx, on), notes, warnings, _used(ctx, fit), subject)
+
+
+def _generations(ctx: Context, fit: Deceleration) -> list[str]:
+    """Why the Frailty page gives another spread, wherever it can give one for the same counts."""
+    years = extent(ctx).years if extent(ctx).period_counts and not ctx.given(window).cohorts else None
+    if fit.method == "paper" or fit.implausible or not years or years[1] - years[0] < _FRAILTY_YEARS:
+        return []
+    return [
+        "Calendar years mix generations, which can widen this spread. "
+        "The Frailty page follows each generation, and often finds less."
+    ]
 
 
 def _used(ctx: Context, fit: Deceleration) -> Used:
@@ -103,7 +115,7 @@ def _at_focus(fit: Deceleration, on: Focus) -> list[Figure]:
     unproved = fit.method == "recommended" and fit.verdict() == "none"
     shown, other = (straight, bent) if unproved else (bent, straight)
     label = "if there is a slowdown" if unproved else "with no slowdown"
-    beyond = "; extrapolated" if on.age < fit.sample.start - 1 or on.age > fit.sample.end else ""
+    beyond = "; extrapolated" if on.age < fit.sample.start - 1 or on.age >= fit.sample.end else ""
     details = [f"{other.law.q(on.age):.1%} {label}", f"{other.ageing_rate(on.age):.1%} {label}"]
     if unproved and not fit.sigma2:
         details = ["Within a year", "The rise in the death rate"]

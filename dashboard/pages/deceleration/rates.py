@@ -55,9 +55,11 @@ def age_axis(ctx: Context) -> tuple[Axis, Array, list[Shade | Rule]]:
     cells = fitted(ctx).rates
     first, last = min(first_age_shown(ctx), age), max(extent(ctx).ages[1] + 1, age, np.ceil(cells.ages.max()))
     end = last if np.isinf(cells.observed.widths).any() and age < cells.ages.max() else sample.end
-    marks: list[Shade | Rule] = [Rule(x=age, label="Focus age")]
+    # One label serves for both marks where the rule stands in the shade, and would cross its label.
+    beyond = end < last - 1 and age > end
+    marks: list[Shade | Rule] = [Rule(x=age, label="Focus age, extrapolated" if beyond else "Focus age")]
     if end < last - 1:
-        marks.append(Shade(end, last, "Extrapolated"))
+        marks.append(Shade(end, last, "" if beyond else "Extrapolated"))
     return Axis("Age (years)", range=(first, last)), np.linspace(sample.start, last, 49), marks
 
 

@@ -4,15 +4,28 @@ from typing import cast
 
 from core.data import Counts, Lifespans
 from core.deceleration import Case, scan_cases
+from core.wording import SEX_NAMES
 from dashboard.pages.deceleration.extent import METHOD, extent, lives
 from dashboard.pages.deceleration.fits import window
 from dashboard.pages.deceleration.many import Row, chart_of, left_out, rows_of, table_of, tally
 from dashboard.pages.deceleration.settings import AGES, FOLLOW, OF_THE_FIT
-from dashboard.viewmodel import Axis, Choice, Context, Job, Number, Option, Panel, Progress, Run, Text
+from dashboard.viewmodel import (
+    Axis,
+    Choice,
+    Context,
+    Job,
+    Number,
+    Option,
+    Panel,
+    Progress,
+    Run,
+    Text,
+    wording,
+)
 
 _MOST_FITS = 400
-#: Beyond this many fits, or rows read by them all, the scan takes over a second.
-_MANY_FITS, _MANY_ROWS = 60, 8_000_000
+#: Beyond this many fits, or rows read by them all, the scan cannot follow a slider and is run as a job.
+_MANY_FITS, _MANY_ROWS = 2, 1_000_000
 _NOUNS = {"groups": "groups", "years": "periods", "cohorts": "birth cohorts"}
 
 
@@ -102,13 +115,15 @@ JOB = Job(
 
 def draw(ctx: Context) -> Panel:
     cases, way = ctx.given(_cases), ctx[OVER]
-    noun = _NOUNS[way]
+    noun, subject = _NOUNS[way], ctx.selection.named()
+    if way == "groups":
+        sexes = [SEX_NAMES[sex] for sex in _whole(ctx).levels("sex")]
+        subject = f"{ctx.dataset.name}, {wording.listed(sexes)}" if sexes else ctx.dataset.name
     slow = len(cases) > _MANY_FITS or len(cases) * len(_whole(ctx).table) > _MANY_ROWS
     rows = ctx.result(JOB) if slow else _rows(ctx)
     if rows is None:
-        return Panel(
-            [Run(JOB)], f"Put the same question to each of the {len(cases)} {noun} in this data set."
-        )
+        invitation = f"Put the same question to each of the {len(cases)} {noun} in this data set."
+        return Panel([Run(JOB)], invitation, subject=subject)
     links = [_link(ctx, case) for case in cases[: len(rows)]]
     table = table_of("scan", f"The verdict for each of the {noun}", noun.capitalize()[:-1], rows, links)
     if not any("sigma2" in row for row in rows):
@@ -125,15 +140,14 @@ def draw(ctx: Context) -> Panel:
     answer = (
         f"All four criteria see a slowdown in {count['slowdown']} of {len(rows)} {noun}; they disagree in "
         f"{count['mixed']} and see none in {count['none']}. "
-        "By chance alone the FIC would select one in about a quarter."
+        "By chance alone, the keenest would see one in about a quarter."
     )
     if ctx[METHOD] == "recommended":
         answer = (
-            f"Of {len(rows)} {noun}, {count['slowdown']} show a slowdown and {count['none']} show no clear "
-            "sign of one. By chance alone, about 1 in 20 would show it."
+            f"There is a slowdown in {count['slowdown']} of {len(rows)} {noun}, and no clear sign of one in "
+            f"{count['none']}. By chance alone, about 1 in 20 would show it."
         )
     notes = left_out(rows, noun)
     if len(cases) > len(rows):
         notes.append(f"Only the first {_MOST_FITS} of {len(cases):,} {noun} are fitted.")
-    subject = ctx.dataset.name if way == "groups" else ctx.selection.named()
     return Panel([chart, table], answer, notes=notes, summary={"scan": dict(count)}, subject=subject)

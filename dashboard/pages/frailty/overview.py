@@ -33,6 +33,7 @@ def spread_figure(fit: FrailtyFit) -> Figure:
     if fit.evidence != "clear" and fit.variance:
         return Figure(f"{SPREAD}, illustrative", spread(fit.variance), f"{start}; the rates do not show it")
     if fit.allowed:
+        start = f"within a generation, {start}"
         detail = f"95% range {spread_range(fit.allowed.low, fit.allowed.high)}"
     else:
         detail = f"1/k, with k = {wording.number(fit.k)}" if fit.variance else "everybody is alike"

@@ -98,7 +98,7 @@ def closing(ctx: Context) -> Panel:
         f"{oldest}."
     )
     figures = [
-        Figure(f"Life expectancy {start}", f"{expectancy:.2f} years", label),
+        Figure(f"Life expectancy {start}", f"{expectancy:.2f} years", "with the chosen curve"),
         Figure(f"Reach {old}", _people(own.survivors(old)), base),
         Figure(f"Reach {oldest}", _people(own.survivors(oldest)), base),
     ]

@@ -5,8 +5,9 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from core.data import Data
+from core.data import Data, total_level
 from core.old_age import PeriodFits, PeriodSet, PerksFit, fit_periods, has_periods, split_periods
+from core.wording import SEX_NAMES
 from dashboard.pages.old_age.settings import AGES, ALPHA, AT_RISK, K, counts, needs_deaths, paper_method
 from dashboard.viewmodel import (
     Axis,
@@ -105,7 +106,7 @@ def over_time(ctx: Context) -> Panel:
             "m_over_time",
             f"The level of mortality{dashed}",
             time,
-            Axis("Level (m), per million"),
+            Axis("Level, per million"),
             levels,
             half=True,
         ),
@@ -114,7 +115,7 @@ def over_time(ctx: Context) -> Panel:
             f"The floor of frailty{dashed}",
             time,
             Axis(
-                "Floor as a share of the mean (c/m)",
+                "Floor as a share of the average risk",
                 format=".0%",
                 range=(0, 0.5 if floors.max() < 0.48 else 1.02),
             ),
@@ -124,12 +125,12 @@ def over_time(ctx: Context) -> Panel:
         ),
     ]
     answer = (
-        f"Across {len(rows)} fits of Martinelle's formula, the floor of frailty averages {typical:.0%} "
-        f"of the mean, from {floors.min():.0%} to {floors.max():.0%}."
+        f"Across {len(rows)} curves that assume a floor to frailty, it averages {typical:.0%} of the mean "
+        f"risk, from {floors.min():.0%} to {floors.max():.0%}."
     )
     figures = [
-        Figure("Sets fitted", f"{len(rows)}", "one per population and period"),
-        Figure("Average c/m", f"{typical:.0%}", "over all sets"),
+        Figure("Curves fitted", f"{len(rows)}", "one per population and period"),
+        Figure("Floor of frailty", f"{typical:.0%}", "of the average risk, over all curves"),
     ]
     if changes := [line.y[-1] / line.y[0] - 1 for line in levels if len(line.y) > 1]:
         change = float(np.median(changes))
@@ -138,8 +139,14 @@ def over_time(ctx: Context) -> Panel:
             "from a population's first period to its last."
         )
         figures.append(
-            Figure("Change in m", wording.formatted(change, "+.0%"), "first to last period, median")
+            Figure("Change in the level", wording.formatted(change, "+.0%"), "first to last period, median")
         )
     frame = pd.DataFrame([_cells(*pair) for pair in result.fits.items()], columns=list(_COLUMNS))
     table = Table("sets", "Every set", frame, _COLUMNS, "A ± is two standard errors.")
-    return Panel([*charts, table], answer, figures, result.notes, subject=ctx.dataset.name)
+    sexes = wording.listed(list(dict.fromkeys(SEX_NAMES[row.sex] for row in rows)))
+    whom = [
+        ctx.dataset.name,
+        *(level for name, level in (groups or {}).items() if level != total_level(name)),
+    ]
+    subject = ", ".join([*whom, sexes] if "sex" in ctx.dataset.data.table else whom)
+    return Panel([*charts, table], answer, figures, result.notes, subject=subject)

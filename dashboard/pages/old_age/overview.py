@@ -26,10 +26,8 @@ _SLOWING = {
     False: " The data does not show that the rise slows.",
     None: "",
 }
-#: Each curve in plain words. The notes give its name.
-_SHAPES = {"generalized-perks": "Keeps rising", "gompertz": "Rises steadily"} | dict.fromkeys(
-    ("kannisto", "beard", "perks"), "Levels off"
-)
+#: What the test supports. The best curve's own shape is not quoted, since others often fit as well.
+_SHAPES = {True: "Slows", False: "No clear slowing", None: "Cannot be tested"}
 
 
 def fit_figure(fit: PerksFit) -> Figure:
@@ -63,7 +61,9 @@ def _climb(law: Law, ages: Sequence[int]) -> str:
     return f"the chance of dying within a year {verb} from {first} to {wording.listed(later)}."
 
 
-def _used(ctx: Context, seen: Observed) -> Used:
+def _used(ctx: Context, seen: Observed) -> Used | None:
+    if ctx.tab.id == "time":  # that tab fits every sex and period, not these deaths
+        return None
     deaths = None if seen.nominal else float(seen.deaths.sum())
     reason = "at ages that cannot be fitted"
     return Used(deaths, ages=ctx[AGES], years=years(ctx), reason=reason)
@@ -92,9 +92,8 @@ def _of_best(ctx: Context) -> Overview:
         else "there are too few deaths to say how high the risk climbs."
     )
     answer = f"{_whom(ctx)}: {said}{_SLOWING[curve.slows]}"
-    fitted = f"at ages {wording.span(ages[0], int(seen.end - 0.5))}"
-    doubt = "; others fit as well" if curve.slows is False else ""
-    figures.append(Figure("The curve that fits", _SHAPES[curve.name], fitted + doubt))
+    fitted = f"fitted at ages {wording.span(ages[0], int(seen.end - 0.5))}"
+    figures.append(Figure("The rise with age", _SHAPES[curve.slows], fitted))
     notes, code = curve.notes, _code(ctx)
     modelled = "Published rates are often modelled at these ages, so they are no evidence of how life ends."
     warnings = [*curve.cautions, *([modelled] if seen.nominal else [])]

@@ -114,6 +114,11 @@ def test_a_long_scan_is_a_job():
     assert isinstance(ctx.tab.draw(ctx).blocks[0], Run)
 
 
+def test_the_focus_age_and_the_extrapolation_share_a_label_where_they_meet():
+    marks = block(view("deceleration?data=denmark&sex=female&method=recommended"), Chart).marks
+    assert [mark.label for mark in marks] == ["Focus age, extrapolated", ""]
+
+
 def test_the_power_tab_works_where_the_data_gives_no_fit():
     result = export("deceleration?data=care-home&ages=90-91&tab=detect&samples=50")
     assert result["settings"]["scenario"] == "S1"
