@@ -9,6 +9,7 @@ from core.data.counts import Counts
 from core.data.dataset import Data
 from core.data.lifespans import Lifespans
 from core.data.rates import Rates
+from core.data.split import years_observed
 from core.data.tidy import remembered
 from core.wording import span
 
@@ -81,8 +82,7 @@ def _named(times: np.ndarray, time: str, reason: str = "") -> RecentYears:
 def _whole_study(lives: Lifespans) -> RecentYears | None:
     table = lives.table
     if "birth_time" in table:
-        seen = pd.concat([table["birth_time"] + table[age] for age in ("entry_age", "exit_age")])
-        return _named(seen.dropna().to_numpy(), "year")
+        return _named(np.array(years_observed(table)), "year")
     born = table["cohort"].dropna().to_numpy() if "cohort" in table else np.empty(0)
     return _named(born, "cohort") if born.size else None
 

@@ -70,3 +70,10 @@ def _cells(records: pd.DataFrame, group: Array, clocks: dict[str, Array]) -> pd.
         columns["exposure_amount"] = exposure * amount
         columns["exposure_amount_squared"] = exposure * amount**2
     return pd.DataFrame(columns, copy=False)
+
+
+def years_observed(records: pd.DataFrame) -> tuple[int, int]:
+    """The first and last calendar year in which dated records hold any time or a death."""
+    start, end = (records["birth_time"] + records[age] for age in ("entry_age", "exit_age"))
+    first = int(start.min() + EPSILON)
+    return first, max(first, int((end + np.where(records["event"] == 1, EPSILON, -EPSILON)).max()))

@@ -9,6 +9,7 @@ import numpy as np
 
 from core.data import Counts, Lifespans
 from core.data.defaults import recent_years
+from core.data.split import years_observed
 from core.errors import InputError
 from core.laws.faults import faulty_from, faulty_note
 from core.wording import span
@@ -182,8 +183,7 @@ def _of_lifespans(records: Lifespans) -> Ranges:
     mostly_old = (died_at > _OLD_AGES[-1]).mean() > 0.5
     # Records from "105" often enter a day or so before that birthday.
     first_age = max(int(entry.min() + 0.01), _OLD_AGES[-1] if mostly_old else 0)
-    birth = records.table.get("birth_time")
-    years = None if birth is None else (int((birth + entry).min()), int((birth + end).max()))
+    years = years_observed(records.table) if "birth_time" in records.table else None
     born = records.table.get("cohort")
     cohorts = (int(born.min()), int(born.max())) if born is not None and born.notna().any() else None
     return Ranges(

@@ -7,6 +7,7 @@ from typing import Any, Literal
 
 from core.data import Counts, DataSet, Lifespans, PublishedForecast
 from core.data.dataset import Data
+from core.data.split import years_observed
 
 
 @dataclass(frozen=True)
@@ -31,12 +32,7 @@ class Profile:
             ages = float(table["entry_age"].min()), float(table["exit_age"].max())
             count = int(ages[1]) - int(ages[0]) + 1
             if "birth_time" in table:
-                born = table["birth_time"]
-                time, first, last = (
-                    "year",
-                    (born + table["entry_age"]).min(),
-                    (born + table["exit_age"]).max(),
-                )
+                time, first, last = "year", *years_observed(table)
             elif "cohort" in table:
                 time, first, last = "cohort", table["cohort"].min(), table["cohort"].max()
             else:

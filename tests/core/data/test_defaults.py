@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 
 from core.data import Counts, Lifespans, Rates, recent_years
+from core.deceleration import default_ranges
 
 
 def population(first, last, lives=5000.0, pandemic=1.0):
@@ -42,3 +43,10 @@ def test_a_study_keeps_all_its_years():
     lives = pd.DataFrame({"entry_age": [60.0, 70], "exit_age": [90.0, 75], "event": 1})
     assert recent_years(Lifespans(lives)) is None
     assert recent_years(Lifespans(lives.assign(birth_time=1900.5))).years == (1960, 1990)
+
+
+def test_a_study_from_new_year_to_new_year_has_only_its_own_years():
+    born = np.random.default_rng(1).uniform(1920, 1950, 500)
+    ages = {"entry_age": 2012 - born - 1e-12, "exit_age": 2020 - born + 1e-12}
+    lives = Lifespans(pd.DataFrame({"birth_time": born, **ages, "event": 0}))
+    assert recent_years(lives).years == default_ranges(lives).years == (2012, 2019)
