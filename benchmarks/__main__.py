@@ -18,7 +18,7 @@ def line(row: Row) -> str:
     def times(ratio: float) -> str:
         return f"{1 / ratio:.3g}× faster" if ratio < 1 and row.limit < 1 else f"{ratio:.3g}×"
 
-    cells = [row.work, amount(row.ours), "", "", "", row.remark]
+    cells = [row.work, amount(row.ours) if row.unit or row.peer_name else "", "", "", "", row.remark]
     if row.peer_name:
         cells[2] = f"{row.peer_name}: {amount(row.peer)}"
         cells[3:5] = (times(row.ours / row.peer), times(row.limit)) if row.peer else ("", "")

@@ -26,7 +26,8 @@ _REFITTING = (
     ("/old-age?method=best", "ages"),
 )
 _OPENING_LIMIT, _OTHER_LIMIT = 1.25, 2
-_STEPS, _VISITS, _WARM = 11, 7, 1
+#: The steps timed against each limit, the visits timed, and how many of either come first, untimed.
+_STEPS, _VISITS, _WARM = {_OPENING_LIMIT: 15, _OTHER_LIMIT: 5}, 7, 1
 #: Milliseconds between steps: long enough for the parts of a page that are out of sight to be drawn.
 _PAUSE = 300
 _WATCH = """graph => { window.step = new Promise(done => {
@@ -65,7 +66,7 @@ class Bench:
 
     def slider(self, link: str, name: str, limit: float, title: str = "") -> Row:
         work = f"Slider step: {title or link[1:]} ({name})"
-        key, steps = self._rehearse(link, name)
+        key, steps = self._rehearse(link, name, _STEPS[limit])
         if steps <= _WARM:
             return Row(
                 work, 0, unit="", remark="not timed: on the opening data this slider moves no lead chart"
@@ -80,7 +81,7 @@ class Bench:
         return Row(work, own, "bare Dash", theirs, limit, "ms")
 
     def first_visit(self, link: str) -> Row:
-        self._rehearse(link, None)
+        self._rehearse(link, None, 0)
         times = []
         for _ in range(_WARM + _VISITS):
             for address in (self.address + link, self.bare):
@@ -105,7 +106,7 @@ class Bench:
             user.reveal(name).get_by_role("slider").first.focus()
         return user.page
 
-    def _rehearse(self, link: str, name: str | None) -> tuple[str, int]:
+    def _rehearse(self, link: str, name: str | None, steps: int) -> tuple[str, int]:
         """Give the bare app the lead figure at each step. Returns the key to press, and how often."""
         page = self._open(self.rehearsal, link, name)
         graph, handle = page.locator(".js-plotly-plot").first, page.locator("[role=slider]:focus")
@@ -114,7 +115,7 @@ class Bench:
             box = graph.bounding_box()
             if handle.count():
                 key = "ArrowLeft" if handle.evaluate(_NEARER_TOP) else key
-                while len(figures) <= _WARM + _STEPS and _step(page, key, pause=0):
+                while len(figures) <= _WARM + steps and _step(page, key, pause=0):
                     figures.append(graph.evaluate(_FIGURE))
             size = {"width": box["width"], "height": box["height"]}
             self.figures.write_text(json.dumps({"figures": figures, "config": CONFIG, "size": size}))

@@ -39,6 +39,7 @@ def test_answer_chart_and_sliders_show_without_scrolling(visit, link):
         assert box["y"] + box["height"] <= 768, part
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize("link", LINKS)
 @pytest.mark.parametrize(
     "options", [{}, {"viewport": PHONE, "color_scheme": "dark"}], ids=["desk", "dark phone"]

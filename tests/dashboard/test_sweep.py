@@ -18,6 +18,7 @@ from dashboard.viewmodel import Chart, PageContext, Table, Text
 from dashboard.viewmodel.analysis import view_of
 from tests.extremes import extreme_links
 
+pytestmark = pytest.mark.sweep
 #: The files of each real data set, as a pattern.
 REAL = [
     *(f"tidy/{name}*" for name in ("hmd_usa", "hmd_sweden", "hmd_uk", "lifespans_fr", "lifespans_ne")),
