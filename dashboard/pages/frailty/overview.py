@@ -91,7 +91,7 @@ def _figures(ctx: Context, fit: FrailtyFit) -> list[Figure]:
         robust, frail = alive.quantile([0.1, 0.9])
         ratio = frail / robust
         times = wording.number(ratio, 2) if ratio < _GREATEST_RATIO else f"over {_GREATEST_RATIO:,}"
-        figures.append(Figure("Frail against robust", f"{times}×", "risk, 90th to 10th percentile"))
+        figures.append(Figure("Frail against robust", f"{times} times", "risk, frailest tenth to hardiest"))
     return figures
 
 
