@@ -23,6 +23,7 @@
   }
 
   lab.draw = (graph, { data, layout, config }) => {
+    graph.toggleAttribute("data-worded", layout.xaxis.type === "category");
     if (!graph.firstChild) {
       graph.append(Object.assign(document.createElement("div"), { drawnAt: sizeOf(graph) }));
       sizes.observe(graph);
