@@ -3,7 +3,10 @@
 from dataclasses import dataclass
 from typing import Any
 
+from dash import html
+
 from dashboard.components.elements import page_link
+from dashboard.components.urls import url
 from dashboard.pages import page_at
 from dashboard.viewmodel import PageContext
 
@@ -46,5 +49,8 @@ def next_step(ctx: PageContext) -> Any:
     """The link to the next page of this page's path, for the same population. None on the last."""
     pages = next(path.pages for path in PATHS if ctx.page.path in path.pages)
     for later in map(page_at, pages[pages.index(ctx.page.path) + 1 :]):
-        return page_link(f"Next: {later.title} →", later.path, str(ctx.population_link), title=later.question)
+        text = f"Next: {later.title} →"
+        if link := ctx.given(ctx.page.onward):
+            return html.A(text, href=url(link), title=later.question)
+        return page_link(text, later.path, str(ctx.population_link), title=later.question)
     return None

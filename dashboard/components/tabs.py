@@ -40,4 +40,4 @@ def tabs_region(ctx: PageContext) -> Region:
         views = [view(tab) for tab in sections.get(ctx.tab.section, [])]
         return html.Div([row, next_step(ctx), html.Div(views, className="views")], id="tabs")
 
-    return Region("tabs", [ctx.tab.id, reasons, str(ctx.population_link)], make)
+    return Region("tabs", [ctx.tab.id, reasons, str(ctx.population_link), ctx.given(ctx.page.onward)], make)

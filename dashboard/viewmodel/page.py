@@ -56,6 +56,8 @@ class Page:
     terms: Mapping[str, str] = field(default_factory=dict)
     #: The settings that the menu and a bare path in a browser lead to. A link without them keeps its meaning.
     opening: Mapping[str, str] = field(default_factory=dict)
+    #: The link to the next page of the path, when more than the population must go along.
+    onward: Given[str | None] = None
 
     def opening_link(self, data: str | None = None) -> Link:
         """Where a visitor starts: on this data set, or else on the page's own example."""

@@ -203,6 +203,12 @@ def test_a_study_of_everyone_is_not_valued_for_the_group_that_the_page_was_left_
     assert user.settings == {"data": "example-scheme", "interest": "3"}
 
 
+def test_the_table_and_years_of_a_study_go_along_to_its_valuation(visit):
+    study = {"data": "example-scheme", "standard": "soa-17", "exclude": "2020"}
+    user = visit("/compare?data=example-scheme&standard=soa-17&exclude=2020").click("Next: Value")
+    assert user.page.url.startswith(f"{user.address}/value") and user.settings == study
+
+
 def test_a_link_is_not_changed_by_what_was_chosen_before(visit):
     user = visit("/life-table?data=denmark&sex=male").open("/old-age?method=wls")
     assert user.settings == {"data": "oldest-old", "method": "wls"}

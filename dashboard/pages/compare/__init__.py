@@ -9,6 +9,7 @@ from dashboard.pages.compare import (
     graduation,
     method_settings,
     methods,
+    onward,
     overview,
     ranking,
     settings,
@@ -78,4 +79,5 @@ PAGE = Page(
     method=text.METHOD,
     terms=text.TERMS,
     opening={ranking.PAIRS.name: "yes", PENSIONERS.name: "yes"},
+    onward=onward.chosen_study,
 )

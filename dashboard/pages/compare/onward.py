@@ -37,6 +37,12 @@ def _text(ctx: Context, refit: str, on_table: bool) -> str:
     return f"{text}. It does not shift the table." if on_table and ctx[settings.SHIFT] else f"{text}."
 
 
+def chosen_study(ctx: Context) -> str | None:
+    """None until the user picks a table, ages or years, which a valuation must then keep."""
+    chosen = (STANDARD, settings.AGES, settings.YEARS, settings.EXCLUDE)
+    return _link(ctx) if any(map(ctx.is_set, chosen)) else None
+
+
 def graduated(ctx: Context) -> Links:
     fit = () if ctx[method_settings.FIT] == method_settings.WHOLE_YEARS else (method_settings.FIT,)
     links = {"On this graduation": _link(ctx, *_TUNING, *fit, base="graduation", graduation=ctx[GRADUATION])}
