@@ -1,4 +1,9 @@
-"""Deaths and exposure as a sample: binomial for initial exposure, Poisson for central."""
+"""Deaths and exposure as a sample: binomial for initial exposure, Poisson for central.
+
+Central exposure meets the curve's deaths per person-year over the whole age group, not its hazard at the
+midpoint. An open group counts as the rest of life, which assumes a stationary population. Where cohorts are
+followed through period data, a cell counts in proportion to its share of those births.
+"""
 
 from dataclasses import dataclass
 from typing import Self

@@ -250,7 +250,10 @@ def _known(method: str) -> str:
 
 @once_per_data
 def _from_sound_start(data: Counts | Lifespans) -> Ranges:
-    """Records of the very old often miss deaths at their first ages, which makes an absurd bend."""
+    """Records of the very old often miss deaths at their first ages, which makes an absurd bend.
+
+    So data that begins at 85 or later starts up to three ages further on.
+    """
     ranges = recommended_ranges(data)
     if ranges.first_age > ranges.ages[0] + 1 or ranges.first_age < MAKEHAM_BELOW:
         return ranges

@@ -2,7 +2,8 @@
 
 A life that enters at e, and is recorded only if it dies before u, contributes h(x)S(x) / (S(e) − S(u))
 for a death at x, and (S(x) − S(u)) / (S(e) − S(u)) if it is last seen alive at x. It is at risk over
-(e, x], as is usual in survival analysis, so a death at the very moment of entry does not count.
+(e, x], as is usual in survival analysis, so a death at the very moment of entry does not count. Lives
+that pass the last age fitted count as last seen alive there, which carries the curve on to their cut-off.
 """
 
 from dataclasses import dataclass

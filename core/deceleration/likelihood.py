@@ -1,6 +1,7 @@
 """The log likelihood of every kind of data, as a sum of a few kinds of term.
 
 Each term, called with θ, returns the jet of its sum. Times run from the first age fitted.
+Constants are omitted, so only differences between log likelihoods, or between AICs, mean anything.
 """
 
 from dataclasses import dataclass

@@ -1,4 +1,7 @@
-"""One death rate for each age group, in groups that the data can support."""
+"""One death rate for each age group, in groups that the data can support.
+
+A published life table, known by having both m and q, keeps its own last rate.
+"""
 
 from dataclasses import dataclass
 

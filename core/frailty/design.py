@@ -6,6 +6,9 @@ With x the age, y the year of birth and Y the last cohort:
     II    log_mu_x + c_y
     III   log_mu_x + c_y + gamma_x (Y − y)
     IV    log_mu_x + c_y + gamma_x (Y − y) + beta_y x
+
+To identify them, c of the last cohort is 0. Model III also holds c of the cohort before at its value in
+Model II, and Model IV also holds beta of the last two cohorts at 0.
 """
 
 from dataclasses import dataclass

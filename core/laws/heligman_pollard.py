@@ -30,6 +30,9 @@ class HeligmanPollard(AnnualLaw):
     places age 0 against it and `C` is the pace of the fall. The hump has height `D`, narrowness `E` and
     its peak at age `F`. Ageing starts from `G` and multiplies the odds by `H` each year.
 
+    A fit holds `F` between 14 and 45. Where young adults have little hump, as in many tables for women, it
+    rests on 45, and the term then describes middle age and not accidents.
+
     >>> law = HeligmanPollard(A=0.0005, B=0.01, C=0.1, D=0.001, E=10, F=20, G=0.00005, H=1.1)
     >>> law.q([0, 10, 20, 80]).round(4).tolist()
     [0.0082, 0.0002, 0.0014, 0.0929]

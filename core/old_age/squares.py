@@ -2,6 +2,9 @@
 
 Frailty is worked with as the hazard it gives at the origin, so that the numbers are near 1 whatever k is:
 μ = e^(kt) (floor + varying / (1 + varying α² G)), with t the years since the origin and G = (e^(kt) − 1) / k.
+
+The paper takes one linearised step. Where that leaves c/m outside 0 to 1, or ends well short of the least sum
+of squares, the sum is minimised in full.
 """
 
 from dataclasses import dataclass, replace

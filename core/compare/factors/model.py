@@ -47,6 +47,10 @@ def risk_factors(
     dates. Only `ages` and `years` count, less the years in `exclude`. Each factor's reference is its level
     with the most exposure.
 
+    On a law, records keep their exact ages; on a standard, they are split into years of age. The standard is
+    neither scaled nor improved. Intervals are Wald's, and assume no scatter beyond chance. A level without
+    deaths is left out with a note, and confounded factors are refused.
+
     >>> from core.data import load
     >>> fit = risk_factors(load("channing-house").data, ["sex"])
     >>> fit.life_expectancy(80, {"sex": "male"}) < fit.life_expectancy(80, {"sex": "female"})

@@ -35,7 +35,10 @@ class Curve:
 
 
 def square_weights(seen: Observed, fit: str, guide: Array) -> Array:
-    """The weights of a least squares fit. Variances come from `guide`, since a crude rate may be zero."""
+    """The weights of a least squares fit. Variances come from `guide`, since a crude rate may be zero.
+
+    The guide is the standard's rates, or for a formula those of its likelihood fit.
+    """
     return {"ols": np.ones_like(guide), "exposure": seen.exposure, "wls": 1 / seen.variance(guide)}[fit]
 
 

@@ -1,7 +1,8 @@
 """Whittaker-Henderson graduation, by penalised likelihood on the logarithm of the force of mortality.
 
 It maximises the log likelihood less λ/2 × Σ (Δᵏ ln μ)², so every rate is positive and q is below 1.
-The automatic λ maximises the marginal likelihood, in Laplace's approximation.
+The automatic λ maximises the marginal likelihood, in Laplace's approximation. There is no least squares
+form. In the tests, the fit costs as many degrees of freedom as the trace of its smoother.
 
 The marginal likelihood is flat for large λ, where a local search can stall, so the whole range is scanned.
 """

@@ -1,8 +1,12 @@
 """The recommended forecast. With h the years ahead, at each age
 
-    ln m(h) = start + world × h + own weight × (own − world) × fading(h) − catching up(h) − recovery(h)
+    ln m(h) = start + world × h + (1 − borrow) × (own − world) × fading(h) − catching up(h) − recovery(h)
 
-where `own` and `world` are yearly changes in ln m. docs/forecast.md gives each term.
+where `own` and `world` are yearly changes in ln m. `own` is the population's recent trend, averaged over the
+sexes. Where the years outside 2020-2022 span less than four, it gives way to `world` in proportion. `world`
+is the median in the 30 longest-lived countries over the last two decades known at the start; before 1960,
+the population's own long trend stands in. The constants below give the other terms. The fading and the
+catching up speed up in proportion to `borrow`.
 """
 
 from collections.abc import Collection, Iterator, Mapping
