@@ -1,4 +1,8 @@
-"""Accounts for every row, death and year of exposure between a file and a fit."""
+"""Accounts for every row, death and year of exposure between a file and a fit.
+
+The readers record what they set aside in the data's `left_out`, which is stored with it. A `Ledger` sums the
+chosen population once, by age and year, so a slider step adds up only those cells.
+"""
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass

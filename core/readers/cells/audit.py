@@ -1,4 +1,9 @@
-"""Sets a finished reading beside its table, whatever the layout, and asks where the reading is suspect."""
+"""Sets a finished reading beside its table, whatever the layout, and asks where the reading is suspect.
+
+It is suspect if an unused column looks like the age, the year, the sex, the figures of a missing sex, or
+probabilities that would otherwise come from rounded survivors; if the rows set aside hold a sex, age 0, an
+age whose label is not understood, or many of the deaths; or if the ages go up in steps.
+"""
 
 import re
 

@@ -1,4 +1,8 @@
-"""Adds weekly and monthly figures up to years."""
+"""Adds weekly and monthly figures up to years.
+
+A year with fewer than 52 weeks is left out with a warning. If no year is whole, the part years are kept with
+a warning, and are not joined to a year's exposure.
+"""
 
 import numpy as np
 import pandas as pd

@@ -1,4 +1,9 @@
-"""Turns a saved mapping into answers for the files at hand. The user's own answers come first."""
+"""Turns a saved mapping into answers for the files at hand. The user's own answers come first.
+
+In a later edition, the header is found by its text, more than half of which must remain. Added rows are read,
+and data that was cut short ends at the row with the same label as before. Marked lines are found by the
+labels of their first row and of the row after them. A new column has its role detected, with a warning.
+"""
 
 import re
 from pathlib import PurePosixPath

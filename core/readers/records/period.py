@@ -1,4 +1,9 @@
-"""The period in which deaths were recorded, as far as the records themselves show it."""
+"""The period in which deaths were recorded, as far as the records themselves show it.
+
+The end proposed is the last date of entry or exit, or the end of its month or year if that is near. A few
+last dates that stand over a year apart from the rest are taken for slips. The start is asked about when the
+deaths begin long after the entries, but not in files of deaths alone or with under five deaths.
+"""
 
 from dataclasses import replace
 
