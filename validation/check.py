@@ -24,6 +24,8 @@ class Check:
     #: From the paper, from an independent recomputation, or from the R package of that name.
     source: Literal["printed", "recomputed", "StMoMo", "MultiMoMo", "WH"] = "printed"
     remark: str = ""
+    #: True if `expected` is an ideal, so that ours measures the method. The page then always prints it.
+    measured: bool = False
 
     @property
     def holds(self) -> bool:

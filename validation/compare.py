@@ -131,7 +131,8 @@ def _sizes() -> Iterator[Check]:
         case = f"False alarms in {_SIMULATIONS:,} simulations of a true table, {model.capitalize()} model"
         for key, share in compare.simulate_sizes(study, simulations=_SIMULATIONS).rejected.items():
             tolerance = 0.025 if key in remarks else 0.006
-            yield Check(case, names[key].name, "0.050", share, tolerance, "recomputed", remarks.get(key, ""))
+            remark = remarks.get(key, "")
+            yield Check(case, names[key].name, "0.050", share, tolerance, "recomputed", remark, measured=True)
 
 
 def _library() -> Iterator[Check]:

@@ -12,6 +12,7 @@ from typing import Literal, Self
 import numpy as np
 
 from validation import AREAS
+from validation.markdown import table
 
 #: The least and the greatest share of samples allowed, for a 95% interval and for a test at 5%.
 TARGETS = {"interval": (0.90, 0.98), "test": (0.0, 0.08)}
@@ -21,20 +22,20 @@ SIZES = ((1_000,), 0.0), ((30_000, 1_000_000), 0.0), ((30_000, 1_000_000), 0.03)
 _INTRODUCTION = """\
 ## Simulated coverage and false alarms
 
-Each row draws samples from a known truth, and analyses them as the page's opening view does. A 95% interval
-should hold the truth in 90 to 98% of samples, and a test at 5% should raise a false alarm in at most 8%.
-Extra scatter multiplies each cell's death rate by a random factor with that standard deviation. With 300
-samples, chance alone moves a share by up to 2.5 points either way, and with 1,000 by half that. A row that
-names two sizes pools them. {met} of the {total} rows meet their target.
+Samples are drawn from a known truth, and analysed as the page's opening view does. A 95% interval should hold
+the truth in 90 to 98% of them, and a test at 5% should raise a false alarm in at most 8%. Scatter multiplies
+each cell's death rate by a random factor with that standard deviation. With 300 samples, chance alone moves a
+share by up to 2.5 points either way. A column that names two sizes pools them.
+{met} of the {total} results meet their target.
 """
 
 
 @dataclass(frozen=True)
 class Coverage:
-    #: The interval or test: "Chance of dying at 100".
+    #: The interval or test, with the truth where that varies: "Chance of dying at 100". It names a row.
     figure: str
-    #: The truth and the size of a sample: "Kannisto, 100,000 deaths".
-    case: str
+    #: The size of a sample: "100,000 deaths". With the scatter, it names a column.
+    size: str
     #: The standard deviation of the extra scatter: 0 for clean data, 0.03 for 3%.
     scatter: float
     kind: Literal["interval", "test"]
@@ -47,14 +48,14 @@ class Coverage:
     def of(
         cls,
         figure: str,
-        case: str,
+        size: str,
         scatter: float,
         kind: Literal["interval", "test"],
         outcomes: Sequence[bool] | np.ndarray,
         remark: str = "",
     ) -> Self:
         """From each sample's outcome: whether the interval held, or the test alarmed."""
-        return cls(figure, case, scatter, kind, float(np.mean(outcomes)), len(outcomes), remark)
+        return cls(figure, size, scatter, kind, float(np.mean(outcomes)), len(outcomes), remark)
 
     @property
     def holds(self) -> bool:
@@ -73,17 +74,28 @@ def collected() -> dict[str, list[Coverage]]:
 
 
 def section(areas: dict[str, list[Coverage]]) -> Iterator[str]:
-    """The lines of the table, with its heading."""
-    every = [(name, row) for name, rows in areas.items() for row in rows]
-    yield _INTRODUCTION.format(met=sum(row.holds for _, row in every), total=len(every))
-    yield "| Page | Figure | Case | Extra scatter | Samples | Result | Target | Remark |"
-    yield "|---|---|---|--:|--:|---|---|---|"
-    for name, row in every:
-        scatter = f"{100 * row.scatter:g}%" if row.scatter else "none"
-        result = f"{'holds' if row.kind == 'interval' else 'alarms'} {row.share:.1%}"
-        target = "met" if row.holds else "**missed**"
-        cells = [name, row.figure, row.case, scatter, f"{row.samples:,}", result, target, row.remark]
-        yield f"| {' | '.join(cells)} |"
+    """The lines of a table for each page, under one heading."""
+    every = [row for rows in areas.values() for row in rows]
+    yield _INTRODUCTION.format(met=sum(row.holds for row in every), total=len(every))
+    for name, rows in areas.items():
+        samples = " or ".join(dict.fromkeys(f"{row.samples:,}" for row in rows))
+        remarks = dict.fromkeys(row.remark for row in rows if row.remark)
+        yield " ".join([f"**{name}** has {samples} samples for each result.", *remarks]) + "\n"
+        cells: dict[str, dict[str, str]] = {}
+        for row in rows:
+            cells.setdefault(row.figure, {})[_column(row)] = _result(row)
+        columns = list(dict.fromkeys(map(_column, rows)))
+        lines = ([figure, *(found.get(column, "") for column in columns)] for figure, found in cells.items())
+        yield from table(["", *columns], "l" + "r" * len(columns), lines)
+
+
+def _column(row: Coverage) -> str:
+    return f"{row.size}, {100 * row.scatter:g}% scatter" if row.scatter else row.size
+
+
+def _result(row: Coverage) -> str:
+    result = f"{row.share:.1%}{' alarms' if row.kind == 'test' else ''}"
+    return result if row.holds else f"**{result}, missed**"
 
 
 if __name__ == "__main__":

@@ -116,13 +116,13 @@ def coverage(samples: int = 400, seed: int = 11) -> Iterator[Coverage]:
             for died, years in zip(draws, exposure, strict=True)
         )
         fits = [fit_deceleration(Counts(table), method="recommended") for table in tables]
-        case = f"Spread of frailty {sigma2:g}, {deaths_named(sizes)}"
+        size = deaths_named(sizes)
         if sigma2:
             held = [fit.interval[0] <= sigma2 <= (fit.interval[1] or np.inf) for fit in fits]
-            yield Coverage.of("Spread of frailty", case, scatter, "interval", held)
+            yield Coverage.of(f"Spread of frailty of {sigma2:g}", size, scatter, "interval", held)
         else:
             alarms = [fit.verdict() == "slowdown" for fit in fits]
-            yield Coverage.of("Verdict of a slowdown", case, scatter, "test", alarms)
+            yield Coverage.of("Verdict of a slowdown", size, scatter, "test", alarms)
 
 
 def _simulation() -> Iterator[Check]:

@@ -134,7 +134,8 @@ def _published(paper: PublishedForecast) -> Iterator[Check]:
         "86.05",
         textbook.ex[-1, 0],
         None,
-        remark="Without the factor above, the rates from 85 are 6% lower than printed.",
+        remark="The rates from 85 are then 6% lower than those printed, which carry a factor that the text "
+        "does not mention.",
     )
     for label, model, up, down in (("without", plain, "3.1", "3.7"), ("with", future, "4.1", "5.2")):
         fan = life_expectancy(model, years=[2065])

@@ -94,7 +94,10 @@ def _life_expectancy(women: CohortTable) -> Iterator[Check]:
 def coverage(samples: int = 240, seed: int = 1981) -> Iterator[Coverage]:
     """The samples take turns between true spreads of 0.1 and 0.3, the two shapes and two kinds of data."""
     random = np.random.default_rng(seed)
-    remark = "Both shapes; cohort files and period data, in which the scatter strikes whole calendar years."
+    remark = (
+        "The spread is tried with both shapes, in cohort files and in period data, where the scatter strikes "
+        "whole calendar years."
+    )
     for sizes, scatter in SIZES:
         cases, held = product(sizes, (0.1, 0.3), ("gamma", "inverse-gaussian"), (False, True)), []
         for deaths, truth, shape, by_year in islice(cycle(cases), samples):
@@ -107,7 +110,7 @@ def coverage(samples: int = 240, seed: int = 1981) -> Iterator[Coverage]:
     for deaths, by_year in islice(cycle(product(sizes, (False, True))), samples):
         alike = simulated(random, deaths, 0.0, scatter, by_year=by_year)
         alarms.append(fit_frailty(alike, likelihood="exact").evidence == "clear")
-    yield Coverage.of("People differ", deaths_named(sizes), scatter, "test", alarms)
+    yield Coverage.of("Verdict that people differ", deaths_named(sizes), scatter, "test", alarms)
 
 
 def simulated(

@@ -13,9 +13,10 @@ from core.arrays import Array
 from core.compare import standard_table
 from core.compare.graduation.band import band_of
 from core.laws import Observed
-from validation.coverage import Coverage
+from validation.coverage import Coverage, deaths_named
 
 _SIZES = ((1_000, 0.0), (30_000, 0.0), (30_000, 0.03), (1_000_000, 0.0), (1_000_000, 0.02))
+_REMARK = "Each row is a true table, and gives the mean over its ages for the band of every graduation."
 
 
 def _truths() -> Iterator[tuple[str, Array, Array]]:
@@ -41,5 +42,5 @@ def coverage(samples: int = 300, seed: int = 11) -> Iterator[Coverage]:
         for died in random.poisson(exposure * truth * random.lognormal(0, scatter, (samples, ages.size))):
             band = band_of(replace(seen, deaths=died * 1.0))
             held.append(0.0 if band is None else np.mean((band[0] <= truth) & (truth <= band[1])))
-        case, remark = f"{name}, {deaths:,} deaths", f"The mean over ages {ages[0]} to {ages[-1]}."
-        yield Coverage.of("Band of every graduation", case, scatter, "interval", np.array(held), remark)
+        figure = f"{name}, ages {ages[0]}–{ages[-1]}"
+        yield Coverage.of(figure, deaths_named([deaths]), scatter, "interval", np.array(held), _REMARK)

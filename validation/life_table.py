@@ -56,7 +56,7 @@ def checks(real: Real) -> Iterator[Check]:
             f"500 simulated areas of {size:,} Danish men",
             small_area_coverage(danes, size, 0, 500)[0],
         )
-        yield Check(case, "Share of 95% intervals that hold", "0.95", held, 0.03, "recomputed")
+        yield Check(case, "Share of 95% intervals that hold", "0.95", held, 0.03, "recomputed", measured=True)
     if real is None:
         return
     before, after = (life_expectancy(real("hmd_usa").select("male"), (year, year)) for year in (2019, 2021))

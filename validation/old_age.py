@@ -174,7 +174,7 @@ def _open_groups(real: Callable[[str], Data]) -> Iterator[Check]:
         usual = np.quantile(errors, 0.95)
         remark = f"19 in 20 are within {usual:.2f}. Holding the group's rate is out by up to {held:.1f}."
         figure = f"largest error in years, open from {open_age}"
-        yield Check(case, figure, "0.00", float(errors.max()), allowed, "recomputed", remark)
+        yield Check(case, figure, "0.00", float(errors.max()), allowed, "recomputed", remark, measured=True)
 
 
 def coverage(samples: int = 300, seed: int = 1987) -> Iterator[Coverage]:

@@ -19,8 +19,10 @@ from core.forecast import (
     life_expectancy,
     rates_by_age,
 )
+from core.wording import listed
 from dashboard.pages.forecast.kinds import KINDS
 from dashboard.pages.forecast.record import NAMES, SCORES
+from validation.markdown import table
 
 ORIGINS, AHEAD = (1980, 1990, 2000, 2009), (1, 10, 20)
 #: The countries on which the recommended forecast's constants were chosen, at other origins than these.
@@ -28,6 +30,12 @@ TUNED_ON = ("Australia", "Canada", "Estonia", "Hungary", "Italy", "Poland", "Swe
 #: Outcomes stop before the pandemic, and the observed life table pools the ages from 95.
 _LAST_OUTCOME, _OPEN_AGE = 2019, 95
 _MEASURES = {"e0": "Life expectancy at birth", "e65": "Life expectancy at 65", "rates": "Death rates by age"}
+_COLUMNS = {
+    "Error": ("error", ".2f"),
+    "80% range held": ("held_80", ".0%"),
+    "95% range held": ("held_95", ".0%"),
+    "Interval score": ("interval_score", ".1f"),
+}
 
 _INTRODUCTION = """\
 Each model forecasts women and men in {countries} countries of the Human Mortality Database from 1980, 1990,
@@ -72,17 +80,27 @@ def section(panel: Counts | Lifespans) -> Iterator[str]:
     others = scores(found[(found["model"] == "recommended") & ~found["country"].isin(TUNED_ON)])
     named = pd.concat([every.replace({"model": NAMES}), others.assign(model="Recommended, other seven")])
     yield from ["## Forecast skill", "", _INTRODUCTION.format(countries=found["country"].nunique())]
-    yield "| Measure | Model | Forecasts | Error | 80% range held | 95% range held | Interval score |"
-    yield "|---|---|--:|--:|--:|--:|--:|"
-    formats = {"forecasts": "d", "error": ".2f", "held_80": ".0%", "held_95": ".0%", "interval_score": ".1f"}
+    made = {
+        model: listed([str(count) for count in rows.groupby("ahead")["forecasts"].max()])
+        for model, rows in named.groupby("model", sort=False)
+    }
+    usual = next(iter(made.values()))
+    fewer = "".join(
+        f" For “{model}” they rest on {counts}." for model, counts in made.items() if counts != usual
+    )
+    yield f"The three figures rest on {usual} forecasts.{fewer}\n"
     for measure, title in _MEASURES.items():
-        for model, rows in named[named["measure"] == measure].groupby("model", sort=False):
-            rows = rows.sort_values("ahead")
-            cells = [
-                " / ".join(format(v, spec) for v in rows[name].dropna()) for name, spec in formats.items()
-            ]
-            yield f"| {title} | {model} | {' | '.join(cells)} |"
-    yield ""
+        chosen = named[named["measure"] == measure]
+        columns = {heading: how for heading, how in _COLUMNS.items() if chosen[how[0]].notna().any()}
+        lines = (
+            [str(model), *(_cell(rows, *how) for how in columns.values())]
+            for model, rows in chosen.groupby("model", sort=False)
+        )
+        yield from table([title, *columns], "l" + "r" * len(columns), lines)
+
+
+def _cell(rows: pd.DataFrame, name: str, spec: str) -> str:
+    return ", ".join(format(value, spec) for value in rows.sort_values("ahead")[name])
 
 
 def _method(model: str) -> Callable[[Counts, str, Surface, int], Outlook]:

@@ -112,16 +112,15 @@ def held(size: int, samples: int, seed: int = 0) -> dict[str, list[bool]]:
 
 
 def coverage() -> Iterator[Coverage]:
-    remarks = {
-        "known": "base rates and chance alone, with the true improvement",
-        "unknown": "the trend strays as the range assumes",
-        "opening": "the same, on the opening basis, whose improvement is not the true one",
+    figures = {
+        "known": "From base rates and chance alone, with the true improvement",
+        "unknown": "With a trend that strays as the range assumes",
+        "opening": "The same, on the opening basis, whose improvement is not the true one",
     }
+    remark = "Each row is a range for the value of the pensions."
     for size in (300, 5000):
         for case, outcomes in held(size, 200, size).items():
-            yield Coverage.of(
-                "Value of the pensions", f"{size:,} pensioners", 0, "interval", outcomes, remarks[case]
-            )
+            yield Coverage.of(figures[case], f"{size:,} pensioners", 0, "interval", outcomes, remark)
 
 
 def hindsight(panel: Counts, origin: int, ahead: int) -> list[bool]:
@@ -179,4 +178,5 @@ def checks(real: Real) -> Iterator[Check]:
         0.03,
         "recomputed",
         ", ".join(f"{sum(one)} of {len(one)} from {origin}" for origin, one in found.items()),
+        measured=True,
     )
