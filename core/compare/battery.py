@@ -61,6 +61,8 @@ class Outcome:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Battery(Result):
+    """The six tests of one set of rates, from `run_tests`."""
+
     deviations: Deviations
     #: The groups less the parameters fitted, or the effective number of them for a smoother.
     df: float

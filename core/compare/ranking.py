@@ -45,6 +45,8 @@ class Candidate:
 
 @dataclass(frozen=True, repr=False)
 class Ranking(Result):
+    """The tables of the library that fit an experience best, from `rank_tables`."""
+
     as_it_stands: tuple[Candidate, ...]
     after_scaling: tuple[Candidate, ...]
     #: How many tables took part.

@@ -19,6 +19,8 @@ Evidence = Literal["clear", "weak", "none", "assumed"]
 
 @dataclass(frozen=True, eq=False, repr=False)
 class FrailtyFit(Result):
+    """The spread of frailty and the other parameters, from `fit_frailty`."""
+
     sample: CohortSample
     model: str
     likelihood: str

@@ -53,6 +53,8 @@ _REACH = np.linspace(-6, 6, 25)
 
 @dataclass(frozen=True, eq=False, repr=False)
 class BestCurve(Result):
+    """The curve to quote, with its ranges, from `best_curve`."""
+
     #: The chosen law's name in `LAWS`.
     name: str
     #: The candidates, fitted to counts that are scaled down to allow for the `scatter`.

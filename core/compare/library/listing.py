@@ -23,6 +23,8 @@ _YEAR = re.compile(r"(?<!\d)(1[6-9]\d\d|20[0-2]\d)(?:\s?[-–/]\s?(\d{4}|\d{2}))
 
 @dataclass(frozen=True)
 class Listing:
+    """What the library's index says of one table or improvement scale."""
+
     #: `soa-17`, or `soa-3123-2` for a file's second table.
     id: str
     name: str
