@@ -16,6 +16,8 @@ from core.result import Result
 
 @dataclass(frozen=True, eq=False, repr=False)
 class ClosedTable(Result):
+    """A life table whose highest ages follow a law, from `close_table`."""
+
     #: From the lowest age with observed rates all the way up. Its last age, 120, is open.
     table: LifeTable
     #: The first age whose rate comes from the law.

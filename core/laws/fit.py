@@ -25,6 +25,8 @@ L = TypeVar("L", bound=Law)
 
 @dataclass(frozen=True, eq=False, repr=False)
 class LawFit(Result, Generic[L]):
+    """A law as fitted by `fit_law`."""
+
     law: L
     method: str
     #: The age groups that were fitted, and the deaths that the law expects in each.

@@ -26,6 +26,8 @@ _MOST_SETS = 64
 
 @dataclass(frozen=True, eq=False)
 class PeriodSet:
+    """One population in one period, from `split_periods`."""
+
     #: The sex and groups, without the column that names the period.
     population: Mapping[str, str]
     period: str
@@ -49,6 +51,8 @@ class PeriodSet:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class PeriodFits(Result):
+    """A fit for each population and period, from `fit_periods`."""
+
     fits: Mapping[PeriodSet, PerksFit]
     notes: tuple[str, ...] = ()
 

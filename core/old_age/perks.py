@@ -23,6 +23,8 @@ METHODS = ("wls", "likelihood")
 
 @dataclass(frozen=True, eq=False, repr=False)
 class PerksFit(Result):
+    """The generalized Perks formula as fitted by `fit_generalized_perks`."""
+
     #: The age at which the paper splits the chi-square. Only beyond it does the rise visibly slow.
     SPLIT_AGE: ClassVar = 95
 

@@ -18,6 +18,8 @@ from core.result import Result
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Ranking(Result):
+    """The laws for old age in order of AIC, from `rank_laws`."""
+
     #: By the names in `LAWS`, the lowest AIC first.
     fits: Mapping[str, LawFit[Law]]
     #: Why each of the other laws for old age has no fit.

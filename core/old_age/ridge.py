@@ -31,6 +31,8 @@ _K_STEP = 0.0025
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Ridge(Result):
+    """The best fit at each rate of ageing, from `ridge`."""
+
     #: The values searched.
     K_RANGE: ClassVar = 0.06, 0.2
     ALPHA_RANGE: ClassVar = 0.05, 2.0
