@@ -4,7 +4,6 @@ from typing import cast
 
 from core.data import Counts, Lifespans
 from core.deceleration import Case, scan_cases
-from core.wording import SEX_NAMES
 from dashboard.pages.deceleration.extent import METHOD, extent, lives
 from dashboard.pages.deceleration.fits import window
 from dashboard.pages.deceleration.many import Row, chart_of, left_out, rows_of, table_of, tally
@@ -117,7 +116,7 @@ def draw(ctx: Context) -> Panel:
     cases, way = ctx.given(_cases), ctx[OVER]
     noun, subject = _NOUNS[way], ctx.selection.named()
     if way == "groups":
-        sexes = [SEX_NAMES[sex] for sex in _whole(ctx).levels("sex")]
+        sexes = [wording.SEX_NAMES[sex] for sex in _whole(ctx).levels("sex")]
         subject = f"{ctx.dataset.name}, {wording.listed(sexes)}" if sexes else ctx.dataset.name
     slow = len(cases) > _MANY_FITS or len(cases) * len(_whole(ctx).table) > _MANY_ROWS
     rows = ctx.result(JOB) if slow else _rows(ctx)

@@ -7,7 +7,6 @@ import pandas as pd
 
 from core.data import Data, total_level
 from core.old_age import PeriodFits, PeriodSet, PerksFit, fit_periods, has_periods, split_periods
-from core.wording import SEX_NAMES
 from dashboard.pages.old_age.settings import AGES, ALPHA, AT_RISK, K, counts, needs_deaths, paper_method
 from dashboard.viewmodel import (
     Axis,
@@ -143,7 +142,7 @@ def over_time(ctx: Context) -> Panel:
         )
     frame = pd.DataFrame([_cells(*pair) for pair in result.fits.items()], columns=list(_COLUMNS))
     table = Table("sets", "Every set", frame, _COLUMNS, "A ± is two standard errors.")
-    sexes = wording.listed(list(dict.fromkeys(SEX_NAMES[row.sex] for row in rows)))
+    sexes = wording.listed(list(dict.fromkeys(wording.SEX_NAMES[row.sex] for row in rows)))
     whom = [
         ctx.dataset.name,
         *(level for name, level in (groups or {}).items() if level != total_level(name)),

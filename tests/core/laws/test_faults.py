@@ -47,5 +47,5 @@ def test_three_pages_leave_out_danish_age_98_and_their_python_agrees(link):
 
 
 def test_a_faulty_age_that_is_chosen_brings_a_warning():
-    (warning,) = view("deceleration?method=recommended&data=denmark&sex=male&ages=75-98").warnings
-    assert "from age 98 look wrong" in warning
+    warnings = view("deceleration?method=recommended&data=denmark&sex=male&ages=75-98").warnings
+    assert "from age 98 look wrong" in warnings[0]

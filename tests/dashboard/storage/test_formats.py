@@ -1,6 +1,7 @@
 """A database written by any earlier release opens with everything in it."""
 
 import shutil
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
@@ -35,7 +36,9 @@ def test_its_data_sets_are_intact():
     for name, expected in make.DATA.items():
         data = catalog.get(entries[name].id).data
         pd.testing.assert_frame_equal(data.table, expected.table, check_exact=True)
-        assert entries[name].profile == Profile.of(expected)
+        # These records end on 1 January 2012, which their stored description counts as a year.
+        as_written = {"times": (1995, 2012), "time_count": 18} if name == "Members" else {}
+        assert entries[name].profile == replace(Profile.of(expected), **as_written)
     fund = catalog.get(entries["Zürich <b>fund</b>"].id)
     assert (fund.data.exposure_type, fund.data.notes, fund.licence) == ("initial", ("A note.",), "Internal")
     assert [files.content_of(file) for file in datasets.originals(fund.id)] == [make.ORIGINAL]
