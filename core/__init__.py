@@ -1,1 +1,1 @@
-"""Mortality estimation and data, free of the web stack. `docs/api.md` lists the public names."""
+"""Mortality estimation and data, free of the web stack. `docs/api.md` says which names are public."""

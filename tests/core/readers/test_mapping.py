@@ -175,6 +175,7 @@ def test_the_detected_mapping_gives_the_same_data_for_the_cases():
     assert_same_with_mapping([path for path in paths if "far-corner" not in path.name])
 
 
+@pytest.mark.sweep
 def test_the_detected_mapping_gives_the_same_data_for_real_files(real_data):
     assert_same_with_mapping([path for path in sorted((real_data / "files").iterdir()) if path.is_file()])
 

@@ -86,6 +86,7 @@ def last(span):
     return int(span.rpartition("-")[2])
 
 
+@pytest.mark.sweep
 def test_the_three_pages_agree_over_the_panel(tidy):
     panel, agreed = tidy("hmd_panel"), []
     for country, sex in zip(panel.levels("country"), cycle(["female", "male"])):
