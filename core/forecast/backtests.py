@@ -113,7 +113,10 @@ def backtest(
     seed: int = 1,
     progress: Progress | None = None,
 ) -> Backtest:
-    """Score each method from up to 15 cut-off years. A method forecasts from the years it is given.
+    """Score each of the `methods` from up to 15 cut-off years. A method forecasts from the years it is given.
+
+    What is scored is period life expectancy at `age`, by default the first, in any year but those to
+    `exclude`. A simulated range takes so many `paths` from this `seed`. `progress` is told of each step.
 
     >>> from core.data import load
     >>> from core.forecast import fit, forecast

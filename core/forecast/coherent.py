@@ -16,7 +16,7 @@ from scipy.signal import lfilter
 
 from core.arrays import Array
 from core.closure import closure_for
-from core.data import Counts, Data, Span
+from core.data import Counts, Data, Lifespans, Span
 from core.data.tidy import total_level
 from core.errors import InputError
 from core.forecast.defaults import usual_fit
@@ -119,6 +119,7 @@ def li_lee(
     redo = partial(li_lee, data, sex, groups, among=among, pool=pool, horizon=horizon, closure=closure)
     redo = partial(redo, ages=ages, years=years, exclude=exclude, keep_shocks=keep_shocks)
     chosen = {"sex": sex, **(groups or {})}
+    data = data.to_counts() if isinstance(data, Lifespans) else data
     if not isinstance(data, Counts) or among not in data.table or len(data.levels(among)) < 2:
         raise InputError(
             f"Li-Lee needs deaths and exposure for several populations that differ by {among}. "

@@ -1,6 +1,6 @@
 """One path from data to a fitted model."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any, Literal
@@ -32,8 +32,8 @@ _KEPT_TREND, _CLEAR_TREND = 0.25, 0.005
 _COMING_YEARS = 10
 #: A refit that makes k's steps this many times longer is chasing a total that k hardly moves.
 _WILD_REFIT = 2.5
-#: Below this age mortality is nothing like a straight line on the logit scale.
-_YOUNGEST_FOR_LOGIT = 40
+#: Below this age mortality is nothing like a straight line on the logit scale, and it has fallen far faster.
+_YOUNG = 40
 
 Search = Callable[[Family], tuple[Terms, int]]
 
@@ -179,6 +179,7 @@ def fit(
             family = counted(cells.surface, cells.used, chosen.link)
             deviance = max(float(family.deviances(terms.predictor(cells.cohort_of)).sum()), 0.0)
         notes = (*cells.notes, *([] if refit == "none" else [ADJUSTMENTS[refit]]), *cautions)
+        notes += tuple(_of_the_young(chosen, cells.surface.ages[0]))
         return Fit(chosen, cells, terms, refit, surface.last_year, deviance, iterations, notes, population)
 
     steadier = named.without_cohort_trend
@@ -231,14 +232,22 @@ def _loses_trend(fitted: Fit) -> bool:
 
 
 def _with_cautions(fitted: Fit) -> Fit:
-    model, notes = fitted.model, list(fitted.notes)
-    if model.without_cohort_trend and _runs_to_extremes(fitted):
-        text = "The period and cohort effects have steep opposite trends: do not rely on this forecast."
-        notes.append(Caution(text, "Fit without a cohort trend", cohort_trend=False))
-    if model.link == "logit" and fitted.surface.ages[0] < _YOUNGEST_FOR_LOGIT:
-        text = f"{model.name} is made for pension ages and cannot describe the young."
-        notes.append(Caution(text, "Fit the pension ages", ages=None))
-    return replace(fitted, notes=tuple(notes))
+    if not (fitted.model.without_cohort_trend and _runs_to_extremes(fitted)):
+        return fitted
+    text = "The period and cohort effects have steep opposite trends: do not rely on this forecast."
+    return replace(
+        fitted, notes=(*fitted.notes, Caution(text, "Fit without a cohort trend", cohort_trend=False))
+    )
+
+
+def _of_the_young(model: Model, youngest: float) -> Iterator[Caution]:
+    if youngest < _YOUNG and (model.link == "logit" or model.cohort):
+        text = (
+            f"{model.name} is made for pension ages and cannot describe the young."
+            if model.link == "logit"
+            else "A cohort effect carries the fast gains of the young into old age, and can be too hopeful."
+        )
+        yield Caution(text, "Fit the pension ages", ages=None)
 
 
 def estimate(model: Model, cells: Cells, adjust: str, search: Search | None = None) -> tuple[Terms, int]:

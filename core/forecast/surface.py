@@ -10,6 +10,7 @@ from core.arrays import Array
 from core.closure import PAPER_OPEN_AGE, Closure, closure_for, midpoints, unsuitable_closures
 from core.data import Counts, Data, Lifespans, Rates, Span
 from core.errors import InputError
+from core.laws import one_population
 from core.lifetable import life_table
 from core.wording import span
 
@@ -47,7 +48,7 @@ class Surface:
         if isinstance(data, Surface):
             return data
         if isinstance(data, Lifespans):
-            counts = data.to_counts()
+            counts = one_population(data)
             return replace(cls.of(counts), notes=counts.notes)
         if not isinstance(data, Counts | Rates) or data.time != "year":
             raise InputError(

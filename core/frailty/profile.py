@@ -6,6 +6,10 @@ from core.estimation import Profile
 from core.frailty.fit import Cohorts, fit_frailty, require_identified, sample_of
 from core.frailty.likelihood import likelihood_of, trace_variance
 
+_TOO_NARROW = (
+    "This range trusts the model and can be far too narrow. The exact likelihood gives one that holds."
+)
+
 
 def profile_k(sample: Cohorts, model: str = "I", likelihood: str = "gamma", shape: str = "gamma") -> Profile:
     """The profile of k and its 95% interval. The parameters are those of `fit_frailty`.
@@ -31,7 +35,7 @@ def profile_k(sample: Cohorts, model: str = "I", likelihood: str = "gamma", shap
         return 2 * (problem.maximum(1 / variance if variance else np.inf).value - best.value)
 
     traced = trace_variance(deviance_at, float(best.at[-1]), error, problem.limits)
-    return _in_k(traced, problem.limits[0], sample.notes)
+    return _in_k(traced, problem.limits[0], (_TOO_NARROW, *sample.notes))
 
 
 def _in_k(traced: Profile, least_variance: float, notes: tuple[str, ...]) -> Profile:

@@ -83,7 +83,12 @@ def _harmless_cut_off(exits: Array, cut_offs: Array) -> float:
 
 
 def one_population(data: Data) -> Counts:
-    """As `as_counts`, but lifespans are counted with their sexes and groups together."""
+    """As `as_counts`, but lifespans are counted with their sexes and groups together.
+
+    >>> from core.data import load
+    >>> one_population(load("channing-house").data).notes[-1]
+    'Lives of every sex are counted together.'
+    """
     counts = as_counts(data)
     if not isinstance(data, Lifespans):
         return counts

@@ -6,7 +6,7 @@ import numpy as np
 
 from core.arrays import Array
 from core.compare import Improvement
-from core.data import Counts, Rates
+from core.data import Counts, Lifespans, Rates
 from core.forecast import Outlook, auto_fit, auto_forecast, li_lee, long_term, recommended, yearly_improvement
 from core.value.base import AGES
 from core.value.members import SEXES
@@ -34,7 +34,7 @@ def long_term_improvement(rate: float) -> dict[str, Improvement]:
 
 
 def national_improvement(
-    data: Counts | Rates,
+    data: Counts | Rates | Lifespans,
     groups: Mapping[str, str] | None = None,
     *,
     model: str = "recommended",
@@ -49,6 +49,7 @@ def national_improvement(
     >>> national_improvement(load("us-nchs").data)["male"].name
     'a forecast from 2019'
     """
+    data = data.to_counts() if isinstance(data, Lifespans) else data
     present = [sex for sex in SEXES if sex in data.levels_within("sex", groups or {})]
     scales = {}
     for sex in present or ["total"]:

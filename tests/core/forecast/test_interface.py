@@ -10,6 +10,7 @@ from core.data import Lifespans, Rates, load
 from core.errors import InputError
 from core.forecast.outlook import Outlook, Scenarios
 from core.result import Result
+from core.value import national_improvement
 from tests.core.forecast.populations import counts, denmark
 
 
@@ -20,6 +21,17 @@ def test_renshaw_haberman_falls_back_from_python_as_on_the_page():
     assert any("free cohort trend" in note for note in future.notes)
     forced = api.forecast(api.fit(women, "rh", ages=(55, 89), cohort_trend="always"))
     assert {"cohort_trend": False} in [caution.change for caution in api.cautions(forced)]
+
+
+def test_a_cohort_model_of_all_ages_says_that_it_is_too_hopeful():
+    future = api.forecast(api.fit(load("denmark").data.select("female"), "rh"))
+    assert future.summary["e0_end"] > 110 and any("too hopeful" in note for note in future.notes)
+
+
+def test_records_with_groups_are_counted_together():
+    one, both = (api.fit(lives) for lives in (lifespans(), in_two(lifespans(), "plan", ("a", "b"))))
+    np.testing.assert_allclose(both.surface.deaths, 2 * one.surface.deaths)
+    assert "Lives of every plan are counted together." in both.notes
 
 
 def test_each_automatic_choice_is_named():
@@ -81,10 +93,16 @@ def test_every_function_takes_any_data_or_says_why_not(kind, split):
         except InputError:
             continue
         answered.add(name)
-    # These pick their own population, and can add up all but rates.
+    # These pick their own population, and can add up all but rates. Lives can always be counted together.
     pooled = set() if kind == "rates" else {"recommended", "long_term"}
-    pooled |= {"li_lee"} if kind == "counts" and split and split[0] == "sex" else set()
+    pooled |= {"li_lee"} if kind != "rates" and split and split[0] == "sex" else set()
+    pooled |= TAKE_DATA if kind == "lives" else set()
     assert answered - {"compare_models", "yearly_improvement"} == (pooled if split else TAKE_DATA)
+
+
+def test_records_give_the_improvement_of_their_counts():
+    lives, counted = (national_improvement(data)["male"] for data in (lifespans(), lifespans().to_counts()))
+    np.testing.assert_array_equal(lives.rates, counted.rates)
 
 
 def test_every_result_has_a_summary_a_table_notes_and_a_short_repr():
