@@ -17,9 +17,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from core.arrays import Array, floats
+from core.arrays import Array, bisected, floats
 from core.errors import InputError
 
+#: The yearly rise of ln m in Greville's formula. In adults it lies between about 0.08 and 0.10.
 _RATE_OF_AGEING = 0.09
 # Per sex: the two break points in m0, then intercept and slope of the three segments.
 _AGE_0 = {
@@ -126,12 +127,8 @@ def q_to_m(ages: ArrayLike, widths: ArrayLike, qx: ArrayLike, sex: str = "total"
     m[known] = -np.log1p(-q[known]) / width[known]
     uneven = known & ((age == 0) | (width > 1))
     if uneven.any():
-        low, high = m[uneven] / 2, m[uneven] * 2
-        for _ in range(52):
-            middle = (low + high) / 2
-            above = m_to_q(age[uneven], width[uneven], middle, sex) > q[uneven]
-            low, high = np.where(above, low, middle), np.where(above, middle, high)
-        m[uneven] = (low + high) / 2
+        age, width, q, even = age[uneven], width[uneven], q[uneven], m[uneven]
+        m[uneven] = bisected(lambda rate: m_to_q(age, width, rate, sex) > q, even / 2, even * 2, 52)
     return m
 
 

@@ -1,6 +1,6 @@
 """Numbers and ages in words, as every note and page writes them."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
 import numpy as np
 
@@ -85,6 +85,17 @@ def span(first: float, last: float) -> str:
     return f"{first:g}" if first == last else f"{first:g}–{last:g}"
 
 
+def runs(values: Collection[float]) -> str:
+    """Whole numbers in words, with runs joined.
+
+    >>> runs([1918, 2020, 2021, 2022])
+    '1918, 2020–2022'
+    """
+    ordered = np.sort(list(values))
+    parts = np.split(ordered, np.flatnonzero(np.diff(ordered) != 1) + 1)
+    return ", ".join(span(part[0], part[-1]) for part in parts)
+
+
 def at_age(age: float) -> str:
     return f"at age {age:g}" if age else "at birth"
 
@@ -97,7 +108,7 @@ def ages_named(ages: Array, widths: Array | float = 1.0) -> str:
     """
     ends = ages + widths
     breaks = np.flatnonzero(ages[1:] > ends[:-1])
-    runs = [span(a, b - 1) for a, b in zip(ages[[0, *breaks + 1]], ends[[*breaks, -1]], strict=True)]
-    if len(runs) > _MOST_RUNS:
-        runs = [*runs[: _MOST_RUNS - 1], "…", runs[-1]]
-    return f"{'age' if ends[-1] - ages[0] == 1 else 'ages'} {', '.join(runs)}"
+    named = [span(a, b - 1) for a, b in zip(ages[[0, *breaks + 1]], ends[[*breaks, -1]], strict=True)]
+    if len(named) > _MOST_RUNS:
+        named = [*named[: _MOST_RUNS - 1], "…", named[-1]]
+    return f"{'age' if ends[-1] - ages[0] == 1 else 'ages'} {', '.join(named)}"

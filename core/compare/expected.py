@@ -6,16 +6,13 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from core.arrays import Array
-from core.closure import extrapolated
+from core.closure import LAST_AGE, extrapolated
 from core.compare.experience import Experience
 from core.compare.improvement import Improvement
 from core.compare.standard import Standard, over_groups, shifted
 from core.data.tidy import UNKNOWN
 from core.errors import InputError
 from core.wording import AGE_BASES, count
-
-#: Life tables run to this age, or to the end of the data if that is later.
-LAST_AGE = 120
 
 
 @dataclass(frozen=True)

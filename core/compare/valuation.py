@@ -7,9 +7,8 @@ import numpy as np
 import pandas as pd
 
 from core.arrays import Array
-from core.closure import closed_life_table, extrapolated
+from core.closure import LAST_AGE, closed_life_table, extrapolated
 from core.closure.open_group import SAFE_AGE
-from core.compare.expected import LAST_AGE
 from core.compare.graduation import Graduation, study_and_rates
 from core.compare.standard import over_groups
 from core.compare.study import Study

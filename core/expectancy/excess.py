@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import softmax, stdtrit
 
-from core.arrays import Array
+from core.arrays import Array, bisected
 from core.data import Counts, Data
 from core.errors import InputError
 from core.expectancy.schedule import ABRIDGED, shared_starts
@@ -136,12 +136,9 @@ def _slopes(deaths: Array, exposure: Array, time: Array) -> Array:
     """Each row's Poisson slope: the one at which the fitted deaths have the mean `time` of those observed."""
     totals = deaths.sum(axis=1)
     wanted = deaths @ time / np.maximum(totals, 1e-300)
-    low, high = np.full(totals.size, -_STEEPEST), np.full(totals.size, _STEEPEST)
-    for _ in range(40):
-        middle = (low + high) / 2
-        steep = softmax(np.log(np.maximum(exposure, 1e-300)) + middle[:, None] * time, axis=1) @ time > wanted
-        low, high = np.where(steep, low, middle), np.where(steep, middle, high)
-    return np.where(totals >= _TREND_DEATHS, (low + high) / 2, 0.0)
+    logs, limit = np.log(np.maximum(exposure, 1e-300)), np.full(totals.size, _STEEPEST)
+    slopes = bisected(lambda b: softmax(logs + b[:, None] * time, axis=1) @ time > wanted, -limit, limit, 40)
+    return np.where(totals >= _TREND_DEATHS, slopes, 0.0)
 
 
 def _reach(observed: Array, expected: Array, time: Array, base: Array, chosen: Array, sloped: bool) -> float:

@@ -9,8 +9,8 @@ from core.arrays import Array
 from core.errors import FitError, InputError
 from core.forecast.cells import Cells
 from core.forecast.families import to_rates
-from core.forecast.notes import runs
 from core.forecast.terms import Terms
+from core.wording import runs
 
 ADJUSTMENTS = {
     "none": "",

@@ -8,8 +8,8 @@ import numpy as np
 from core.arrays import Array
 from core.errors import InputError
 from core.forecast.models import Model
-from core.forecast.notes import runs
 from core.forecast.surface import Surface
+from core.wording import runs
 
 #: An age needs deaths in this many years to have a level and a trend, and a walk this many to have a spread.
 FEWEST_YEARS = 3

@@ -6,9 +6,10 @@ from core.forecast.fans import Fan, life_expectancy
 from core.forecast.faults import MARKED, with_remedies
 from core.forecast.fitting import Fit
 from core.forecast.history import shock_years
-from core.forecast.notes import Caution, runs
+from core.forecast.notes import Caution
 from core.forecast.outlook import Outlook, require_forecast
 from core.forecast.projection import Forecast
+from core.wording import runs
 
 #: The longest forecast, as a multiple of the base period, and the shortest base, that pass without a warning.
 _STRETCH, _SHORT_BASE = 3, 10

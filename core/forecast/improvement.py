@@ -17,11 +17,10 @@ from core.estimation import bands_of, minimise_smooth, poisson_deviances
 from core.forecast.history import shock_years
 from core.forecast.measures import period_rates
 from core.forecast.models import lee_carter
-from core.forecast.notes import runs
 from core.forecast.outlook import Outlook, require_forecast
 from core.forecast.surface import Surface
 from core.result import Result
-from core.wording import span
+from core.wording import runs, span
 
 #: The usual penalty is this times the deaths in an average cell, so that it averages over about four years
 #: either way (4⁴), and at least the second figure, so that a small population is smoothed further.

@@ -1,11 +1,9 @@
-"""What a forecast tells its reader: cautions among its notes, and runs of years in words."""
+"""What a forecast tells its reader: the cautions among its notes."""
 
 from collections.abc import Collection
 from typing import Any, Self
 
-import numpy as np
-
-from core.wording import span
+from core.wording import runs
 
 
 class Caution(str):
@@ -26,14 +24,3 @@ class Caution(str):
 
 def shock_note(shocks: Collection[int]) -> list[str]:
     return [f"Mortality leapt in {runs(shocks)}. The trend leaves such shock years out."] if shocks else []
-
-
-def runs(values: Collection[float]) -> str:
-    """Whole numbers in words, with runs joined.
-
-    >>> runs([1918, 2020, 2021, 2022])
-    '1918, 2020–2022'
-    """
-    ordered = np.sort(list(values))
-    parts = np.split(ordered, np.flatnonzero(np.diff(ordered) != 1) + 1)
-    return ", ".join(span(part[0], part[-1]) for part in parts)

@@ -55,12 +55,6 @@ class Ridge(Result):
         inside = np.flatnonzero(self.chi_square <= self.limit)
         return tuple(self.laws[i] for i in np.unique(inside[[0, inside.size // 2, -1]]))
 
-    def better_than(self, chi_square: float) -> GeneralizedPerks | None:
-        """The best curve, if it halves this misfit with a k inside the range that is searched."""
-        return (
-            self.best if self.chi_square.min() <= chi_square / 2 and self.best.k not in self.K_RANGE else None
-        )
-
     @property
     def summary(self) -> dict[str, Any]:
         best, alike = self.best, self.equally_good

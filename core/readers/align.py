@@ -12,6 +12,7 @@ from core.readers.describe import listed
 from core.readers.language.words import fold
 from core.readers.log import Log
 from core.readers.part import Part, in_order, whole_of
+from core.wording import runs
 
 #: Stands for the end of the open age group where ends are added up.
 _NO_END = 1000.0
@@ -139,10 +140,7 @@ def _note_unshared(
 
 def _runs(values: list) -> str:
     """Text as it is, and years as runs such as 1956–1970."""
-    if isinstance(values[0], str):
-        return listed(values)
-    runs = np.split(np.array(values), np.flatnonzero(np.diff(values) > 1) + 1)
-    return listed([f"{run[0]:g}–{run[-1]:g}" if len(run) > 1 else f"{run[0]:g}" for run in runs])
+    return listed(values if isinstance(values[0], str) else runs(values).split(", "))
 
 
 def _in_common_groups(

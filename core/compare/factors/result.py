@@ -10,7 +10,8 @@ import pandas as pd
 from scipy.special import chdtrc
 
 from core.arrays import Array
-from core.compare.expected import LAST_AGE, Expected
+from core.closure import LAST_AGE
+from core.compare.expected import Expected
 from core.compare.factors.levels import coded
 from core.compare.factors.likelihood import RiskSet, log_base
 from core.errors import InputError

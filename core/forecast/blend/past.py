@@ -10,8 +10,8 @@ import numpy as np
 from core.arrays import Array
 from core.data import Counts, Data, Lifespans, Rates, Span
 from core.errors import InputError
-from core.forecast.notes import runs
 from core.forecast.surface import Surface
+from core.wording import runs
 
 #: Two years give a trend, and the world's steadies it.
 _FEWEST_YEARS = 2
