@@ -1,5 +1,6 @@
 """The links that take a study into the Value page."""
 
+from core.errors import InputError
 from dashboard.pages.compare import factor_settings, method_settings, settings
 from dashboard.pages.compare.method_settings import GRADUATION
 from dashboard.pages.compare.standards import NONE, STANDARD, is_none
@@ -40,7 +41,10 @@ def _text(ctx: Context, refit: str, on_table: bool) -> str:
 def chosen_study(ctx: Context) -> str | None:
     """None until the user picks a table, ages or years, which a valuation must then keep."""
     chosen = (STANDARD, settings.AGES, settings.YEARS, settings.EXCLUDE)
-    return _link(ctx) if any(map(ctx.is_set, chosen)) else None
+    try:
+        return _link(ctx) if any(map(ctx.is_set, chosen)) else None
+    except InputError:  # the page shows why there is no study
+        return None
 
 
 def graduated(ctx: Context) -> Links:
