@@ -27,7 +27,7 @@ _STRETCHES, _GENERATION = 20, 10
 #: More weights than this take over 200 MB to add up.
 _MOST_WEIGHTS = 8_000_000
 #: Lives are taken so many at a time, to stay in the processor's cache.
-_BATCH = 50_000
+_BATCH = 16_000
 
 
 def lives_within(
@@ -88,8 +88,7 @@ def risk_set_of_records(table: pd.DataFrame, profile: Array) -> RiskSet:
     cells = profiles * generations * _STRETCHES
     lived, dying = np.zeros((len(births), 4, cells)), np.zeros((len(births), 3, generations * _STRETCHES))
     entered, deaths = np.zeros_like(lived), np.zeros(profiles)
-    size = max(_BATCH, cells)
-    for rows in (slice(first, first + size) for first in range(0, len(table), size)):
+    for rows in (slice(first, first + _BATCH) for first in range(0, len(table), _BATCH)):
         group, dead = profile[rows], np.flatnonzero(died[rows])
         # A position's whole part is its cell, and the rest is how far it lies into that stretch of age.
         start, when = group * float(generations * _STRETCHES), None
@@ -129,4 +128,4 @@ def _add_powers(sums: Array, cell: Array, within: Array, when: Array | None) -> 
         for power, total in enumerate(by_power):
             if power:
                 term = within if term is None else term * within
-            total += np.bincount(cell, term, total.size)
+            np.add.at(total, cell, 1.0 if term is None else term)
