@@ -43,7 +43,7 @@
   async function follow() {
     const { share } = awaited() ? await lab.post("_data/progress", {}).catch(() => ({})) : {};
     if (share == null || !awaited()) reading.remove();
-    else if (!reading.isConnected) document.body.append(reading);
+    else if (!reading.isConnected) document.body.prepend(reading);
     if (share > 0 && share < 1) gauge.value = share;
     else gauge.removeAttribute("value");
     setTimeout(follow, 700);

@@ -78,11 +78,11 @@ def _uploaded(file: Path, home: str) -> Iterator[Row]:
         for act, shown in (
             (upload, end),
             (partial(page.click, end), start),
-            (partial(page.click, start), ".found"),
+            (partial(page.click, start), ".found .trace"),
         ):
             began = time.perf_counter()
             act()
-            page.wait_for_selector(shown)
+            page.wait_for_function("shown => document.querySelector(shown)", arg=shown)  # at every frame
             times.append(time.perf_counter() - began)
         work = "A million records: from an answer to its charts"
         yield Row(work, max(times[1:]), "from upload to the first question", times[0], 1 / 3)
