@@ -3,6 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import optimize, stats
 from scipy.integrate import quad_vec
 
 from core.compare import experience_study, risk_factors, standard_table
@@ -126,3 +127,40 @@ def test_a_true_ratio_lies_in_its_interval():
 def test_a_curve_that_runs_away_to_a_step_is_refused():
     with pytest.raises(InputError, match="Choose Gompertz"):
         risk_factors(load("channing-house").data, ["sex"], law="makeham-beard")
+
+
+def poisson_regression(cells, design):
+    """The coefficients, their standard errors and the log likelihood."""
+    design, deaths, exposure = np.array(design, float), cells.deaths.to_numpy(), cells.exposure.to_numpy()
+    start = np.linalg.lstsq(design.T, np.log(deaths / exposure))[0]
+    best = optimize.root(lambda b: design @ (deaths - exposure * np.exp(b @ design)), start).x
+    expected = exposure * np.exp(best @ design)
+    errors = np.sqrt(np.linalg.inv(design * expected @ design.T).diagonal())
+    return best, errors, stats.poisson.logpmf(deaths, expected).sum()
+
+
+def test_limits_and_p_values_are_those_of_a_poisson_regression():
+    levels = {"age": range(70, 90), "year": range(2010, 2016), "plan": list("ab"), "region": list("NSW")}
+    cells = pd.MultiIndex.from_product(levels.values(), names=list(levels)).to_frame(False)
+    b, south, west = cells.plan == "b", cells.region == "S", cells.region == "W"
+    cells["exposure"] = 2000 - 400 * (b + 0) - 300 * south - 600 * west
+    log_rate = -4 + 0.1 * (cells.age - 70) - 0.02 * (cells.year - 2010) + 0.02 * b + 0.03 * west
+    cells["deaths"] = np.random.default_rng(1).poisson(cells.exposure * np.exp(log_rate))
+    base = [np.ones(len(cells)), cells.age - 80, cells.year - 2013]
+    best, errors, whole = poisson_regression(cells, [*base, b, south, west])
+    limits = np.exp(stats.norm.interval(0.95, best, errors)).T
+    fit = risk_factors(Counts(cells), ["plan", "region"])
+    assert fit.levels[["low", "high"]].dropna().to_numpy() == pytest.approx(limits[3:], rel=1e-5)
+    assert fit.yearly_change == pytest.approx((np.expm1(best[2]), *(limits[2] - 1)), abs=1e-5)
+    gains = [2 * (whole - poisson_regression(cells, [*base, *rest])[2]) for rest in ([south, west], [b])]
+    assert fit.contributions.p_value.tolist() == pytest.approx(stats.chi2.sf(gains, [1, 2]), rel=1e-3)
+
+
+def test_the_spread_of_risk_runs_from_the_10th_to_the_90th_percentile_of_the_exposure():
+    risks = pd.DataFrame({"plan": list("abcdefg"), "risk": [0.4, 0.5, 0.7, 1, 1.3, 2, 3]})
+    cells = risks.assign(exposure=[800, 400, 800, 6000, 800, 400, 800]).merge(
+        pd.DataFrame({"age": range(70, 90)}), "cross"
+    )
+    cells["deaths"] = cells.exposure * cells.pop("risk") * 0.02 * np.exp(0.1 * (cells.age - 70))
+    # Plan b holds the 8th to the 12th percentile, and plan f the 88th to the 92nd.
+    assert risk_factors(Counts(cells), ["plan"]).spread == pytest.approx(2 / 0.5, rel=1e-5)

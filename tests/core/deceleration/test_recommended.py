@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -108,3 +110,58 @@ def test_no_grid_finds_a_likelier_rising_curve_in_a_small_sample(seed):
     grid = np.array(np.meshgrid(*np.linspace(*limits.T, 25).T)).reshape(3, -1)
     best = optimize.minimize(loss, grid[:, loss(grid).argmin()], bounds=limits)
     assert fit.criteria.log_likelihood_full >= -best.fun - 1e-3
+
+
+def log_rate_slopes(law, names, ages):
+    """By age and parameter."""
+
+    def logs(values):
+        return np.log(replace(law, **dict(zip(names, values, strict=True))).central_rate(ages))
+
+    return optimize.approx_fprime([getattr(law, name) for name in names], logs, 1e-8)
+
+
+def test_the_scatter_inflates_the_variance_as_the_sandwich_formula_says():
+    data = counts(TRUTH, 1e6, 85, 0.03, 1)
+    fit, ages = recommended(data, origin=85), data.table.age.to_numpy()
+    law = fit.gamma_gompertz.law
+    slopes, expected = log_rate_slopes(law, ["a", "b", "sigma2"], ages), data.table.exposure.to_numpy()
+    expected = expected * law.central_rate(ages)
+    bread = np.linalg.inv(slopes.T * expected @ slopes)
+    filling = slopes.T * (expected + (fit.scatter.size * expected) ** 2) @ slopes
+    assert fit.scatter.inflation == pytest.approx((bread @ filling @ bread)[2, 2] / bread[2, 2], rel=0.01)
+
+
+def test_where_scatter_dwarfs_chance_the_test_and_the_interval_are_students():
+    table = pd.DataFrame({"age": AGES[25:], "deaths": 1e6})
+    rates = TRUTH.central_rate(table.age) * np.random.default_rng(1).lognormal(0, 0.03, len(table))
+    fit = recommended(Counts(table.assign(exposure=table.deaths / rates)))
+    student, scale = stats.t(len(table) - 3), fit.scatter.inflation
+    assert fit.scatter.p_value(2**2 * scale) == pytest.approx(student.sf(2), rel=0.01)
+    assert np.sqrt(fit.scatter.cut_offs()) == pytest.approx(
+        student.ppf([0.95, 0.975]) * scale**0.5, rel=0.002
+    )
+
+    def deviance(sigma2):
+        def misses(at):
+            ratio = GammaGompertz(*at, sigma2, 85.0).central_rate(table.age) / rates
+            return np.sign(ratio - 1) * np.sqrt(2 * table.deaths * (ratio - 1 - np.log(ratio)))
+
+        return 2 * optimize.least_squares(misses, [0.06, 0.13], bounds=(0, 1)).cost
+
+    lost = [deviance(limit) - deviance(fit.sigma2) for limit in fit.interval]
+    assert lost == pytest.approx([scale * student.ppf(0.975) ** 2] * 2, rel=0.02)
+
+
+def test_with_the_makeham_term_at_zero_the_p_value_is_that_of_simulated_ratios():
+    data = counts(GammaGompertz(0.01, 0.1, 0.02, 60.0), 20_000)
+    fit = recommended(data)
+    straight = GammaMakeham(fit.gompertz.law.a, fit.gompertz.law.b, 1e-6, fit.gompertz.law.origin, 0.0)
+    assert fit.gompertz.law.c == 0
+    slopes = log_rate_slopes(straight, ["a", "b", "c", "sigma2"], AGES)
+    # The plane in which c and σ² move the standardised deaths, once a and b are fitted. The first axis is c.
+    plane = np.linalg.qr(slopes * np.sqrt(data.table.deaths.to_numpy())[:, None], "r")[2:, 2:]
+    draws = stats.qmc.MultivariateNormalQMC([0, 0], seed=1).random(2**14)
+    ratios = np.array([z @ z - optimize.nnls(plane, z)[1] ** 2 for z in draws[draws @ plane[:, 0] < 0]])
+    for statistic in (0.5, 2, 4):
+        assert fit.scatter.p_value(statistic) == pytest.approx((ratios > statistic).mean(), rel=0.02)

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 from scipy import optimize, stats
 
-from core.deceleration import SCENARIOS, profile_likelihood, simulate_study
+from core.data import load
+from core.deceleration import SCENARIOS, profile_likelihood, scan_cases, scan_deceleration, simulate_study
 
 Z = stats.norm.ppf(0.975)
 AGES = np.array([85.0, 95.0, 105.0])
@@ -84,6 +85,15 @@ def test_both_profile_limits_lose_the_95_percent_point(swedish_women):
             lambda x, s: -log_likelihood((*np.exp(x), s), cells), np.log(best[:2]), (limit,), "Nelder-Mead"
         )
         assert 2 * (log_likelihood(best, cells) + refit.fun) == pytest.approx(Z**2, abs=0.02)
+
+
+def test_a_scan_by_the_papers_method_has_walds_limits(swedish_women):
+    data = load("oldest-old").data.select("female", {"country": "Sweden", "period": "1979-1984"})
+    row = scan_deceleration(data, scan_cases(data, "start")[:1]).rows[0]
+    p, cells = parameters(swedish_women.gamma_gompertz), swedish_women.rates.observed
+    covariance = np.linalg.inv(-slopes(lambda x: slopes(lambda y: log_likelihood(y, cells), x), p))
+    limits = stats.norm.interval(0.95, p[2], covariance[2, 2] ** 0.5)
+    assert (row["low"], row["high"]) == pytest.approx(limits, rel=2e-3)
 
 
 def test_the_sampling_error_of_a_study_is_binomial():

@@ -1,6 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import stats
 
 from core import forecast as lab
 from core.data import Counts, load
@@ -46,6 +47,19 @@ def test_paths_spread_as_the_time_series_say_and_can_be_continued():
     variances = future.covariance.diagonal() * [20 + 20**2 / 38, (1 - future.phi**40) / (1 - future.phi**2)]
     assert k[:, -1].var(axis=0) == pytest.approx(variances, rel=0.1)
     assert np.allclose(future.simulate(2040, 6000, 1).k[:, :21], k)
+
+
+def test_the_fan_of_a_death_rate_is_that_of_the_two_series_continued_by_hand():
+    future = south(regions(0.4 * np.diff(index(41)) + np.sin(np.arange(40) / 2)), horizon=10)
+    common, own = future.common.k[:, 0], future.own.k[:, 0]
+    shocks = np.array([np.diff(common), own[1:] - future.phi * own[:-1]])
+    (b, c), fading = (future.common.b[20, 0], future.own.b[20, 0]), future.phi ** np.arange(10)
+    weights = np.array([np.full(10, b), c * fading])  # of each year's two shocks
+    variance = np.trace(weights.T @ np.cov(shocks) @ weights) + (10 * b * stats.sem(shocks[0])) ** 2
+    fan = lab.death_rates(future, 70, years=[future.end], paths=20_000)
+    for level in (50, 80, 95):
+        limits = np.log(np.append(fan.low[level], fan.high[level]) / fan.centre)
+        assert limits == pytest.approx(stats.norm.interval(level / 100, scale=variance**0.5), rel=0.03)
 
 
 def test_one_population_is_refused():

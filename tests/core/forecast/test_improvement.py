@@ -1,9 +1,10 @@
 import numpy as np
 import pytest
+from scipy import stats
 
 from core import forecast as lab
 from core.compare import Improvement, improvement_scale
-from core.data import Rates
+from core.data import Counts, Rates
 from core.errors import InputError
 from core.forecast.convergence import converging
 from tests.core.forecast.populations import B, changed, counts, denmark, in_periods
@@ -60,6 +61,24 @@ def test_exact_and_simulated_ranges_agree():
     simulated = future.rates(future.simulate(2040, 4000, 1), np.array([2040]), np.array([70]))
     exact = lab.death_rates(future, 70, years=[2040])
     assert np.quantile(simulated, 0.9) == pytest.approx(exact.high[80][0], rel=0.02)
+
+
+def test_the_long_term_range_adds_an_unknown_pace_to_the_random_walk():
+    future, ahead = lab.long_term(denmark()), np.array([1, 10, 50])
+    fan = lab.death_rates(future, 70, years=future.origin + ahead)
+    sd = np.sqrt(ahead * future.summary["sigma"] ** 2 + (0.006 * ahead) ** 2)
+    for level in (50, 80, 95):
+        limits = np.log([fan.low[level], fan.high[level]] / fan.centre)
+        assert limits == pytest.approx(np.array(stats.norm.interval(level / 100, scale=sd)))
+
+
+def test_the_long_term_steps_are_the_yearly_swings_less_chance():
+    swings = 0.01 * (-1.0) ** np.arange(40)
+    table = counts(STEADY, size=5000).table
+    table = table.assign(deaths=table.deaths * np.exp(swings[table.year - 1980]))
+    chance = 2 * np.mean(1 / table.groupby("year").deaths.sum())
+    sigma = lab.long_term(Counts(table), keep_shocks=True).summary["sigma"]
+    assert sigma**2 == pytest.approx(np.diff(swings).var(ddof=1) - chance, rel=0.03)
 
 
 @pytest.mark.parametrize("grouping", ["none", "five"])

@@ -1,6 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import stats
 
 import core.forecast as api
 from core.compare import forecast_standard
@@ -122,6 +123,40 @@ def test_traced_ranges_agree_with_simulated_paths():
     for level in (50, 80, 95):
         width = simulated.high[level] - simulated.low[level]
         assert traced.high[level] - traced.low[level] == pytest.approx(width, rel=0.05)
+
+
+def test_the_range_of_a_rate_is_students_t_about_a_random_walk_with_an_unknown_pace():
+    future, ahead = recommended(steady(size=1e10)), np.array([1, 10, 30])
+    fan = api.death_rates(future, 60, years=future.origin + ahead)
+    reach = np.log(fan.high[95] / fan.centre)
+    for level in (50, 80, 95):
+        shape = np.array(stats.t.interval(level / 100, 7)) / stats.t.ppf(0.975, 7)
+        limits = np.log([fan.low[level], fan.high[level]] / fan.centre)
+        assert limits == pytest.approx(np.outer(shape, reach), rel=1e-3)
+    # The 95% range is that of a normal law, whose variance grows by the step's each year.
+    _, yearly, _ = np.polyfit(ahead, (reach / stats.norm.ppf(0.975)) ** 2, 2)
+    assert yearly**0.5 == pytest.approx(future.summary["sigma"], rel=0.02)
+
+
+@pytest.mark.parametrize("size", [3000, 1e8])
+def test_the_ranges_hold_their_share_of_simulated_deaths(size):
+    future, random = recommended(steady(size=size)), np.random.default_rng(1)
+    paths = future.simulate(2029, 20_000, 1)
+    rates = future.rates(paths, np.array([2029]), np.arange(AGES.size))
+    observed = random.poisson(size * rates[:, 20]) / size
+    fan = api.death_rates(future, 70, years=[2029])
+    for level in (50, 80, 95):
+        width = np.ptp(np.quantile(observed, [0.5 - level / 200, 0.5 + level / 200]))
+        assert fan.high[level] - fan.low[level] == pytest.approx(width, rel=0.05)
+
+
+def test_the_range_of_life_expectancy_in_a_small_population_includes_chance():
+    future, random = recommended(steady(size=500), closure="last"), np.random.default_rng(1)
+    rates = future.rates(future.simulate(2012, 20_000, 1), np.array([2012]), np.arange(AGES.size))
+    rates = np.maximum(random.poisson(500 * rates), 1e-6) / 500
+    lived = (-np.diff(np.exp(rates - rates.cumsum(axis=1)), append=0) / rates).sum(axis=1)
+    fan = life_expectancy(future, years=[2012])
+    assert fan.high[95] - fan.low[95] == pytest.approx(np.ptp(np.quantile(lived, [0.025, 0.975])), rel=0.05)
 
 
 def test_a_later_last_year_continues_the_same_paths():

@@ -8,6 +8,7 @@ from scipy import integrate, optimize, stats
 from core.data import Counts, load
 from core.errors import FitError, InputError
 from core.frailty import fit_frailty, profile_k
+from core.frailty.exact import ExactLikelihood
 from core.frailty.shapes import InverseGaussian
 from validation.frailty import simulated
 
@@ -122,3 +123,25 @@ def test_runs_of_bad_years_widen_the_range():
         fit = fit_frailty(replace(sample, deaths=sample.deaths * factors), likelihood="exact")
         widths.append(fit.allowed.high - fit.allowed.low)
     assert widths[0] > 1.2 * widths[1]
+
+
+def test_the_two_tests_of_fit_are_pearsons_by_cell_and_by_age():
+    sample = simulated(np.random.default_rng(1), 1e6, 0.2, 0.01)
+    problem = ExactLikelihood(sample, sample.exposure > 0, "gamma")
+    at = problem.maximum().at
+    deaths, expected = sample.deaths, problem.expected(at).reshape(25, 20)
+    squares = (deaths - expected) ** 2 / (expected + (0.01 * expected) ** 2)
+    # Each cohort has a level, and they share four parameters.
+    assert problem.scatter_p(at, 0.01**2) == pytest.approx(stats.chi2.sf(squares.sum(), 25 * 20 - 20 - 4))
+    # By age, the levels count as one and the drift as none.
+    by_age = stats.chisquare(deaths.sum(axis=1), expected.sum(axis=1), ddof=3, sum_check=False)
+    assert problem.age_pattern_p(at) == pytest.approx(by_age.pvalue)
+
+
+@pytest.mark.parametrize(("ratio", "is_clear"), [(2.5, False), (2.9, True)])
+def test_a_spread_of_zero_is_rejected_by_a_one_sided_test(ratio, is_clear):
+    """The one-sided 5% point of the likelihood ratio is 2.71. Without noise, it grows as the counts do."""
+    sample = fit_frailty(mixed("gamma", 0.2, 1), likelihood="exact").sample
+    alike = fit_frailty(sample, likelihood="exact", k=1e9).chi_square
+    fewer = replace(sample, deaths=sample.deaths * ratio / alike, exposure=sample.exposure * ratio / alike)
+    assert (fit_frailty(fewer, likelihood="exact").allowed.low > 0) == is_clear

@@ -1,12 +1,15 @@
 """Each standard error, p-value and criterion, against a calculation of its own."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
-from scipy import optimize, stats
+from scipy import optimize, special, stats
 
 from core.data import load
 from core.laws import GeneralizedPerks, Observed
 from core.old_age import fit_generalized_perks, oldest_ages, rank_laws, ridge
+from core.old_age.best import curve_through
 from core.old_age.squares import squares_of
 
 
@@ -93,3 +96,51 @@ def test_the_ridge_takes_the_deeper_of_two_dips(men):
             for alpha in (0.2, 1.9)
         )
         assert found <= min(2 * search.cost for search in searches) + 0.002
+
+
+def scattered(scatter):
+    """Central rates about a logistic curve, which stray by this share beyond chance."""
+    ages, random = np.arange(80.0, 105), np.random.default_rng(3)
+    exposure, rates = 2e5 * 0.8 ** (ages - 80), special.expit(0.115 * (ages - 101))
+    deaths = random.poisson(exposure * rates * random.lognormal(0, scatter, ages.size))
+    return Observed(ages, np.ones(ages.size), deaths.astype(float), exposure, False)
+
+
+def log_hazard(fit, age):
+    """Its estimate and standard error, from the Poisson information of the parameters that are free."""
+    free, seen = {name: error for name, error in fit.standard_errors.items() if error}, fit.observed
+
+    def logs(steps):
+        moved = {name: getattr(fit.law, name) + free[name] * s for name, s in zip(free, steps, strict=True)}
+        law = replace(fit.law, **moved)
+        return np.log(np.append(law.central_rate(seen.ages), law.hazard(age)))
+
+    at = np.zeros(len(free))
+    slopes, expected = optimize.approx_fprime(at, logs, 1e-5), seen.exposure * np.exp(logs(at)[:-1])
+    information = slopes[:-1].T * expected @ slopes[:-1]
+    return logs(at)[-1], np.sqrt(slopes[-1] @ np.linalg.solve(information, slopes[-1]))
+
+
+@pytest.mark.parametrize("scatter", [0, 0.1])
+def test_the_best_curves_range_leaves_a_40th_of_the_mixed_laws_on_either_side(scatter):
+    curve = curve_through(scattered(scatter))
+    fits = curve.fits.values()
+    weights = special.softmax([-fit.aic / 2 for fit in fits])
+    # Chance is known, so it is normal. Scatter that dwarfs it is estimated, as in any regression.
+    shape = stats.t(curve.fits[curve.name].df) if scatter else stats.norm()
+    for age in (80.5, 100.5, 110.5):
+        centres, errors = np.transpose([log_hazard(fit, age) for fit in fits])
+        low, high = np.log(curve.hazard_limits([age]))
+        tails = shape.cdf((low - centres) / errors), shape.sf((high - centres) / errors)
+        assert tails @ weights == pytest.approx([0.025, 0.025], abs=0.003)
+        assert curve.q_limits(age - 0.5) == pytest.approx(-np.expm1(-np.exp([*low, *high])), rel=1e-3)
+
+
+def test_the_scatter_brings_the_chi_square_down_to_its_degrees_of_freedom():
+    curve = curve_through(scattered(0.1))
+    seen, fit = curve.observed, min(curve.fits.values(), key=lambda fit: fit.deviance / fit.df)
+    expected = seen.exposure * fit.law.central_rate(seen.ages)
+    squares = (seen.deaths - expected) ** 2 / (expected + (curve.scatter * expected) ** 2)
+    assert squares.sum() == pytest.approx(fit.df, rel=0.2)
+    # The counts are scaled down until their own Poisson variance is that of chance and scatter together.
+    assert 1 / curve.weighted.deaths == pytest.approx(1 / seen.deaths + curve.scatter**2)

@@ -3,9 +3,10 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import stats
 
 from core.compare import Improvement, standard_table
-from core.data import Lifespans, example_scheme, load
+from core.data import Counts, Lifespans, example_scheme, load
 from core.errors import InputError
 from core.value import Basis, Scheme, Terms, base_rates, bridge, long_term_improvement, value_pensions
 from validation.value import against_plain_sum, held, tables
@@ -68,6 +69,64 @@ def test_the_error_of_the_base_rates_is_what_moving_them_does():
                 replace(result, basis=replace(result.basis, base=moved)).liability - result.liability
             )
     assert 100 * np.hypot.reduce(changes) == pytest.approx(result.deviations["base"], rel=0.02)
+
+
+def test_sexes_that_share_one_experience_err_together():
+    result, changes = valued(Lifespans(LIVES.table.drop(columns="sex"))), []
+    for error in result.basis.base["male"].errors:
+        moved = {sex: replace(b, force=b.force * np.exp(error / 100)) for sex, b in result.basis.base.items()}
+        changes.append(replace(result, basis=replace(result.basis, base=moved)).liability - result.liability)
+    assert 100 * np.hypot.reduce(changes) == pytest.approx(result.deviations["base"], rel=0.02)
+
+
+def test_the_errors_of_the_base_rates_are_those_of_a_poisson_regression_with_priors():
+    ages, table = np.arange(65, 95), standard_table("soa-3534")
+    force = base_rates(None, table)["male"].force[ages]
+    cells = pd.DataFrame({"age": ages, "sex": "male", "exposure": 50.0, "deaths": 50 * force})
+    errors = base_rates(Scheme.of(Counts(cells)), table)["male"].errors[:, ages]
+    design = np.vander(ages - np.average(ages, weights=force), 2)
+    # Schemes differ from a table by 1% in the rise with each year of age, and by 20% in the level.
+    information = design.T * 50 * force @ design + np.diag([0.01**-2, 0.2**-2])
+    assert errors.T @ errors == pytest.approx(design @ np.linalg.solve(information, design.T), abs=1e-6)
+
+
+def pensioners(count, terms):
+    """So many men of 75 with a pension of 1, and their forces of mortality in 10,000 futures."""
+    basis, random = Basis(base_rates(None, tables(), year=2021), None, terms), np.random.default_rng(1)
+    one = value_pensions(None, basis, year=2024, age=75).for_one()
+    members = replace(one.members, amount=np.array([count], float), squares=np.array([count], float))
+    # From 2022, each year's log rates move by an unknown pace of 0.6% and a step of 1.5%.
+    drift = random.normal(random.normal(0, 0.006, (10_000, 1)), 0.015, (10_000, 47)).cumsum(axis=1)
+    return replace(one, members=members), basis.base["male"].force[75:120] * np.exp(drift[:, 2:])
+
+
+def survivors(count, force):
+    """By future and anniversary."""
+    random, alive = np.random.default_rng(2), [np.full(len(force), count)]
+    for year in force.T:
+        alive.append(random.binomial(alive[-1], np.exp(-year)))
+    return np.transpose(alive)
+
+
+def test_the_range_of_the_value_is_that_of_simulated_futures():
+    result, force = pensioners(200, Terms(0.03))
+    discount = 1.03 ** -np.arange(46)
+    trend = 200 * np.exp(-force.cumsum(axis=1)) @ discount[1:]
+    assert result.deviations["trend"] == pytest.approx(trend.std(), rel=0.02)
+    costs = survivors(200, force) @ discount
+    limits = [result.summary[f"liability_{side}"] for side in ("low", "high")]
+    assert limits == pytest.approx(np.quantile(costs, [0.025, 0.975]), abs=0.1 * costs.std())
+
+
+def test_the_ranges_of_each_years_payments_are_those_of_simulated_futures():
+    result, force = pensioners(1000, Terms(increases=0.02, monthly=True))
+    alive, flows = survivors(1000, force[:, :16]), result.to_frame([80, 95])
+    for year in (5, 15):
+        # Monthly in advance, the average payment comes 5.5 months into the year.
+        paid = 1.02**year * alive[:, year : year + 2] @ [6.5 / 12, 5.5 / 12]
+        limits = flows.loc[year, ["low_95", "low_80", "high_80", "high_95"]].to_numpy(float)
+        assert stats.percentileofscore(paid, limits) == pytest.approx([2.5, 10, 90, 97.5], abs=1.5)
+        assert np.ptp(limits) == pytest.approx(np.ptp(np.quantile(paid, [0.025, 0.975])), rel=0.03)
 
 
 def test_the_range_holds_in_most_simulated_schemes():
