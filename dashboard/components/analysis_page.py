@@ -85,7 +85,6 @@ def _about(view: View) -> Region:
         for text in (ctx.selection.title + ".", ctx.dataset.description, f"Source: {source_of(ctx)}")
         if text
     ]
-    code = view.overview.code if view.overview else ""
     parts = [
         _prose("notes", "Notes on this result", view.notes, True),
         _prose("how-to-read", "How to read this", prose_of(ctx, ctx.page.how_to_read), True),
@@ -94,7 +93,7 @@ def _about(view: View) -> Region:
         _folded(
             "python",
             "Repeat this in Python",
-            text_leaf(html.Pre, "code", code, tabIndex=0),
+            text_leaf(html.Pre, "code", view.code, tabIndex=0),
             False,
         ),
     ]

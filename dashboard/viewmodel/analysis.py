@@ -11,6 +11,7 @@ from dashboard.viewmodel.accounts import reconciliation_of
 from dashboard.viewmodel.context import Given
 from dashboard.viewmodel.page import Tab
 from dashboard.viewmodel.page_context import PageContext
+from dashboard.viewmodel.script import Script
 from dashboard.viewmodel.view import Figure, Overview, Panel, Text
 
 
@@ -52,6 +53,15 @@ class View:
         selection = self.ctx.selection
         groups = selection.groups if self.panel.groups is None else self.panel.groups
         return reconciliation_of(replace(selection, groups=groups), used)
+
+    @property
+    def code(self) -> str:
+        """The Python that repeats the page's result, and then the open tab's."""
+        page = self.overview.code if self.overview else ""
+        if self.panel.code is None:
+            return page
+        script = Script(page)
+        return script.finish(self.panel.code(script))
 
     @property
     def notes(self) -> list[str]:

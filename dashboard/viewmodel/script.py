@@ -1,9 +1,11 @@
 """Writes the Python under "Repeat this in Python"."""
 
 import inspect
+import re
 import sys
 from collections.abc import Callable, Mapping
 from functools import cache
+from textwrap import indent
 from typing import Any
 
 import numpy as np
@@ -12,6 +14,10 @@ from core.data import BUILT_IN, DataSet, PublishedForecast, load
 from core.readers import read
 
 _WIDTH = 100
+_DOWNLOAD = "# Each file is a data set's download from the Data page."
+_IMPORT = re.compile(r"from (\S+) import (.+)")
+#: A variable and its value, with the lines that continue it.
+_ASSIGNMENT = re.compile(r"^(\w+) = (.+(?:\n[ )}].*)*)", re.MULTILINE)
 
 
 class Code(str):
@@ -32,11 +38,19 @@ class Script:
     data = load('denmark').data.select('male')
     fit = fit_generalized_perks(data, alpha=0.4)
     summary = fit.summary
+
+    A tab carries on from the page's script, and a value that has a name already keeps it:
+
+    >>> Script(script.finish(f"{fit}.summary")).load(load("denmark"), "male", variable="men")
+    'data'
     """
 
-    def __init__(self) -> None:
-        self._imports: dict[str, set[str]] = {}
-        self._lines: list[str] = []
+    def __init__(self, page: str = "") -> None:
+        imports, _, body = page.partition("\n\n")
+        self._imports = {package: set(names.split(", ")) for package, names in _IMPORT.findall(imports)}
+        self._named = {value: Code(variable) for variable, value in _ASSIGNMENT.findall(body)}
+        self._lines = [body, ""] if page else []
+        self._continues = bool(page)
 
     def load(
         self,
@@ -50,7 +64,8 @@ class Script:
         if dataset.id in BUILT_IN:
             source = f"{self.expression(load, dataset.id)}.{'standard' if standard else 'data'}"
         else:
-            self._lines.append("# The file is the data set's download from the Data page.")
+            if not any(_DOWNLOAD in line for line in self._lines):
+                self._lines.append(_DOWNLOAD)
             source = self.expression(read, f"{'standard' if standard else dataset.id}.csv")
         if sex and not isinstance(dataset.data, PublishedForecast):
             source += f".select({sex!r}, {dict(groups)!r})" if groups else f".select({sex!r})"
@@ -69,20 +84,24 @@ class Script:
         assert getattr(sys.modules[package], owner.__name__) is owner
         self._imports.setdefault(package, set()).add(owner.__name__)
         name = owner.__name__ if owner is function else f"{owner.__name__}.{function.__name__}"
-        parts = [*map(_literal, args), *changed]
-        line = ", ".join(parts)
-        if len(name) + len(line) > _WIDTH:
-            line = "".join(f"\n    {part}," for part in parts) + "\n"
-        return Code(f"{name}({line})")
+        return Code(f"{name}({_listed([*map(_literal, args), *changed], _WIDTH - len(name))})")
 
     def assign(self, variable: str, value: Any) -> Code:
-        self._lines.append(f"{variable} = {_literal(value)}")
+        """Add the line `variable = value`. A tab must use names of its own, and the one returned."""
+        text = _literal(value)
+        if text in self._named:
+            return self._named[text]
+        if self._continues:
+            self._named[text] = Code(variable)
+        self._lines.append(f"{variable} = {text}")
         return Code(variable)
 
-    def finish(self, summary: str) -> str:
-        """The whole script. Its last line sets `summary` to this expression."""
+    def finish(self, summary: str | Mapping[str, Any] | None) -> str:
+        """The whole script. Its last line sets `summary` to this expression, or adds it to the page's."""
         imports = [f"from {p} import {', '.join(sorted(used))}" for p, used in sorted(self._imports.items())]
-        return "\n".join([*imports, "", *self._lines, f"summary = {summary}"])
+        figures = summary if isinstance(summary, str) else _literal(summary)
+        last = [f"summary {'|=' if self._continues else '='} {figures}"] if summary else []
+        return "\n".join([*imports, "", *self._lines, *last])
 
 
 @cache
@@ -90,11 +109,19 @@ def _defaults(function: Callable[..., Any]) -> dict[str, str]:
     return {name: _literal(p.default) for name, p in inspect.signature(function).parameters.items()}
 
 
+def _listed(parts: list[str], room: int) -> str:
+    """On one line if there is room, and else on a line each."""
+    line = ", ".join(parts)
+    return line if len(line) <= room else indent("".join(f"\n{part}," for part in parts), "    ") + "\n"
+
+
 def _literal(value: Any) -> str:
     if isinstance(value, Code):
         return str(value)
     if isinstance(value, Mapping):
-        return f"{{{', '.join(f'{_literal(key)}: {_literal(item)}' for key, item in value.items())}}}"
+        return (
+            "{" + _listed([f"{_literal(key)}: {_literal(item)}" for key, item in value.items()], _WIDTH) + "}"
+        )
     if isinstance(value, tuple | list | np.ndarray):
         items = ", ".join(map(_literal, value))
         return f"({items})" if isinstance(value, tuple) and len(value) != 1 else f"[{items}]"

@@ -11,6 +11,7 @@ from core.reconciliation import Used
 from core.wording import formatted, p_digits
 from dashboard.viewmodel.charts import Chart
 from dashboard.viewmodel.context import Job
+from dashboard.viewmodel.script import Script
 
 
 class Formula(str):
@@ -139,7 +140,7 @@ class Overview:
     figures: Sequence[Figure]
     #: The numbers that scripts read from the export.
     summary: Mapping[str, Any]
-    #: Python that repeats the result with core. It ends by setting `summary` to some of the entries above.
+    #: Python that repeats the result with core. It ends by setting `summary` to the entries above.
     code: str
     notes: Sequence[str] = ()
     #: What a reader must know before trusting the answer. Shown right under it.
@@ -167,3 +168,5 @@ class Panel:
     groups: Mapping[str, str] | None = None
     #: Whom and when the tab is about, if not the overview's subject. Empty if its answer says so itself.
     subject: str | None = None
+    #: Adds the tab's lines to the page's Python, and returns the expression for the tab's `summary`.
+    code: Callable[[Script], str | Mapping[str, Any] | None] | None = None

@@ -29,7 +29,12 @@ POISSON = Model(
     adjustable=True,
 )
 SVD = replace(
-    POISSON, id="lc-svd", name="Lee-Carter, SVD", source="Lee and Carter (1992)", needs_counts=False
+    POISSON,
+    id="lc-svd",
+    name="Lee-Carter, SVD",
+    source="Lee and Carter (1992)",
+    needs_counts=False,
+    original=True,
 )
 
 

@@ -52,6 +52,8 @@ class Model:
     all_ages: bool = False
     #: Whether k may be refitted to each year's deaths or life expectancy.
     adjustable: bool = False
+    #: Whether it is Lee and Carter's own, to which their published parameters and sources of error belong.
+    original: bool = False
     #: The same model with no straight line in γ, for when a free one fails or runs to extremes.
     without_cohort_trend: "Model | None" = None
 

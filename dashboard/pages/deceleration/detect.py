@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from core.deceleration import Power, power
+from core.deceleration import Power, power, simulate_study
+from core.laws import GammaGompertz
 from dashboard.pages.deceleration.criteria import LABELS
 from dashboard.pages.deceleration.study import (
     FROM_AGE,
@@ -16,11 +17,13 @@ from dashboard.pages.deceleration.study import (
     SETTINGS,
     WANTED,
     N,
+    simulation_options,
     truth,
 )
 from dashboard.viewmodel import (
     Axis,
     Chart,
+    Code,
     Column,
     Context,
     Figure,
@@ -30,6 +33,7 @@ from dashboard.viewmodel import (
     Points,
     Rule,
     Run,
+    Script,
     Table,
     cached,
     colours,
@@ -92,7 +96,18 @@ def draw(ctx: Context) -> Panel:
         *study.notes,
         *(simulated["notes"] if simulated else ()),
     ]
-    return Panel(blocks, answer, figures, notes, summary, subject=None if ctx[SCENARIO] == "fit" else "")
+
+    def code(script: Script) -> dict[str, Code]:
+        true = script.call("truth", GammaGompertz, **law.parameters, origin=law.origin)
+        script.call("study", power, true, ctx[FROM_AGE], level=ctx[LEVEL] / 100)
+        found = {"power": Code(f"study.chance({n})"), "lives_needed": Code(f"study.lives_needed({wanted})")}
+        if simulated:
+            script.call("trials", simulate_study, true, n, ctx[FROM_AGE], **simulation_options(ctx))
+            found["simulated"] = Code("trials.shares")
+        return found
+
+    subject = None if ctx[SCENARIO] == "fit" else ""
+    return Panel(blocks, answer, figures, notes, summary, subject=subject, code=code)
 
 
 def _percent(chance: Any) -> str:

@@ -57,11 +57,16 @@ def _scan(
     return scan_deceleration(data, cases, *on, origin=origin, fit=_fit).rows
 
 
+def asked(ctx: Context) -> tuple[str, float, float]:
+    """The focus, age and share of `scan_deceleration`."""
+    return ctx[FOCUS], ctx[FOCUS_AGE], ctx[QUANTILE] / 100
+
+
 def rows_of(
     ctx: Context, data: Counts | Lifespans, cases: Sequence[Case], progress: Progress | None
 ) -> list[Row]:
     """The scan, with each verdict and p-value in words. It is remembered unless run as a job."""
-    on = ctx[FOCUS], ctx[FOCUS_AGE], ctx[QUANTILE] / 100
+    on = asked(ctx)
     if progress is None:
         rows = _scan(data, cases, on, ctx[ORIGIN])
     else:

@@ -3,7 +3,20 @@
 from core.deceleration import profile_likelihood
 from dashboard.pages.deceleration.extent import lives
 from dashboard.pages.deceleration.fits import believed, fit_of, window
-from dashboard.viewmodel import Axis, Chart, Context, Line, Panel, Points, Rule, Shade, cached, colours
+from dashboard.viewmodel import (
+    Axis,
+    Chart,
+    Code,
+    Context,
+    Line,
+    Panel,
+    Points,
+    Rule,
+    Script,
+    Shade,
+    cached,
+    colours,
+)
 from dashboard.viewmodel.charts import Series
 
 _profile_of = cached(lambda data, at: profile_likelihood(fit_of(data, at)))
@@ -43,6 +56,10 @@ def draw(ctx: Context) -> Panel:
         notes.append(
             "The test still finds a slowdown: it looks one way only, and this range looks both ways."
         )
-    return Panel(
-        [chart], answer, notes=notes, summary={"sigma2_low": profile.low, "sigma2_high": profile.high}
-    )
+    summary = {"sigma2_low": profile.low, "sigma2_high": profile.high}
+    return Panel([chart], answer, notes=notes, summary=summary, code=_code)
+
+
+def _code(script: Script) -> dict[str, Code]:
+    profile = script.call("profile", profile_likelihood, Code("fit"))
+    return {"sigma2_low": Code(f"{profile}.low"), "sigma2_high": Code(f"{profile}.high")}

@@ -1,16 +1,17 @@
 """The same question put to every group, period or cohort of a data set."""
 
-from typing import cast
+from typing import Any, cast
 
 from core.data import Counts, Lifespans
-from core.deceleration import Case, scan_cases
+from core.deceleration import Case, scan_cases, scan_deceleration
 from dashboard.pages.deceleration.extent import METHOD, extent, lives
 from dashboard.pages.deceleration.fits import window
-from dashboard.pages.deceleration.many import Row, chart_of, left_out, rows_of, table_of, tally
-from dashboard.pages.deceleration.settings import AGES, FOLLOW, OF_THE_FIT
+from dashboard.pages.deceleration.many import Row, asked, chart_of, left_out, rows_of, table_of, tally
+from dashboard.pages.deceleration.settings import AGES, FOLLOW, OF_THE_FIT, ORIGIN
 from dashboard.viewmodel import (
     Axis,
     Choice,
+    Code,
     Context,
     Job,
     Number,
@@ -18,6 +19,7 @@ from dashboard.viewmodel import (
     Panel,
     Progress,
     Run,
+    Script,
     Text,
     wording,
 )
@@ -77,17 +79,20 @@ def _scanned(ctx: Context) -> Counts | Lifespans:
     return _whole(ctx) if ctx[OVER] == "groups" else lives(ctx)
 
 
-def _cases(ctx: Context) -> list[Case]:
+def _options(ctx: Context) -> dict[str, Any]:
+    """Those of `scan_cases`."""
     at = ctx.given(window)
-    return scan_cases(
-        _scanned(ctx),
-        ctx[OVER],
-        at.ages,
-        years=at.years,
-        cohorts=at.cohorts,
-        step=int(ctx[STEP]),
-        method=at.method,
-    )
+    return {
+        "ages": at.ages,
+        "years": at.years,
+        "cohorts": at.cohorts,
+        "step": int(ctx[STEP]),
+        "method": at.method,
+    }
+
+
+def _cases(ctx: Context) -> list[Case]:
+    return scan_cases(_scanned(ctx), ctx[OVER], **_options(ctx))
 
 
 def _link(ctx: Context, case: Case) -> str:
@@ -149,4 +154,15 @@ def draw(ctx: Context) -> Panel:
     notes = left_out(rows, noun)
     if len(cases) > len(rows):
         notes.append(f"Only the first {_MOST_FITS} of {len(cases):,} {noun} are fitted.")
-    return Panel([chart, table], answer, notes=notes, summary={"scan": dict(count)}, subject=subject)
+
+    def code(script: Script) -> dict[str, Code]:
+        sex = None if way == "groups" else ctx.selection.sex
+        data = script.load(ctx.dataset, sex, ctx.selection.groups, "scanned")
+        every = script.call("cases", scan_cases, data, way, **_options(ctx))
+        fitted = Code(f"{every}[:{_MOST_FITS}]") if len(cases) > len(rows) else every
+        scan = script.call("scan", scan_deceleration, data, fitted, *asked(ctx), origin=float(ctx[ORIGIN]))
+        return {"scan": Code(f"{scan}.summary")}
+
+    return Panel(
+        [chart, table], answer, notes=notes, summary={"scan": dict(count)}, subject=subject, code=code
+    )

@@ -148,15 +148,13 @@ def truth(ctx: Context) -> GammaGompertz:
     return GammaGompertz(a, b, sigma2, law.origin)
 
 
+def simulation_options(ctx: Context) -> dict[str, Any]:
+    return {"samples": int(ctx[SAMPLES]), "level": ctx[LEVEL] / 100, "seed": int(ctx[SEED])}
+
+
 def _simulate(ctx: Context, progress: Progress) -> dict[str, Any]:
     study = simulate_study(
-        truth(ctx),
-        round(ctx[N]),
-        ctx[FROM_AGE],
-        samples=int(ctx[SAMPLES]),
-        level=ctx[LEVEL] / 100,
-        seed=int(ctx[SEED]),
-        progress=progress,
+        truth(ctx), round(ctx[N]), ctx[FROM_AGE], **simulation_options(ctx), progress=progress
     )
     errors = {name: study.standard_error(name) for name in study.shares}
     return {"shares": study.shares, "errors": errors, "fitted": len(study.sigma2), "notes": study.notes}

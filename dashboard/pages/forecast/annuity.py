@@ -2,11 +2,24 @@
 
 import numpy as np
 
-from core.forecast import Annuity, pensioners
+from core.forecast import Annuity, annuity, pensioners
 from dashboard.pages.forecast import fans, settings
 from dashboard.pages.forecast.fits import Plan
 from dashboard.pages.forecast.onward import into_value
-from dashboard.viewmodel import Axis, Bars, Chart, Context, Figure, Line, Number, Panel, Rule, Tab, colours
+from dashboard.viewmodel import (
+    Axis,
+    Bars,
+    Chart,
+    Context,
+    Figure,
+    Line,
+    Number,
+    Panel,
+    Rule,
+    Script,
+    Tab,
+    colours,
+)
 
 PENSION_AGE = Number(
     "pension_age",
@@ -63,6 +76,12 @@ def draw(ctx: Context) -> Panel:
     shades = [colours.ABOVE if middle > stressed else colours.FIT for middle in middles]
     ends_at = plan.future.closure.ends_at
     term = f"from age {age} to {ends_at:g}" if ends_at else f"for life from age {age}"
+
+    def code(script: Script) -> str:
+        future, draws = plan.write(script, ctx.selection), settings.draws(ctx) | {"paths": now.fan.paths}
+        pension = script.call("pension", annuity, future, age, ctx[INTEREST] / 100, years=[year], **draws)
+        return f"{pension}.summary"
+
     return Panel(
         [
             Chart(
@@ -108,6 +127,7 @@ def draw(ctx: Context) -> Panel:
             "investments. The 99.5th percentile is over the whole life of the pension, not over one year."
         ],
         now.summary,
+        code=code,
     )
 
 

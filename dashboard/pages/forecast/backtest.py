@@ -15,6 +15,7 @@ from dashboard.viewmodel import (
     Array,
     Axis,
     Chart,
+    Code,
     Column,
     Context,
     Figure,
@@ -25,6 +26,7 @@ from dashboard.viewmodel import (
     Progress,
     Rule,
     Run,
+    Script,
     Tab,
     Table,
     colours,
@@ -147,6 +149,13 @@ def draw(ctx: Context) -> Panel:
     )
     year, error, held = result.fan.x[-1], result.errors[-1], result.held(95)
     rolling = ctx.result(JOB)
+
+    def code(script: Script) -> str:
+        past = plan.write(script, ctx.selection, "past_")
+        seen = Code(f"{own.write_surface(script, ctx.selection)}.within(years={ctx[settings.YEARS]})")
+        check = script.call("check", hindsight, past, seen, age, exclude=exclude, **settings.draws(ctx))
+        return f"{check}.summary"
+
     return Panel(
         [chart, Run(JOB) if rolling is None else _table(ctx, rolling), record.table()],
         f"A forecast made in {cut_off} would have put {name} at "
@@ -168,6 +177,7 @@ def draw(ctx: Context) -> Panel:
             *(rolling["notes"] if rolling else []),
         ],
         result.summary,
+        code=code,
     )
 
 

@@ -9,7 +9,20 @@ import numpy as np
 from core.forecast import Fan, Outlook, life_expectancy
 from dashboard.pages.forecast import scope, settings
 from dashboard.pages.forecast.fits import KindPlan, ModelPlan, Plan
-from dashboard.viewmodel import Array, Axis, Band, Context, Line, Points, Selection, Shade, colours, wording
+from dashboard.viewmodel import (
+    Array,
+    Axis,
+    Band,
+    Code,
+    Context,
+    Line,
+    Points,
+    Script,
+    Selection,
+    Shade,
+    colours,
+    wording,
+)
 
 #: A simulated fan is worked out at these shares of the way to the horizon: closely where it opens fastest.
 _KNOTS = np.array([0, 0.02, 0.08, 0.18, 0.33, 0.52, 0.75, 1])
@@ -65,6 +78,12 @@ def expectancy(ctx: Context, plan: Plan, years: Sequence[int] | None = None, coh
         longer = plan.projected(horizon=_STRIDE * math.ceil(plan.options["horizon"] / _STRIDE))
         return longer.ask(life_expectancy, ctx.given(age_of)).take(slice(future.years.size))
     return plan.ask(life_expectancy, ctx.given(age_of), cohort=cohort, years=years, **settings.draws(ctx))
+
+
+def write(script: Script, ctx: Context, variable: str, future: Code, years: Sequence[int] | None) -> Code:
+    """`expectancy` in Python, on the chosen basis."""
+    options = {"cohort": is_cohort(ctx), "years": years, **settings.draws(ctx)}
+    return script.call(variable, life_expectancy, future, ctx.given(age_of), **options)
 
 
 def range_of(fan: Fan, spec: str = ".1f", place: int = -1) -> str:

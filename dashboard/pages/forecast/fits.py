@@ -1,5 +1,6 @@
 """The cached calls into core. Keys are the data and plain values, so a display setting never refits."""
 
+import inspect
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
@@ -25,10 +26,10 @@ from core.forecast import (
     smooth,
 )
 from dashboard.pages.forecast.kinds import KINDS
-from dashboard.viewmodel import Array, cached
+from dashboard.viewmodel import Array, Code, Script, Selection, cached
 
 Range = tuple[int, int]
-USUAL_HORIZON = 50
+USUAL_HORIZON: int = inspect.signature(auto_forecast).parameters["horizon"].default
 
 
 @dataclass(frozen=True)
@@ -106,6 +107,17 @@ class Plan(ABC):
     def refitted(self, **changes: Any) -> "Plan":
         """From other `years`."""
 
+    @abstractmethod
+    def write(self, script: Script, selection: Selection, prefix: str = "") -> Code:
+        """`future` in Python. The names of new variables start with `prefix`."""
+
+    def write_surface(self, script: Script, selection: Selection) -> Code:
+        """`surface` in Python."""
+        data = script.load(selection.dataset, selection.sex, selection.groups, "population")
+        (first, last), grouping = self.cells
+        whole = script.expression(Surface.of, data)
+        return script.assign("surface", Code(f"{whole}.at_ages(({first:g}, {last:g}), {grouping!r})"))
+
     def ask(self, function: Callable[..., Any], *args: Any, **kwargs: Any) -> Any:
         """`function(future, ...)` from core, remembered."""
         return _remembered(function)(self, *args, **kwargs)
@@ -145,6 +157,10 @@ class KindPlan(Plan):
 
     def refitted(self, **changes: Any) -> "KindPlan":
         return self.projected(**changes)
+
+    def write(self, script: Script, selection: Selection, prefix: str = "") -> Code:
+        data = script.load(selection.dataset, variable=f"{prefix}data")
+        return script.call(f"{prefix}future", KINDS[self.kind].make, data, self.sex, **self.options)
 
 
 @dataclass(frozen=True)
@@ -196,11 +212,29 @@ class ModelPlan(Plan):
     def project(self, model: Fit) -> Forecast:
         return forecast(model, **vars(self.settled_projecting))
 
+    def write(self, script: Script, selection: Selection, prefix: str = "") -> Code:
+        source = self.write_fit(script, selection, prefix)
+        options = _without(vars(self.projecting), vars(Projecting(horizon=0)))
+        return script.call(f"{prefix}future", auto_forecast, source, **options)
+
+    def write_fit(self, script: Script, selection: Selection, prefix: str = "") -> Code:
+        """`fit` in Python, or the published parameters."""
+        data = script.load(selection.dataset, selection.sex, selection.groups, f"{prefix}data")
+        if self.fitting is None:
+            return data
+        usual = {"exclude": (), "clip_cohorts": self.fit.model.usual_clip, "cohort_trend": True}
+        options = _without(vars(self.fitting), usual | {"pattern_until": None, "adjust": None})
+        return script.call(f"{prefix}fitted", auto_fit, data, **options)
+
     @property
     def _fitting(self) -> Fitting:
         if self.fitting is None:
             raise InputError("Published parameters come without the data behind them. Choose other data.")
         return self.fitting
+
+
+def _without(options: dict[str, Any], usual: dict[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in options.items() if name not in usual or value != usual[name]}
 
 
 @cache

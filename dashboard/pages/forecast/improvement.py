@@ -3,11 +3,12 @@
 import numpy as np
 
 from core.errors import InputError
-from core.forecast import projected_rates, yearly_improvement
+from core.forecast import projected_rates, shock_years, smooth, yearly_improvement
 from dashboard.pages.forecast import fans, record, settings
 from dashboard.viewmodel import (
     Axis,
     Chart,
+    Code,
     Context,
     Download,
     Figure,
@@ -15,6 +16,7 @@ from dashboard.viewmodel import (
     Panel,
     Rule,
     Save,
+    Script,
     Tab,
     wording,
 )
@@ -28,10 +30,10 @@ _DECADE = 10
 
 def draw(ctx: Context) -> Panel:
     plan, past, notes = ctx.given(settings.plan), None, []
-    future = plan.future
+    future, exclude = plan.future, tuple(map(int, ctx[settings.EXCLUDE]))
     if plan.base:
         try:
-            past = plan.smoothed(tuple(map(int, ctx[settings.EXCLUDE])))
+            past = plan.smoothed(exclude)
             notes += past.notes
         except InputError:
             notes.append("The past is not shown: it can be smoothed only over five or more single years.")
@@ -58,6 +60,16 @@ def draw(ctx: Context) -> Panel:
     ]
     first_and_last = " and ".join(dict.fromkeys([told[0], told[-1]]))
     name = f"{fans.subject(ctx.selection, plan)}: improvement ({record.NAMES[ctx[settings.MODEL]]})"
+
+    def code(script: Script) -> None:
+        smoothed = None
+        if past:
+            surface, ages = plan.write_surface(script, ctx.selection), (future.ages[0], future.ages[-1])
+            data = script.load(ctx.dataset, ctx.selection.sex, ctx.selection.groups, "population")
+            left_out = script.expression(shock_years, data) + (f" + {exclude}" if exclude else "")
+            smoothed = script.call("past", smooth, surface, ages=ages, exclude=Code(left_out))
+        script.call("scale", yearly_improvement, plan.write(script, ctx.selection), smoothed)
+
     return Panel(
         [
             chart,
@@ -79,6 +91,7 @@ def draw(ctx: Context) -> Panel:
             for when, fall in periods.items()
         ],
         [*notes, "A saved scale is offered on Compare and Value, under “Improvement over time”."],
+        code=code,
     )
 
 

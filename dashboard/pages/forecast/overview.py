@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from core.forecast import Outlook, auto_fit, auto_forecast, cautions, life_expectancy
+from core.forecast import Outlook, cautions
 from dashboard.pages.forecast import fans, record, scope, settings
 from dashboard.pages.forecast.fits import KindPlan, ModelPlan, Plan
 from dashboard.pages.forecast.kinds import KINDS
-from dashboard.viewmodel import Advice, Code, Context, Figure, Overview, Script, Selection, Used, wording
+from dashboard.viewmodel import Advice, Code, Context, Figure, Overview, Script, Used, wording
 
 
 def overview(ctx: Context) -> Overview:
@@ -53,7 +53,7 @@ def overview(ctx: Context) -> Overview:
         ],
         future.summary
         | {"expectancy_end": end, "expectancy_low": fan.low[95][-1], "expectancy_high": fan.high[95][-1]},
-        _code(ctx, plan, age, cohort),
+        _code(ctx, plan, cohort),
         notes,
         [_advice(ctx, caution) for caution in warnings],
         _used(ctx, plan),
@@ -101,36 +101,10 @@ def _advice(ctx: Context, caution: Any) -> str:
     return Advice(str(caution), caution.remedy, ctx.link_with(**change))
 
 
-def _code(ctx: Context, plan: Plan, age: int, cohort: bool) -> str:
-    script, selection, future = Script(), ctx.selection, plan.future
-    if isinstance(plan, KindPlan):
-        name = script.call(
-            "future", KINDS[plan.kind].make, script.load(selection.dataset), plan.sex, **plan.options
-        )
-    else:
-        name = _model_code(script, selection, ctx.given(settings.model_plan))
-    years = _years(future, cohort)
-    script.call("fan", life_expectancy, name, age, cohort=cohort, years=years, **settings.draws(ctx))
-    return script.finish(
-        'future.summary | {\n    "expectancy_end": fan.centre[-1],\n'
-        '    "expectancy_low": fan.low[95][-1],\n    "expectancy_high": fan.high[95][-1],\n}'
-    )
-
-
-def _model_code(script: Script, selection: Selection, plan: ModelPlan) -> Code:
-    source = script.load(selection.dataset, selection.sex, selection.groups)
-    if plan.fitting:
-        options = vars(plan.fitting)
-        unchanged = {
-            "exclude": (),
-            "clip_cohorts": plan.fit.model.usual_clip,
-            "cohort_trend": True,
-            "pattern_until": None,
-        }
-        source = script.call("fitted", auto_fit, source, **_without(options, unchanged))
-    unchanged = {"jump_off": "fitted", "drift_uncertainty": True, "closure": None, "pace": 1.0}
-    return script.call("future", auto_forecast, source, **_without(vars(plan.projecting), unchanged))
-
-
-def _without(options: dict[str, Any], usual: dict[str, Any]) -> dict[str, Any]:
-    return {name: value for name, value in options.items() if name not in usual or value != usual[name]}
+def _code(ctx: Context, plan: Plan, cohort: bool) -> str:
+    script = Script()
+    future = plan.write(script, ctx.selection)
+    fan = fans.write(script, ctx, "fan", future, _years(plan.future, cohort))
+    ends = {"end": "centre", "low": "low[95]", "high": "high[95]"}
+    figures = {f"expectancy_{name}": Code(f"{fan}.{field}[-1]") for name, field in ends.items()}
+    return script.finish(f"{future}.summary | {script.assign('at_end', figures)}")

@@ -69,7 +69,8 @@ def _takes(name: str) -> Callable[[Context], bool]:
 def _models(ctx: Context) -> list[Option]:
     def reason(name: str) -> str | None:
         if not ctx.given(is_fitted):
-            return None if name == "lc-svd" else "the published parameters are Lee-Carter's, by SVD"
+            is_original = name in MODELS and MODELS[name].original
+            return None if is_original else "the published parameters are Lee-Carter's, by SVD"
         if (name == "li-lee" or (name in MODELS and MODELS[name].needs_counts)) and not ctx.given(has_counts):
             return "needs deaths and exposure, and this data has rates only"
         if name == "li-lee" and not ctx.given(_groups):

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from core.data import Data
-from core.forecast import Fan, bootstrap, error_sources, fit_errors, parameter_uncertainty
+from core.forecast import MODELS, Fan, bootstrap, error_sources, fit_errors, forecast, parameter_uncertainty
 from dashboard.pages.forecast import fans, fits, scope, settings
 from dashboard.pages.forecast.fits import Fitting
 from dashboard.pages.forecast.overview import overview
@@ -16,6 +16,7 @@ from dashboard.viewmodel import (
     Band,
     Chart,
     Choice,
+    Code,
     Column,
     Context,
     Figure,
@@ -25,6 +26,7 @@ from dashboard.viewmodel import (
     Panel,
     Progress,
     Run,
+    Script,
     Tab,
     Table,
     cached,
@@ -117,6 +119,19 @@ def _bootstrap(ctx: Context) -> Panel:
         ),
         Line(both.x, both.centre, "Forecast"),
     ]
+
+    def code(script: Script) -> str:
+        seed, age = int(ctx[SEED]), ctx.given(fans.age_of)
+        refits = script.call(
+            "refits", bootstrap, plan.write_fit(script, ctx.selection), ctx[REFITS], seed=seed
+        )
+        again = script.expression(forecast, Code("refit"), **vars(plan.settled_projecting))
+        project = Code(f"lambda refit: {again}")
+        ranges = script.call(
+            "ranges", parameter_uncertainty, refits, project, age, years=[future.end], seed=seed
+        )
+        return f"{ranges}.summary"
+
     return Panel(
         [chart(series)],
         f"With the error of the parameters, the 95% range of {name} in {future.end} "
@@ -132,6 +147,7 @@ def _bootstrap(ctx: Context) -> Panel:
             *result["notes"],
         ],
         {"bootstrap_low": both.low[95][-1], "bootstrap_high": both.high[95][-1]},
+        code=code,
     )
 
 
@@ -143,7 +159,7 @@ def _fit_errors(data: Data, fitting: Fitting, seed: int) -> Any:
 def _sources(ctx: Context) -> Panel:
     plan, notes = ctx.given(settings.model_plan), []
     fitting = plan.settled_fitting
-    if fitting.model != "lc-svd":
+    if not MODELS[fitting.model].original:
         fitting = replace(fitting, model="lc-svd", adjust=None, pattern_until=None, cohort_trend=True)
         notes.append("The sources of error are defined for Lee-Carter by SVD, so they are those of that fit.")
     plan = replace(plan.projected(pool_ages=False), fitting=fitting)
@@ -168,6 +184,12 @@ def _sources(ctx: Context) -> Panel:
     frame.insert(0, "age", surface.age_labels)
     columns = {name: Column(label, ".5f") for name, label in labels.items()}
     what = fans.expectancy_name(future, future.ages[0])
+
+    def code(script: Script) -> None:
+        fitted = plan.write_fit(script, ctx.selection, "svd_")
+        errors = script.call("errors", fit_errors, fitted, seed=int(ctx[SEED]))
+        script.call("sources", error_sources, plan.write(script, ctx.selection, "svd_"), errors, future.end)
+
     return Panel(
         [
             Chart(
@@ -192,6 +214,7 @@ def _sources(ctx: Context) -> Panel:
             for year, sources in found.items()
         ],
         notes,
+        code=code,
     )
 
 

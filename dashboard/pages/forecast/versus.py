@@ -11,6 +11,7 @@ from dashboard.pages.forecast.fits import Fitting, KindPlan, ModelPlan, Plan, Pr
 from dashboard.pages.forecast.kinds import KINDS
 from dashboard.viewmodel import (
     Chart,
+    Code,
     Context,
     Figure,
     Line,
@@ -18,6 +19,7 @@ from dashboard.viewmodel import (
     Panel,
     Points,
     Population,
+    Script,
     Selection,
     Tab,
     Text,
@@ -76,6 +78,11 @@ def draw(ctx: Context) -> Panel:
         other.dataset.id == ctx.dataset.id and {n for n in chosen if chosen[n] != theirs[n]} <= shared
     )
     together = KINDS[own.kind].coherence if isinstance(own, KindPlan) and one_population else ""
+
+    def code(script: Script) -> dict[str, Code]:
+        fan = fans.write(script, ctx, "other_fan", plan.write(script, other, "other_"), [year])
+        return {"versus_end": Code(f"{fan}.centre[-1]")}
+
     return Panel(
         blocks,
         f"In {year} {what} is forecast at {ends[0]:.1f} years ({fans.subject(ctx.selection, own)}), "
@@ -86,6 +93,7 @@ def draw(ctx: Context) -> Panel:
             *(f"{names[1]}: {note}" for note in (*notes, *plan.future.notes) if note not in own.future.notes),
         ],
         {"versus_end": ends[1]},
+        code=code,
     )
 
 

@@ -1,7 +1,19 @@
 """A faster or slower improvement, against the baseline."""
 
 from dashboard.pages.forecast import annuity, fans, settings
-from dashboard.viewmodel import Chart, Context, Figure, Line, Number, Panel, Tab, colours, wording
+from dashboard.viewmodel import (
+    Chart,
+    Code,
+    Context,
+    Figure,
+    Line,
+    Number,
+    Panel,
+    Script,
+    Tab,
+    colours,
+    wording,
+)
 
 PACE = Number(
     "pace",
@@ -43,6 +55,11 @@ def draw(ctx: Context) -> Panel:
     start = (ctx.given(annuity.first_year),)
     before, after = (annuity.valued(ctx, one, start, 2).fan.centre[0] for one in (plan, changed))
     gap = fan.centre[-1] - baseline.centre[-1]
+
+    def code(script: Script) -> dict[str, Code]:
+        paced = changed.write(script, ctx.selection, "what_if_")
+        return {"what_if_end": Code(f"{fans.write(script, ctx, 'what_if', paced, far)}.centre[-1]")}
+
     return Panel(
         [chart],
         f"If mortality changes at {pace}% of the forecast pace, {name} is "
@@ -65,6 +82,7 @@ def draw(ctx: Context) -> Panel:
         ],
         fans.simulation_note(fan),
         {"what_if_end": fan.centre[-1]},
+        code=code,
     )
 
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from core.data import Counts, Lifespans, Rates
 from core.errors import InputError
-from core.frailty import hazard_ratio
+from core.frailty import fit_frailty, hazard_ratio
 from dashboard.pages.frailty import fits
 from dashboard.pages.frailty.drawing import spread
 from dashboard.pages.frailty.overview import spread_figure
@@ -12,6 +12,7 @@ from dashboard.pages.frailty.settings import LIKELIHOOD, MODEL
 from dashboard.viewmodel import (
     Axis,
     Chart,
+    Code,
     Context,
     Figure,
     Flag,
@@ -21,6 +22,7 @@ from dashboard.viewmodel import (
     Points,
     Population,
     Rule,
+    Script,
     Selection,
     colours,
     wording,
@@ -105,4 +107,15 @@ def compare(ctx: Context) -> Panel:
     if ctx.selection.sex == "total" and other.dataset.id == ctx.dataset.id and other.sex != "total":
         apart = {"Men against women": ctx.link_with(sex="female", versus_sex="male")}
         blocks.append(Links("The second population is part of the first. Try instead:", apart))
-    return Panel(blocks, answer, figures, notes, ratio.summary)
+
+    def code(script: Script) -> str:
+        own, table = mine.write_table(script, ctx.selection), theirs.write_table(script, other, "other_")
+        alike, options = mine if mine.from_age == start else replace(mine, from_age=start), {}
+        if ctx[OWN_K]:
+            sample = theirs.write(script, table, "other_sample")
+            fit = script.call("other_fit", fit_frailty, sample, model=ctx[MODEL], likelihood=ctx[LIKELIHOOD])
+            options["second_k"] = Code(f"{fit}.k")
+        both = alike.write(script, own, "first"), alike.write(script, table, "second")
+        return script.call("ratio", hazard_ratio, *both, cohort, Code("fit.k"), **options) + ".summary"
+
+    return Panel(blocks, answer, figures, notes, ratio.summary, code=code)

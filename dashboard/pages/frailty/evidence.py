@@ -1,12 +1,28 @@
 """How firmly the data fixes the spread of frailty: its profile under each shape, or by each likelihood."""
 
 import math
+from collections.abc import Sequence
 
+from core.frailty import profile_k
 from dashboard.pages.frailty import fits
 from dashboard.pages.frailty.drawing import SPREAD, spread, spread_range
 from dashboard.pages.frailty.overview import population
 from dashboard.pages.frailty.settings import LIKELIHOOD, MODEL, SHAPE, SHAPES, exact
-from dashboard.viewmodel import Array, Axis, Chart, Context, Figure, Line, Panel, Rule, Text, colours, wording
+from dashboard.viewmodel import (
+    Array,
+    Axis,
+    Chart,
+    Code,
+    Context,
+    Figure,
+    Line,
+    Panel,
+    Rule,
+    Script,
+    Text,
+    colours,
+    wording,
+)
 
 _NAMES = {"gamma": "The paper's likelihood", "poisson": "Poisson likelihood"}
 _VERDICTS = {
@@ -56,7 +72,7 @@ def _by_shape(ctx: Context) -> Panel:
         f"{spread_range(fit.allowed.low, fit.allowed.high)} {wording.at_age(fit.sample.first_age)}"
     )
     answer += f", but {fit.doubt}." if fit.doubt else "."
-    return Panel([*charts, Text(_WHY_SHAPES)], answer, figures, summary=_limits(ctx, "exact"))
+    return _panel(ctx, [*charts, Text(_WHY_SHAPES)], answer, figures)
 
 
 def _by_likelihood(ctx: Context) -> Panel:
@@ -75,9 +91,19 @@ def _by_likelihood(ctx: Context) -> Panel:
         f"{population(ctx)}. Under Model {model} the paper's likelihood gives a spread of "
         f"{spread(estimates['gamma'].variance)}. {_VERDICTS[used.evidence]}"
     )
-    return Panel([*charts, Text(_WHY_LIKELIHOODS)], answer, figures, summary=_limits(ctx, used.likelihood))
+    return _panel(ctx, [*charts, Text(_WHY_LIKELIHOODS)], answer, figures)
 
 
-def _limits(ctx: Context, likelihood: str) -> dict[str, float | None]:
-    own = fits.profile_of(ctx.given(fits.sample_key), ctx[MODEL], likelihood, ctx[SHAPE])
-    return {"k_low": own.low, "k_high": None if own.high == math.inf else own.high}
+def _panel(ctx: Context, blocks: Sequence[Chart | Text], answer: str, figures: Sequence[Figure]) -> Panel:
+    """With the limits of k under the chosen method."""
+    method = {"model": ctx[MODEL], "likelihood": ctx[LIKELIHOOD], "shape": ctx[SHAPE]}
+    key = ctx.given(fits.sample_key)
+    own = fits.profile_of(key, *method.values())
+    high = None if own.high == math.inf else own.high
+
+    def code(script: Script) -> dict[str, Code | None]:
+        sample = key.write(script, key.write_table(script, ctx.selection), "sample")
+        profile = script.call("profile", profile_k, sample, **method)
+        return {"k_low": Code(f"{profile}.low"), "k_high": None if high is None else Code(f"{profile}.high")}
+
+    return Panel(blocks, answer, figures, summary={"k_low": own.low, "k_high": high}, code=code)

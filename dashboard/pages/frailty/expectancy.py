@@ -13,6 +13,7 @@ from dashboard.viewmodel import (
     Array,
     Axis,
     Chart,
+    Code,
     Context,
     Figure,
     Line,
@@ -20,6 +21,7 @@ from dashboard.viewmodel import (
     Panel,
     Points,
     Rule,
+    Script,
     cached,
     colours,
     wording,
@@ -108,4 +110,9 @@ def expectancy(ctx: Context) -> Panel:
         Figure("Usual life expectancy", f"{usual:.2f} years", f"{start}, {year}"),
         Figure("Adjusted for frailty", f"{adjusted:.2f} years", f"{start}, {year}"),
     ]
-    return Panel([by_k, by_age], answer, figures, result.notes, result.summary)
+
+    def code(script: Script) -> str:
+        table, k = ctx.given(fits.sample_key).write_table(script, ctx.selection), Code("fit.k")
+        return script.call("lives", adjusted_life_expectancy, table, year, k, sex=ctx.data.sex) + ".summary"
+
+    return Panel([by_k, by_age], answer, figures, result.notes, result.summary, code=code)

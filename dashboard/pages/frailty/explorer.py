@@ -14,6 +14,7 @@ from dashboard.viewmodel import (
     Axis,
     Chart,
     Choice,
+    Code,
     Column,
     Context,
     Figure,
@@ -21,6 +22,7 @@ from dashboard.viewmodel import (
     Number,
     Override,
     Panel,
+    Script,
     Table,
     colours,
     wording,
@@ -140,12 +142,21 @@ def explorer(ctx: Context) -> Panel:
         "The explorer applies the Gompertz hazard from birth. Real cohorts also lost many children, "
         "so fewer of them survived and their average frailty was lower."
     )
+
+    def code(script: Script) -> dict[str, Code]:
+        share = Code(
+            f"{script.call('law', GammaGompertz, a=law.a, b=ageing, sigma2=variance)}.survival(0, {age})"
+        )
+        survivors = script.call("survivors", Frailty.of_survivors, Code("1 / law.sigma2"), share)
+        return {"explorer_mean_frailty": Code(f"{survivors}.mean")}
+
     return Panel(
         [shrinking, hazards, _PRESETS, _two_models(ctx)],
         answer,
         figures,
         [note],
         {"explorer_mean_frailty": alive.mean},
+        code=code,
     )
 
 

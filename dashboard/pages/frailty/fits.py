@@ -14,6 +14,7 @@ from core.frailty import (
     Profile,
     compare_models,
     fit_frailty,
+    follow_cohorts,
     profile_k,
     sample_cohorts,
 )
@@ -31,7 +32,7 @@ from dashboard.pages.frailty.settings import (
     SHAPES,
     exact,
 )
-from dashboard.viewmodel import Choice, Context, Number, Override, cached
+from dashboard.viewmodel import Choice, Code, Context, Number, Override, Script, Selection, cached
 
 
 @dataclass(frozen=True)
@@ -46,6 +47,16 @@ class SampleKey:
     age_step: int
     cohort_size: float
     from_age: float | None = None
+
+    def write_table(self, script: Script, selection: Selection, prefix: str = "") -> Code:
+        """The data within its years, in Python. The names of new variables start with `prefix`."""
+        data = script.load(selection.dataset, selection.sex, selection.groups, f"{prefix}data")
+        return script.call(f"{prefix}table", follow_cohorts, data, years=self.years) if self.years else data
+
+    def write(self, script: Script, table: Code, variable: str) -> Code:
+        """`sample_of` in Python."""
+        options = {name: value for name, value in vars(self).items() if name not in ("data", "years")}
+        return script.call(variable, sample_cohorts, table, **options)
 
 
 def sample_key(ctx: Context) -> SampleKey:

@@ -3,7 +3,20 @@
 from core.frailty import improvement as improvement_of
 from dashboard.pages.frailty import fits
 from dashboard.pages.frailty.overview import population, spread_figure
-from dashboard.viewmodel import Axis, Chart, Context, Figure, Line, Panel, Points, Rule, colours, wording
+from dashboard.viewmodel import (
+    Axis,
+    Chart,
+    Code,
+    Context,
+    Figure,
+    Line,
+    Panel,
+    Points,
+    Rule,
+    Script,
+    colours,
+    wording,
+)
 
 
 def _change(rate: float) -> str:
@@ -67,4 +80,8 @@ def improvement(ctx: Context) -> Panel:
             "a year, at the same frailty",
         ),
     ]
-    return Panel(charts, answer, figures, summary=progress.summary)
+    return Panel(charts, answer, figures, summary=progress.summary, code=_code)
+
+
+def _code(script: Script) -> str:
+    return script.call("progress", improvement_of, Code("fit")) + ".summary"

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from core.frailty import FrailtyFit, NestedModels
+from core.frailty import FrailtyFit, NestedModels, compare_models
 from dashboard.pages.frailty import fits
 from dashboard.pages.frailty.drawing import SPREAD, spread
 from dashboard.pages.frailty.overview import population, spread_figure
@@ -12,6 +12,7 @@ from dashboard.viewmodel import (
     Array,
     Axis,
     Chart,
+    Code,
     Column,
     Context,
     Figure,
@@ -19,6 +20,7 @@ from dashboard.viewmodel import (
     Links,
     Panel,
     Rule,
+    Script,
     Table,
     Text,
     colours,
@@ -143,7 +145,14 @@ def models(ctx: Context) -> Panel:
         )
         for f in nested.fits
     ]
-    return Panel(blocks, answer, figures, nested.notes, {"preferred_model": nested.preferred.model})
+
+    def code(script: Script) -> dict[str, Code]:
+        script.call("models", compare_models, Code("sample"), likelihood=fit.likelihood, k=fits.chosen_k(ctx))
+        return {"preferred_model": Code("models.preferred.model")}
+
+    return Panel(
+        blocks, answer, figures, nested.notes, {"preferred_model": nested.preferred.model}, code=code
+    )
 
 
 def _tests(nested: NestedModels) -> Table:

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from core.frailty import Frailty, FrailtyFit, fit_frailty, follow_cohorts, sample_cohorts
+from core.frailty import Frailty, FrailtyFit, fit_frailty
 from dashboard.pages.frailty import fits
 from dashboard.pages.frailty.drawing import SPREAD, amount, spread, spread_range
 from dashboard.pages.frailty.settings import SHAPES
-from dashboard.viewmodel import Advice, Context, Figure, Overview, Script, Used, wording
+from dashboard.viewmodel import Advice, Code, Context, Figure, Overview, Script, Used, wording
 
 #: A ratio of risks above this is not spelled out.
 _GREATEST_RATIO = 1000
@@ -118,11 +118,12 @@ def _used(ctx: Context, fit: FrailtyFit) -> Used:
 
 def _code(ctx: Context) -> str:
     key, fit, script = ctx.given(fits.sample_key), ctx.given(fits.fit), Script()
-    data = script.load(ctx.dataset, ctx.selection.sex, ctx.selection.groups)
-    if key.years:
-        data = script.call("table", follow_cohorts, data, years=key.years)
-    names = ("cohorts", "ages", "cohort_step", "age_step", "cohort_size")
-    sample = script.call("sample", sample_cohorts, data, **{name: getattr(key, name) for name in names})
+    sample = key.write(script, key.write_table(script, ctx.selection), "sample")
     method = {"model": fit.model, "likelihood": fit.likelihood, "shape": fit.shape}
     script.call("fit", fit_frailty, sample, **method, k=fits.chosen_k(ctx))
-    return script.finish("fit.summary")
+    reached = f"({fits.cohort(ctx)}, {ctx[fits.AGE]})"
+    alive = {
+        "survival": Code(f"sample.survival{reached}"),
+        "mean_frailty": Code(f"fit.survivors{reached}.mean"),
+    }
+    return script.finish(f"fit.summary | {script.assign('alive', alive)}")

@@ -14,6 +14,7 @@ from dashboard.viewmodel import (
     Line,
     Panel,
     Points,
+    Script,
     Shade,
     Span,
     Table,
@@ -116,4 +117,10 @@ def excess(ctx: Context) -> Panel:
     }
     caption = "Both allow for the population's size and ages. The average ignores any trend in death rates."
     listing = Table("excess", f"Excess deaths in {period}", table, columns, caption)
-    return Panel([chart, listing], answer, figures, result.notes, result.summary, result.used)
+
+    def code(script: Script) -> str:
+        options = {"sex": ctx.selection.sex, "groups": ctx.selection.groups or None, "years": ctx[YEARS]}
+        whole = script.load(ctx.dataset, variable="whole")
+        return script.call("excess", excess_deaths, whole, **options) + ".summary"
+
+    return Panel([chart, listing], answer, figures, result.notes, result.summary, result.used, code=code)

@@ -3,17 +3,19 @@
 import numpy as np
 
 from core.errors import InputError
-from core.expectancy import ExpectancyGap, expectancy_gap
+from core.expectancy import ExpectancyGap, expectancy_gap, life_expectancy
 from dashboard.pages.life_table import settings, words
 from dashboard.pages.life_table.lifespans import survival_line
 from dashboard.viewmodel import (
     Axis,
     Bars,
     Chart,
+    Code,
     Column,
     Context,
     Figure,
     Panel,
+    Script,
     Table,
     Text,
     colours,
@@ -81,4 +83,12 @@ def gap(ctx: Context) -> Panel:
     table = Table("gap", "The gap by stage of life", stages, columns, "The parts add up to the gap.")
     cautions = [Text(f"{names[1]}: {text}", True) for text in second.cautions if text not in first.cautions]
     notes = [*result.notes, *(f"{names[1]}: {note}" for note in second.notes if note not in first.notes)]
-    return Panel([bars, survival, *cautions, table], answer.strip(), figures, notes)
+
+    def code(script: Script) -> str:
+        data = script.load(other.dataset, other.sex, other.groups, "other")
+        theirs = script.expression(life_expectancy, data, years=settings.chosen(ctx, settings.VERSUS_YEARS))
+        return script.call("gap", expectancy_gap, Code("table"), theirs) + ".summary"
+
+    return Panel(
+        [bars, survival, *cautions, table], answer.strip(), figures, notes, result.summary, code=code
+    )

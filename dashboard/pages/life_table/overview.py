@@ -5,8 +5,8 @@ from dataclasses import replace
 
 from core.data import Rates
 from core.errors import InputError
-from core.expectancy import excess_deaths, expectancy_gap, life_expectancy, rank_groups
-from dashboard.pages.life_table import excess, gap, ranking, settings, words
+from core.expectancy import life_expectancy
+from dashboard.pages.life_table import excess, gap, settings, words
 from dashboard.viewmodel import Advice, Context, Figure, Overview, Script, wording
 
 _PENSION_AGE = 65
@@ -63,20 +63,5 @@ def _warnings(ctx: Context) -> list[str]:
 def _code(ctx: Context) -> str:
     script, own, years = Script(), ctx.selection, settings.chosen(ctx, settings.YEARS)
     data = script.load(ctx.dataset, own.sex, own.groups)
-    results = [script.call("table", life_expectancy, data, years=years, age=settings.age_asked(ctx))]
-    population = {"sex": own.sex, "groups": dict(own.groups) or None}
-    with suppress(InputError):
-        if ctx.tab.id == "versus":
-            other, _ = ctx.given(settings.versus_table)
-            data = script.load(other.dataset, other.sex, other.groups, "other")
-            second = script.expression(
-                life_expectancy, data, years=settings.chosen(ctx, settings.VERSUS_YEARS)
-            )
-            results.append(script.call("gap", expectancy_gap, results[0], second))
-        elif ctx.tab.id == "ranking" and not ctx.given(ranking.unavailable):
-            whole, age = script.load(ctx.dataset, variable="whole"), ctx.given(settings.table).age
-            script.call("ranking", rank_groups, whole, ctx[ranking.BY], **population, years=years, age=age)
-        elif ctx.tab.id == "excess" and not ctx.given(excess.unavailable):
-            whole = script.load(ctx.dataset, variable="whole")
-            script.call("excess", excess_deaths, whole, **population, years=ctx[excess.YEARS])
-    return script.finish(" | ".join(f"{result}.summary" for result in results))
+    table = script.call("table", life_expectancy, data, years=years, age=settings.age_asked(ctx))
+    return script.finish(f"{table}.summary")

@@ -12,6 +12,7 @@ from dashboard.viewmodel import (
     Figure,
     Panel,
     Points,
+    Script,
     Table,
     cached,
     colours,
@@ -100,4 +101,12 @@ def ranking(ctx: Context) -> Panel:
     listing = Table(
         "ranking", "From longest to shortest", table, columns, "Close neighbours could change places."
     )
-    return Panel([chart, listing], answer, figures, ranked.notes, ranked.summary, ranked.used, others)
+
+    def code(script: Script) -> str:
+        options = {"sex": own.sex, "groups": others or None, "years": years, "age": result.age}
+        whole = script.load(ctx.dataset, variable="whole")
+        return script.call("ranking", rank_groups, whole, by, **options) + ".summary"
+
+    return Panel(
+        [chart, listing], answer, figures, ranked.notes, ranked.summary, ranked.used, others, code=code
+    )

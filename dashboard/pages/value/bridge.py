@@ -4,11 +4,13 @@ from core.errors import InputError
 from core.value import Valuation, bridge
 from dashboard.pages import page_at
 from dashboard.pages.value import settings, sources, words
+from dashboard.pages.value.overview import write
 from dashboard.stories.saved import all_views
 from dashboard.viewmodel import (
     Axis,
     Bars,
     Chart,
+    Code,
     Column,
     Context,
     Figure,
@@ -16,6 +18,7 @@ from dashboard.viewmodel import (
     Option,
     PageContext,
     Panel,
+    Script,
     Table,
     colours,
     wording,
@@ -138,7 +141,13 @@ def draw(ctx: Context) -> Panel:
         keep,
         Table("steps", "Step by step", steps, _COLUMNS, caption),
     ]
-    return Panel(blocks, answer, figures, summary={"liability_from": old.liability})
+
+    def code(script: Script) -> dict[str, Code]:
+        start = write(script, other, "old_")
+        script.call("steps", bridge, start, Code("valuation"))
+        return {"liability_from": Code(f"{start}.liability")}
+
+    return Panel(blocks, answer, figures, summary={"liability_from": old.liability}, code=code)
 
 
 def _described(ctx: Context, result: Valuation) -> str:

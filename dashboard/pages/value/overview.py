@@ -5,7 +5,7 @@ from dataclasses import asdict
 from core.value import Basis, Scheme, Terms, Valuation, base_rates, value_pensions
 from dashboard.pages.value import settings, sources, words
 from dashboard.pages.value.plan import standard_of
-from dashboard.viewmodel import Advice, Context, Figure, Overview, Script, Used, wording
+from dashboard.viewmodel import Advice, Code, Context, Figure, Overview, Script, Used, wording
 
 #: Years until the second life expectancy of the summary.
 LATER = 20
@@ -130,18 +130,25 @@ def _used(ctx: Context) -> Used | None:
 
 
 def _code(ctx: Context) -> str:
-    script, records, scheme = Script(), ctx.given(settings.records), None
-    data = script.load(ctx.dataset) if records else None
+    script = Script()
+    return script.finish(f"{write(script, ctx)}.summary")
+
+
+def write(script: Script, ctx: Context, prefix: str = "") -> Code:
+    """The valuation in Python. The names of new variables start with `prefix`."""
+    records, scheme = ctx.given(settings.records), None
+    data = script.load(ctx.dataset, variable=f"{prefix}data") if records else None
     written = {
-        sex: table.write(script, ctx.dataset_named(table.id) if table.data else None, sex)
+        sex: table.write(script, ctx.dataset_named(table.id) if table.data else None, prefix + sex)
         for sex, table in ctx.given(settings.tables).items()
     }
-    tables = script.assign("tables", written)
+    tables = script.assign(f"{prefix}tables", written)
     if records:
         options = {**records.options, "standard": tables if records.tables else None}
-        scheme = script.call("scheme", Scheme.of, data, records.sex, records.groups, **options)
-    falls = script.assign("falls", ctx.given(settings.trend).write(script, sources.trend_data(ctx)))
-    base = script.call("base", base_rates, scheme, tables, falls, **ctx.given(settings.base_options))
-    basis = script.call("basis", Basis, base, falls, script.expression(Terms, **asdict(settings.terms(ctx))))
-    script.call("valuation", value_pensions, scheme, basis, **settings.valuation_options(ctx))
-    return script.finish("valuation.summary")
+        scheme = script.call(f"{prefix}scheme", Scheme.of, data, records.sex, records.groups, **options)
+    trend = ctx.given(settings.trend).write(script, sources.trend_data(ctx), f"{prefix}nation")
+    falls = script.assign(f"{prefix}falls", trend)
+    base = script.call(f"{prefix}base", base_rates, scheme, tables, falls, **ctx.given(settings.base_options))
+    terms = script.expression(Terms, **asdict(settings.terms(ctx)))
+    basis = script.call(f"{prefix}basis", Basis, base, falls, terms)
+    return script.call(f"{prefix}valuation", value_pensions, scheme, basis, **settings.valuation_options(ctx))

@@ -151,4 +151,5 @@ def sources_of_range(ctx: Context) -> Panel:
         answer,
         [Figure(row.source, f"± {row.share:.1%}", words.money(row.reach)) for row in frame.itertuples()],
         summary={f"sd_{key}": deviation for key, deviation in deviations.items()},
+        code=lambda script: "{f'sd_{source}': sd for source, sd in valuation.deviations.items()}",
     )

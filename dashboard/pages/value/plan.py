@@ -42,7 +42,7 @@ class Table:
         else:
             data = script.load(dataset, self.sex, self.groups, variable, self.attached)
             code = script.expression(Standard.of, data, self.name)
-        return Code(f"{code}.in_year({standard_of(self).year})") if _whole(self).time else code
+        return Code(f"{code}.in_year({standard_of(self).year})") if _whole(self).time == "year" else code
 
 
 @cached
@@ -83,11 +83,11 @@ class Trend:
     def scales(self) -> Mapping[str, str]:
         return tables_by_sex(self.kind) or dict.fromkeys(SEXES, self.kind)
 
-    def write(self, script: Script, nation: DataSet | None) -> Any:
+    def write(self, script: Script, nation: DataSet | None, variable: str) -> Any:
         if self.kind == NONE:
             return None
         if nation:
-            data = script.load(nation, variable="nation")
+            data = script.load(nation, variable=variable)
             if self.kind != FORECAST:
                 return dict.fromkeys(SEXES, script.expression(forecast_scale, data, _ANY_YEAR, self.name))
             return script.expression(national_improvement, data, self.groups or None, **self.options)

@@ -12,11 +12,11 @@ import numpy as np
 import xlsxwriter
 from xlsxwriter.utility import xl_col_to_name as letter
 
+from core.closure import LAST_AGE
 from core.value import Valuation
 from dashboard.pages.value.sources import SEXES
 from dashboard.viewmodel import Array, wording
 
-_LAST_AGE = 120
 _GUIDE = (
     "Blue cells are inputs. Change one, and everything that follows from it is worked out again.",
     "Improvement sheets: the base chance of dying within a year (q) and its yearly fall, by age and year.",
@@ -146,7 +146,7 @@ def _lives(book: _Book, name: str, result: Valuation, years: Array, spouses: boo
         )
         sheet.write_number(row, _CELLS, 1)
         # In the table, age 0 is in row 2 and the first year in column B.
-        for ahead in range(_LAST_AGE + 1 - age):
+        for ahead in range(LAST_AGE + 1 - age):
             q = f"'Table {label}'!{columns[ahead + 1]}{age + ahead + 2}"
             formula = f"={columns[_CELLS + ahead]}{line}*(1-{q})^$C{line}"
             sheet.write_formula(row, _CELLS + ahead + 1, formula, None, alive[ahead + 1])
@@ -154,15 +154,15 @@ def _lives(book: _Book, name: str, result: Valuation, years: Array, spouses: boo
 
 def _table(book: _Book, result: Valuation, sex: str, years: Array) -> None:
     label, basis = wording.SEX_LABELS[sex], result.basis
-    ages, dates = np.arange(_LAST_AGE + 1)[:, None], result.year + np.arange(years.size)
+    ages, dates = np.arange(LAST_AGE + 1)[:, None], result.year + np.arange(years.size)
     factors, chances = basis.factor(sex, ages, dates), basis.q(sex, ages, dates)
     base = replace(basis, improvement=None).q(sex, ages, dates[:1])[:, 0]
     table = book.sheet(f"Table {label}", ["Age", *years.tolist()])
     given = book.sheet(f"Improvement {label}", ["Age", "Base q", "Improvement to date", *years[1:].tolist()])
-    for age in range(_LAST_AGE + 1):
+    for age in range(LAST_AGE + 1):
         row, line, source = age + 1, age + 2, f"'Improvement {label}'!"
         table.write_number(row, 0, age)
-        if age == _LAST_AGE:
+        if age == LAST_AGE:
             table.write_row(row, 1, [1] * years.size)
             break
         given.write_number(row, 0, age)

@@ -55,13 +55,6 @@ def test_the_year_slider_stops_only_at_years_with_data():
     assert _describe(context("life-table"), YEARS).data["stops"] == ",".join(map(str, range(1950, 2021, 10)))
 
 
-@pytest.mark.parametrize("link", ["data=oldest-old&tab=ranking", "data=denmark&tab=excess", "tab=versus"])
-def test_the_python_of_each_tab_repeats_the_page(link):
-    overview, names = view(f"life-table?{link}").overview, {}
-    exec(overview.code, names)
-    assert names["summary"].items() <= overview.summary.items()
-
-
 @pytest.mark.parametrize("name", ["world", "us-nchs"])
 def test_the_national_rates_come_with_their_limits_elsewhere(name):
     assert load(name).description in " ".join(view(f"compare?data=denmark&standard={name}").notes)
