@@ -40,9 +40,9 @@ def _text(ctx: Context, refit: str, on_table: bool) -> str:
 
 def chosen_study(ctx: Context) -> str | None:
     """None until the user picks a table, ages or years, which a valuation must then keep."""
-    chosen = (STANDARD, settings.AGES, settings.YEARS, settings.EXCLUDE)
+    chosen: tuple[Choice | Choices | Span, ...] = (STANDARD, settings.AGES, settings.YEARS, settings.EXCLUDE)
     try:
-        return _link(ctx) if any(map(ctx.is_set, chosen)) else None
+        return _link(ctx) if any(ctx.is_set(one) for one in chosen) else None
     except InputError:  # the page shows why there is no study
         return None
 
