@@ -6,7 +6,7 @@ import pytest
 from core.data import Counts, Rates, load
 from core.errors import InputError
 from core.forecast import MODELS, annuity, auto_forecast, cautions, fit, forecast, life_expectancy
-from dashboard.pages.forecast import PAGE, fits
+from dashboard.pages.forecast import PAGE
 from dashboard.pages.forecast.kinds import KINDS
 from dashboard.viewmodel import Chart, Links, Table
 from tests.core.forecast.populations import changed, counts, in_periods, index
@@ -108,7 +108,7 @@ def test_an_incredible_range_is_called_so():
 def test_display_settings_never_refit(monkeypatch):
     link = "forecast?sex=male&years=1977-2011"
     view(link)
-    monkeypatch.setattr(fits, "auto_fit", None)
+    monkeypatch.setattr("core.forecast.automatic.usual_fit", None)
     for more in (
         "horizon=7",
         "age=40&basis=cohort",
