@@ -49,6 +49,8 @@ _LEAST_KEPT = 10
 _LEAST_END = 95
 #: In standard errors: where a limit is sought.
 _REACH = np.linspace(-6, 6, 25)
+#: Where Student's distribution is tabulated, since working it out at every age is most of a chart's time.
+_TABULATED = np.sinh(np.linspace(-7, 7, 701))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -110,7 +112,8 @@ class BestCurve(Result):
         estimated = np.mean(1 - self.weighted.deaths.clip(1e-9) / self.observed.deaths.clip(1e-9))
         df = chosen.df / max(estimated, 0.01) ** 2
         tried = np.sort((centres[:, None] + errors[:, None] * _REACH[:, None]).reshape(own.size, -1))
-        below = stdtr(df, (tried[..., None] - centres[:, None]) / errors[:, None]) @ weights
+        scores = (tried[..., None] - centres[:, None]) / errors[:, None]
+        below = np.interp(scores, _TABULATED, stdtr(df, _TABULATED)) @ weights
         low, high = np.exp([np.interp([0.025, 0.975], *pair) for pair in zip(below, tried, strict=True)]).T
         return np.minimum(low, own), np.maximum(high, own)
 
