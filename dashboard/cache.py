@@ -20,7 +20,7 @@ P = ParamSpec("P")
 T = TypeVar("T")
 
 #: Bytes of results that one process keeps.
-BUDGET = 64 * 2**20
+BUDGET = 48 * 2**20
 #: What an entry costs beyond its arrays, so that many small ones are bounded too.
 _OVERHEAD = 4096
 
