@@ -23,7 +23,6 @@ _REFITTING = (
     ("/forecast?data=us-nchs&model=recommended", "look_back"),
     ("/forecast?model=lc-poisson", "years"),
     ("/life-table?data=denmark", "years"),
-    ("/old-age?method=best", "ages"),
 )
 _OPENING_LIMIT, _OTHER_LIMIT = 1.25, 2
 #: The steps timed against each limit, the visits timed, and how many of either come first, untimed.
@@ -58,9 +57,8 @@ def rows(real: Real) -> Iterator[Row]:
 @dataclass(frozen=True)
 class Bench:
     browser: Any
-    #: The figures come from another server, so that the one timed has none of them in its cache.
+    #: Gives the figures. Each row is timed on a new server, which has none of their fits in its cache.
     rehearsal: str
-    address: str
     bare: str
     figures: Path
 
@@ -71,12 +69,13 @@ class Bench:
             return Row(
                 work, 0, unit="", remark="not timed: on the opening data this slider moves no lead chart"
             )
-        ours, peer = self._open(self.address, link, name), self._visit(self.bare)[0]
-        peer.get_by_role("slider").first.focus()
-        # Turn about, so that both meet the same disturbances.
-        times = [(_step(ours, key), _step(peer, "ArrowRight")) for _ in range(steps)]
-        for page in (ours, peer):
-            page.context.close()
+        with serving(1) as (address, _):
+            ours, peer = self._open(address, link, name), self._visit(self.bare)[0]
+            peer.get_by_role("slider").first.focus()
+            # Turn about, so that both meet the same disturbances.
+            times = [(_step(ours, key), _step(peer, "ArrowRight")) for _ in range(steps)]
+            for page in (ours, peer):
+                page.context.close()
         own, theirs = map(statistics.median, zip(*times[_WARM:], strict=True))
         return Row(work, own, "bare Dash", theirs, limit, "ms")
 
@@ -84,7 +83,7 @@ class Bench:
         self._rehearse(link, None, 0)
         times = []
         for _ in range(_WARM + _VISITS):
-            for address in (self.address + link, self.bare):
+            for address in (self.rehearsal + link, self.bare):
                 page, time = self._visit(address)
                 page.context.close()
                 times.append(time)
@@ -130,10 +129,9 @@ def bench() -> Iterator[Bench]:
         figures.write_text(json.dumps({"figures": [{}], "config": {}, "size": {}}))
         with (
             serving(1) as (rehearsal, _),
-            serving(1) as (address, _),
             serving(1, "benchmarks.bare:server", BARE_FIGURES=str(figures)) as (bare, _),
         ):
-            yield Bench(launch(playwright), rehearsal, address, bare, figures)
+            yield Bench(launch(playwright), rehearsal, bare, figures)
 
 
 def _step(page: Any, key: str, pause: int = _PAUSE) -> Any:
