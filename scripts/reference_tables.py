@@ -18,6 +18,8 @@ from dashboard.viewmodel.settings import Choice, plain
 DOCS = Path(__file__).parent.parent / "docs"
 _GENERATED = re.compile(r"(?<=<!-- generated -->\n).*?(?=<!-- end -->)", re.DOTALL)
 _MOST_VALUES = 20
+#: These mean the same on every page, and docs/links.md explains them once.
+_COMMON = {"exclude", "seed"}
 
 
 def guide_of(page: Page) -> Path:
@@ -28,7 +30,7 @@ def rewritten(page: Page) -> str:
     """The text of the page's guide, with its generated part up to date."""
     tabs = ", ".join(f"`{tab.id}` ({tab.label})" for tab in page.tabs)
     # The settings that depend on the data's columns are explained by hand.
-    fixed = [setting for setting in page.settings if not isinstance(setting, Population)]
+    fixed = [s for s in page.settings if not isinstance(s, Population) and s.name not in _COMMON]
     rows = [["Setting", "Control", "Values", "Default"], ["---"] * 4, *(_row(page, s) for s in fixed)]
     table = "".join(f"|{'|'.join(row)}|\n" for row in rows)
     text = f"\nThe values of `tab` are {tabs}.\n\n{table}\n"
