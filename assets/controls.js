@@ -1,6 +1,7 @@
 // Controls write their values into the link, and the server's changes go into the page.
 (() => {
   const known = new Map(); // each control's value as last set or seen, to tell the user's changes from ours
+  let onward = {}; // where the slider last moved would be after the same step again
   lab.slotOf = (name) => document.querySelector(`[data-setting="${CSS.escape(name)}"]`);
   const valueIn = (props) => JSON.stringify(props.checked ?? props.value);
 
@@ -50,8 +51,13 @@
   function report(name, value) {
     const slot = lab.slotOf(name);
     if (!slot || value == null || value === "" || known.get(name) === JSON.stringify(value)) return;
+    const [text, before] = [asText(value, slot), JSON.parse(known.get(name) ?? "null")];
     known.set(name, JSON.stringify(value));
-    lab.set(name, asText(value, slot));
+    if (!slot.querySelector(".slider") || slot.dataset.picks) return lab.set(name, text);
+    // After two equal steps of a slider, a third is likely.
+    const steady = name === onward.name && text === onward.text;
+    onward = { name, text: asText(value.map?.((end, i) => 2 * end - before?.[i]) ?? 2 * value - before, slot) };
+    lab.set(name, text, steady && onward.text);
   }
 
   // The slider in the user's hand is read off its handles, a frame or two before a Dash callback would hear of it.

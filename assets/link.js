@@ -16,11 +16,10 @@
 
   const parts = () => new URL(unwritten?.address ?? location.href);
   /** The page's link, without the path prefix. */
-  lab.link = () => `/${parts().pathname.slice(lab.url("/").length)}${parts().search}`;
+  lab.link = (address = parts()) => `/${address.pathname.slice(lab.url("/").length)}${address.search}`;
 
   function write(address, push) {
     if (push) lab.writeAddress();
-    address.search = address.search.replaceAll("%2C", ",");
     unwritten ??= { timer: setTimeout(lab.writeAddress, 400) };
     Object.assign(unwritten, { address, push: push || unwritten.push });
   }
@@ -42,15 +41,23 @@
       if (text === null) address.searchParams.delete(name);
       else address.searchParams.set(name, text);
     }
+    address.search = address.search.replaceAll("%2C", ",");
     return address;
   }
 
-  /** Give a setting a value in the link; null takes it out. */
-  lab.set = (name, text) => {
+  /** What the server is asked once the user has made these changes. */
+  function questionAfter(touched) {
+    const kept = Object.entries(have).filter(([key]) => !touched.has(key.split("setting:")[1]));
+    const link = lab.link(changed(parts(), touched));
+    return { link, touched: [...touched.keys()], have: Object.fromEntries(kept), follow };
+  }
+
+  /** Give a setting a value in the link; null takes it out. `next` is the value that is likely to follow. */
+  lab.set = (name, text, next) => {
     const now = performance.now();
     const sameGesture = name !== "tab" && last.name === name && (last.held || now - last.time < GESTURE_MS);
     write(changed(parts(), [[name, text]]), !sameGesture);
-    last = { name, time: now, held: lab.pointerDown };
+    last = { name, time: now, held: lab.pointerDown, next };
     pending.set(name, text);
     lab.forget(name);
     lab.refresh();
@@ -91,15 +98,21 @@
     busy = false;
   };
 
+  /** A step is on screen. Unless the user has moved on, the server can start on the next. */
+  lab.rested = () => {
+    if (!busy && last.next) lab.askAhead(questionAfter(new Map([[last.name, last.next]])));
+    last.next = null;
+  };
+
   async function exchange() {
     const [asked, touched] = [visit, pending];
     clearTimeout(timer);
     wanted = false;
     pending = new Map();
-    for (const name of touched.keys()) delete have[`setting:${name}`];
+    const question = questionAfter(touched);
+    have = question.have;
     try {
-      const question = { link: lab.link(), touched: [...touched.keys()], have, follow };
-      const reply = lab.picked(touched, have) ?? (await lab.post("_view", question));
+      const reply = lab.picked(touched, have) ?? (await lab.ask(question));
       if (asked === visit) show(reply);
     } catch (error) {
       if (asked === visit) pending = new Map([...touched, ...pending]);

@@ -47,6 +47,7 @@
     function painted() {
       flush(false);
       if (resting !== mine) return;
+      lab.rested();
       clearTimeout(resting);
       resting = setTimeout(flush, REST_MS, true);
     }

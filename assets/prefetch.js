@@ -1,3 +1,23 @@
+// Replies that are fetched before they are needed.
+
+// A slider that moves steadily has its next step fetched while the user looks at this one.
+// The reply is used only for the very same question, and only while it is fresh.
+(() => {
+  const FRESH_MS = 3000;
+  let ahead = null; // { text, time, reply }
+
+  lab.askAhead = (question) => {
+    const reply = lab.post("_view", question).catch(() => null); // the step itself asks again
+    ahead = { text: JSON.stringify(question), time: Date.now(), reply };
+  };
+
+  lab.ask = async (question) => {
+    const held = ahead?.text === JSON.stringify(question) && Date.now() - ahead.time < FRESH_MS && ahead.reply;
+    ahead = null;
+    return (held && (await held)) || lab.post("_view", question);
+  };
+})();
+
 // A slider that only picks among computed results (an age, a horizon) need not wait for the server:
 // while it has the focus its views are fetched ahead, nearest first, and the browser picks among them.
 (() => {

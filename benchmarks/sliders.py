@@ -44,13 +44,16 @@ _NEARER_TOP = "h => 2 * h.ariaValueNow > Number(h.ariaValueMin) + Number(h.ariaV
 def rows(real: Real) -> Iterator[Row]:
     with bench() as stand:
         for link, name in _REFITTING:
-            yield stand.slider(link, name, _OPENING_LIMIT)
+            yield from stand.both_ways(link, name)
         for page in all_pages():
             for tab in page.tabs:
                 link = page.opening_link().changed({"tab": tab.id})
                 if slider := PageContext(page, link).given(tab.slider):
-                    limit = _OPENING_LIMIT if tab is page.tabs[0] else _OTHER_LIMIT
-                    yield stand.slider(str(link), slider.name, limit, f"{page.title}, {tab.label}")
+                    title = f"{page.title}, {tab.label}"
+                    if tab is page.tabs[0]:
+                        yield from stand.both_ways(str(link), slider.name, title)
+                    else:
+                        yield stand.slider(str(link), slider.name, _OTHER_LIMIT, title)
         yield stand.first_visit("/forecast")
 
 
@@ -62,8 +65,12 @@ class Bench:
     bare: str
     figures: Path
 
-    def slider(self, link: str, name: str, limit: float, title: str = "") -> Row:
-        work = f"Slider step: {title or link[1:]} ({name})"
+    def both_ways(self, link: str, name: str, title: str = "") -> list[Row]:
+        return [self.slider(link, name, _OPENING_LIMIT, title, steady) for steady in (True, False)]
+
+    def slider(self, link: str, name: str, limit: float, title: str = "", steady: bool = False) -> Row:
+        """The browser fetches a `steady` slider's next step ahead. Otherwise it is kept from doing so."""
+        work = f"{'Steady' if steady else 'Unforeseen'} slider step: {title or link[1:]} ({name})"
         key, steps = self._rehearse(link, name, _STEPS[limit])
         if steps <= _WARM:
             return Row(
@@ -72,6 +79,8 @@ class Bench:
         with serving(1) as (address, _):
             ours, peer = self._open(address, link, name), self._visit(self.bare)[0]
             peer.get_by_role("slider").first.focus()
+            if not steady:
+                ours.evaluate("lab.askAhead = () => {}")
             # Turn about, so that both meet the same disturbances.
             times = [(_step(ours, key), _step(peer, "ArrowRight")) for _ in range(steps)]
             for page in (ours, peer):

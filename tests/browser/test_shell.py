@@ -59,7 +59,7 @@ def test_a_slow_server_gets_few_requests_and_the_last_value_wins(visit):
     held[0].continue_()
     assert user.settle().answer == view(f"{CARE_HOME}&scale=112").answer
     assert thumb.get_attribute("aria-valuenow") == "112"
-    assert len(asked) == 2
+    assert len(asked) <= 3  # the first step, the last, and the one that would follow
 
 
 def test_the_browser_picks_among_results_without_the_server(visit):
@@ -71,6 +71,33 @@ def test_the_browser_picks_among_results_without_the_server(visit):
     asked = visit("/frailty?age=72")
     assert (user.answer, user.traces(), user.settings) == (asked.answer, asked.traces(), asked.settings)
     user.errors[:] = [error for error in user.errors if "DISCONNECTED" not in error]  # the tab's icon
+
+
+@pytest.mark.parametrize(
+    ("link", "name", "third", "fourth"),
+    [
+        (f"{CARE_HOME}&scale=100", "scale", "103", "102"),
+        ("/old-age?data=oldest-old&method=best&ages=85-105", "ages", "88-105", "87-105"),
+        ("/life-table?data=denmark&years=1990-1990", "years", "1993", "1992"),
+    ],
+)
+def test_a_steady_slider_has_its_next_step_fetched_ahead(visit, link, name, third, fourth):
+    user, asked = visit(link), []
+    user.page.evaluate("Date.now = () => 0")  # a reply stays fresh however slow the machine
+    user.page.on("request", lambda r: r.url.endswith("_view") and asked.append(r.post_data_json["link"]))
+    user.slide(name, 1)
+    assert len(asked) == 1
+    user.slide(name, 1)
+    assert len(asked) == 3
+    second = user.answer
+    for step, value in ((1, third), (-1, fourth)):
+        before = len(asked)
+        user.slide(name, step)
+        assert len(asked) == before + 1  # the step after a foreseen one, or an unforeseen step itself
+        assert user.settings[name] == value
+        direct = visit(f"{link.rpartition('&')[0]}&{name}={value}")
+        assert (user.answer, user.traces()) == (direct.answer, direct.traces())
+    assert second == user.answer  # what was fetched ahead was not shown early
 
 
 def test_a_bad_value_falls_back_with_a_notice(visit):
