@@ -13,7 +13,7 @@ from dashboard import __version__
 _COMMANDS = {
     "serve": "serve the dashboard (the default)",
     "read": "print files as they are understood, as CSV",
-    "export": "write the analysis behind a link as JSON, a workbook or a report",
+    "export": "write the analysis behind a link as JSON, a workbook, a report or slides",
     "users": "list, add and change users, and print the audit trail",
     "backup": "copy the database to a file, while the app runs",
     "restore": "replace the database by a backup, keeping what it held",

@@ -107,9 +107,7 @@ def closing(ctx: Context) -> Panel:
         _survivors(closed, name, ranking.fits[name].observed.end, base),
         _reaching(closed, oldest, base),
         effects,
-        Links(
-            "The paper's Table 3 sets its formula against:", {"Wittstein with a fixed highest age": as_sweden}
-        ),
+        Links("Another way to end the table:", {"Assume that nobody outlives a highest age": as_sweden}),
         _life_table(own, label),
     ]
     notes = [*own.notes, *ranking.notes, "Every law here is fitted by maximum likelihood."]

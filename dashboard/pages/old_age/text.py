@@ -16,7 +16,7 @@ HOW_TO_READ = (
     "number who reach the very highest ages.",
 )
 _CHOICE = (
-    "Five laws are fitted by maximum likelihood: Martinelle's generalized Perks, with the paper's alpha = "
+    "Five laws are fitted by maximum likelihood: Martinelle's generalized Perks, with his alpha = "
     "0.5 and k = 0.12, and those of Kannisto, Beard, Perks and Gompertz. Martinelle's stands unless its AIC "
     "is 2 or more behind the best. Wittstein's assumes a highest age, and is never chosen.",
     "Whether the rise slows is the verdict of the Deceleration page on the same years. Where it finds a "
@@ -38,7 +38,7 @@ def method(ctx: Context) -> list[str]:
     fit = ctx.given(fits.fit)
     if fit.method == "wls":
         how = (
-            "m and c/m come from the paper's weighted least squares. The observed hazard, −ln(1 − q) or "
+            "m and c/m come from Martinelle's weighted least squares. The observed hazard, −ln(1 − q) or "
             "deaths over person-years, stands for the middle of its age. One linearised step is taken from "
             "a curve through the first point with c/m = 0.25, which also gives the weights. Standard errors "
             "are scaled by the misfit."
@@ -54,7 +54,7 @@ def method(ctx: Context) -> list[str]:
         f"A person of frailty z has the hazard z·exp(k·x). At age {fit.law.origin:g}, frailty has mean m. "
         "It is a floor c plus a gamma variable whose standard deviation is alpha times its mean. Setting "
         "c/m by hand leaves m alone.",
-        "The sliders set the paper's symbols: alpha is the variation above the floor, k the rate of "
+        "The sliders set Martinelle's symbols: alpha is the variation above the floor, k the rate of "
         "ageing, and c/m the floor. The spread of frailty is its variance when its mean is 1, which is "
         "(alpha·(1 − c/m))².",
         how,
