@@ -60,7 +60,7 @@ def read_apart(
     return outcome
 
 
-class _Reader:
+class _ReadingProcess:
     """One process, and the files that it holds."""
 
     def __init__(self) -> None:
@@ -135,12 +135,12 @@ def _hand_back_large_arrays() -> None:
             ctypes.CDLL(None).mallopt(option, size)
 
 
-_readers: list[_Reader] = []
+_readers: list[_ReadingProcess] = []
 _changed = threading.Condition()
 
 
 @contextmanager
-def _reserved(key: Hashable) -> Iterator[_Reader]:
+def _reserved(key: Hashable) -> Iterator[_ReadingProcess]:
     with _changed:
         while (reader := _free(key)) is None:
             _changed.wait()
@@ -155,7 +155,7 @@ def _reserved(key: Hashable) -> Iterator[_Reader]:
             _changed.notify_all()
 
 
-def _free(key: Hashable) -> _Reader | None:
+def _free(key: Hashable) -> _ReadingProcess | None:
     """The reader that holds these files, or else the one that costs least to take. None means to wait."""
     _readers[:] = [reader for reader in _readers if reader.process.poll() is None]
     idle = sorted((r for r in _readers if r.idle_since < float("inf")), key=lambda r: r.idle_since)
@@ -165,12 +165,12 @@ def _free(key: Hashable) -> _Reader | None:
         return spare[0]
     if len(_readers) >= _PROCESSES:
         return idle[0] if idle else None
-    _readers.append(reader := _Reader())
+    _readers.append(reader := _ReadingProcess())
     threading.Thread(target=_retire, args=(reader,), daemon=True).start()
     return reader
 
 
-def _retire(reader: _Reader) -> None:
+def _retire(reader: _ReadingProcess) -> None:
     while reader.process.poll() is None:
         time.sleep(_KEPT_SECONDS / 10)
         with _changed:

@@ -24,7 +24,7 @@ _ANY_YEAR = 2000
 
 
 @dataclass(frozen=True)
-class Table:
+class TableKey:
     """A table of the library, or one population of a data set's `data` in its year nearest to `near`."""
 
     id: str
@@ -46,14 +46,14 @@ class Table:
 
 
 @cached
-def _whole(table: Table) -> Standard:
+def _whole(table: TableKey) -> Standard:
     if table.data is None:
         return standard_table(table.id)
     return Standard.of(table.data.select(table.sex, table.groups), table.name)
 
 
 @cached
-def standard_of(table: Table) -> Standard:
+def standard_of(table: TableKey) -> Standard:
     whole = _whole(table)
     if whole.time != "year":
         return whole
@@ -61,7 +61,7 @@ def standard_of(table: Table) -> Standard:
 
 
 @dataclass(frozen=True)
-class Trend:
+class TrendKey:
     """A `kind` of improvement or a scale's id, with its `rate` and national `data` where it has them.
 
     A saved scale has its rates as `data`, and a `name`.
@@ -99,7 +99,7 @@ class Trend:
 
 
 @cached
-def improvement_of(trend: Trend) -> Mapping[str, Improvement] | None:
+def improvement_of(trend: TrendKey) -> Mapping[str, Improvement] | None:
     if trend.kind == NONE:
         return None
     if trend.kind == FORECAST:
@@ -115,7 +115,7 @@ def improvement_of(trend: Trend) -> Mapping[str, Improvement] | None:
 
 
 @dataclass(frozen=True)
-class Records:
+class SchemeKey:
     """The arguments of `Scheme.of`."""
 
     data: Data
@@ -123,7 +123,7 @@ class Records:
     groups: Mapping[str, str]
     options: Mapping[str, Any] = field(default_factory=dict)
     #: By sex, what the risk factors multiply, if not a law.
-    tables: Mapping[str, Table] | None = None
+    tables: Mapping[str, TableKey] | None = None
 
     @property
     def scheme(self) -> Scheme:
@@ -131,7 +131,7 @@ class Records:
 
 
 @cached
-def _scheme_of(records: Records) -> Scheme:
+def _scheme_of(records: SchemeKey) -> Scheme:
     data: Any = records.data
     standard = {sex: standard_of(table) for sex, table in records.tables.items()} if records.tables else None
     return Scheme.of(data, records.sex, records.groups, **records.options, standard=standard)
@@ -139,7 +139,7 @@ def _scheme_of(records: Records) -> Scheme:
 
 @cached
 def base_of(
-    records: Records | None, tables: Mapping[str, Table], trend: Trend, **options: Any
+    records: SchemeKey | None, tables: Mapping[str, TableKey], trend: TrendKey, **options: Any
 ) -> dict[str, BaseRates]:
     standards = {sex: standard_of(table) for sex, table in tables.items()}
     return base_rates(records.scheme if records else None, standards, improvement_of(trend), **options)

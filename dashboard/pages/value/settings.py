@@ -9,7 +9,7 @@ from core.data import Counts, Lifespans, Rates, total_level
 from core.forecast import MODELS
 from core.value import BaseRates, Basis, Scheme, Terms, Valuation, value_pensions
 from dashboard.pages.value import sources
-from dashboard.pages.value.plan import Records, Table, Trend, base_of, improvement_of, standard_of
+from dashboard.pages.value.plan import SchemeKey, TableKey, TrendKey, base_of, improvement_of, standard_of
 from dashboard.pages.value.sources import IMPROVEMENT, OWN, SEXES, STANDARD, has_experience
 from dashboard.viewmodel import (
     Choice,
@@ -84,8 +84,8 @@ AGE = Number(
 )
 
 
-def _plain(ctx: Context) -> Records:
-    return Records(ctx.dataset.data, ctx.selection.sex, ctx.selection.groups)
+def _plain(ctx: Context) -> SchemeKey:
+    return SchemeKey(ctx.dataset.data, ctx.selection.sex, ctx.selection.groups)
 
 
 def _usual(ctx: Context) -> Scheme | None:
@@ -147,7 +147,7 @@ VALUATION_YEAR = Number(
 )
 
 
-def _table(ctx: Context, setting: Search, groups: sources.Groups, sex: str) -> Table:
+def _table(ctx: Context, setting: Search, groups: sources.Groups, sex: str) -> TableKey:
     usual, chosen, dataset = ctx.given(_usual), ctx[setting], groups.dataset(ctx)
     near = round(usual.middle) if usual and usual.middle else int(ctx[VALUATION_YEAR])
     data, levels = (dataset.data, groups.chosen(ctx)) if dataset else (None, {})
@@ -156,12 +156,12 @@ def _table(ctx: Context, setting: Search, groups: sources.Groups, sex: str) -> T
         levels = {name: level for name, level in ctx.selection.groups.items() if name in data.groups}
     if dataset is None:
         id = sources.USUAL_TABLE if chosen == OWN else chosen
-        return Table((tables_by_sex(id) or {}).get(sex, id), near=near)
+        return TableKey((tables_by_sex(id) or {}).get(sex, id), near=near)
     assert isinstance(data, Counts | Rates)
     attached, sexes = data is dataset.standard, _sexes(data)
     name = "the table that came with the data" if attached else dataset.name
     name = ", ".join([name, *(level for column, level in levels.items() if level != total_level(column))])
-    return Table(dataset.id, data, name, sex if sex in sexes else data.sex, levels, near, attached)
+    return TableKey(dataset.id, data, name, sex if sex in sexes else data.sex, levels, near, attached)
 
 
 @cached
@@ -169,7 +169,7 @@ def _sexes(data: Counts | Rates) -> tuple[str, ...]:
     return data.levels("sex")
 
 
-def tables(ctx: Context) -> dict[str, Table]:
+def tables(ctx: Context) -> dict[str, TableKey]:
     both = {sex: _table(ctx, STANDARD, sources.STANDARD_GROUPS, sex) for sex in SEXES}
     if ctx[sources.WOMEN] != sources.PAIRED:
         both["female"] = _table(ctx, sources.WOMEN, sources.WOMEN_GROUPS, "female")
@@ -182,7 +182,7 @@ def _usual_kind(ctx: Context) -> str:
         return TABLE
     if ctx.is_set(STANDARD):
         return GRADUATION if ctx[STANDARD] == OWN and ctx.dataset.standard is None else TABLE
-    bases = base_of(_plain(ctx), ctx.given(tables), Trend(sources.NONE)).values()
+    bases = base_of(_plain(ctx), ctx.given(tables), TrendKey(sources.NONE)).values()
     return GRADUATION if any(kind == "shape" for base in bases for kind, _ in base.cautions) else TABLE
 
 
@@ -382,7 +382,7 @@ def _moved(ctx: Context, setting: Any) -> bool:
     return ctx.is_set(setting) and ctx[setting] != ctx.given(setting.default)
 
 
-def records(ctx: Context) -> Records | None:
+def records(ctx: Context) -> SchemeKey | None:
     if not has_experience(ctx):
         return None
     options: dict[str, Any] = {span.name: ctx[span] for span in (AGES, YEARS) if _moved(ctx, span)}
@@ -402,12 +402,12 @@ def scheme(ctx: Context) -> Scheme | None:
     return chosen.scheme if (chosen := ctx.given(records)) else None
 
 
-def trend(ctx: Context) -> Trend:
+def trend(ctx: Context) -> TrendKey:
     rate = round(ctx[RATE] / 100, 8) if ctx.given(RATE.applies) else None
     nation = sources.trend_data(ctx)
     data: Any = nation.data if nation else None
     name = nation.name if nation else ""
-    return Trend(ctx[IMPROVEMENT], rate, data, sources.NATION_GROUPS.chosen(ctx), ctx[MODEL], name)
+    return TrendKey(ctx[IMPROVEMENT], rate, data, sources.NATION_GROUPS.chosen(ctx), ctx[MODEL], name)
 
 
 def base_options(ctx: Context) -> dict[str, Any]:

@@ -28,7 +28,7 @@ _GUIDE = (
 _RATES, _CELLS = 3, 4
 
 
-class _Book:
+class _SheetWriter:
     def __init__(self, book: Any) -> None:
         self.book = book
         self.bold = book.add_format({"bold": True, "text_wrap": True})
@@ -48,7 +48,7 @@ def workbook(result: Valuation, about: Sequence[str]) -> bytes:
     result = result if result.members else result.for_one()
     content = BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True}) as file:
-        book, lives = _Book(file), result.lives
+        book, lives = _SheetWriter(file), result.lives
         years = int(result.year) + np.arange(lives.member.force.shape[1])
         _summary(book, result, about)
         _cash_flows(book, result)
@@ -60,7 +60,7 @@ def workbook(result: Valuation, about: Sequence[str]) -> bytes:
     return content.getvalue()
 
 
-def _summary(book: _Book, result: Valuation, about: Sequence[str]) -> None:
+def _summary(book: _SheetWriter, result: Valuation, about: Sequence[str]) -> None:
     sheet, terms = book.book.add_worksheet("Summary"), result.basis.terms
     inputs = {
         "Interest": ("interest", terms.interest),
@@ -104,7 +104,7 @@ def _summary(book: _Book, result: Valuation, about: Sequence[str]) -> None:
         sheet.write_string(place, 0, text)
 
 
-def _cash_flows(book: _Book, result: Valuation) -> None:
+def _cash_flows(book: _SheetWriter, result: Valuation) -> None:
     headings = [
         "Year",
         "Years ahead",
@@ -133,7 +133,7 @@ def _cash_flows(book: _Book, result: Valuation) -> None:
             sheet.write_formula(row, 5, worth, book.money, flows["present_value"][ahead])
 
 
-def _lives(book: _Book, name: str, result: Valuation, years: Array, spouses: bool) -> None:
+def _lives(book: _SheetWriter, name: str, result: Valuation, years: Array, spouses: bool) -> None:
     members, life = result.members, result.lives.spouse if spouses else result.lives.member
     assert members and life
     sheet = book.sheet(name, ["Sex", "Age", "Relative risk", "Pensions a year", *years.tolist()], _CELLS)
@@ -152,7 +152,7 @@ def _lives(book: _Book, name: str, result: Valuation, years: Array, spouses: boo
             sheet.write_formula(row, _CELLS + ahead + 1, formula, None, alive[ahead + 1])
 
 
-def _table(book: _Book, result: Valuation, sex: str, years: Array) -> None:
+def _table(book: _SheetWriter, result: Valuation, sex: str, years: Array) -> None:
     label, basis = wording.SEX_LABELS[sex], result.basis
     ages, dates = np.arange(LAST_AGE + 1)[:, None], result.year + np.arange(years.size)
     factors, chances = basis.factor(sex, ages, dates), basis.q(sex, ages, dates)

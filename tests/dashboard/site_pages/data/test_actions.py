@@ -120,7 +120,7 @@ def test_an_unreadable_file_is_refused_by_name_and_the_others_go_on(page):
 
 def test_a_fault_in_the_readers_is_a_message(page, monkeypatch):
     monkeypatch.setattr(process, "read_sources", lambda *_: 1 / 0)
-    monkeypatch.setattr(isolation._Reader, "read", lambda *_: process.outcome([], {}))
+    monkeypatch.setattr(isolation._ReadingProcess, "read", lambda *_: process.outcome([], {}))
     assert "failed to read" in page.upload({"a.csv": COUNTS}).json["refused"][0]
 
 
