@@ -1,11 +1,14 @@
-"""Maximum likelihood by damped Fisher scoring, for small models with simple limits.
+"""Maximum likelihood by damped Fisher scoring: one loop, and the steps of small models with simple limits.
 
 On problems of this size it takes a few milliseconds, where the general optimisers of scipy take tens,
-and it lands exactly on a limit such as a variance of 0.
+and it lands exactly on a limit such as a variance of 0. `smoothing.py` gives the same loop banded steps.
 """
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
+from math import isfinite
+from typing import Protocol, TypeVar
 
 import numpy as np
 from scipy.linalg.lapack import dgesv
@@ -15,6 +18,49 @@ from core.errors import FitError
 
 #: Given parameters: the value to minimise, its gradient, and a positive semi-definite second derivative.
 Objective = Callable[[Array], tuple[float, Array, Array]]
+
+#: With the first damping rounding hides all further gain, so a near miss counts. The second ends the search.
+_STALLED, _HOPELESS = 1e4, 1e8
+
+
+class Step(Protocol):
+    """Newton's step from one point."""
+
+    #: Twice the gain that the full step promises, and whether that is small enough to stop.
+    promised: float
+    settled: bool
+
+    def trial(self, damping: float) -> Array:
+        """The next point to try. Each refusal raises the `damping`, and calls for a shorter step."""
+
+
+S = TypeVar("S", bound=Step)
+
+
+def descend(
+    objective: Objective, at: Array, step_from: Callable[[Array, float, Array, Array], S], steps: int
+) -> S:
+    """Move downhill from `at`, in at most so many tries; and return the last step, which was not taken.
+
+    `step_from` is given a point and what the `objective` says of it.
+    """
+    with np.errstate(all="ignore"):
+        value, gradient, curvature = objective(at)
+        if not isfinite(value + curvature.sum()):
+            raise FitError("The model gives no usable rates at its starting values. Choose other ages.")
+        step, damping = step_from(at, value, gradient, curvature), 0.0
+        for _ in range(steps):
+            if step.settled or (damping > _STALLED and step.promised < 1e-5 * (1 + abs(value) * 1e-3)):
+                return step
+            if damping > _HOPELESS:
+                break
+            tried, gradient, curvature = objective(at := step.trial(damping))
+            if tried < value and isfinite(curvature.sum()):
+                value, step = tried, step_from(at, tried, gradient, curvature)
+                damping = damping / 5 if damping > 1e-9 else 0.0
+            else:
+                damping = max(damping * 4, 1e-6)
+    raise FitError("The fit did not converge. Choose more ages, more data or a simpler model.")
 
 
 @dataclass(frozen=True)
@@ -33,30 +79,26 @@ def minimise(objective: Objective, start: Array, lower: Array, upper: Array, ste
     >>> minimise(bowl, np.array([3.0]), np.array([0.0]), np.array([9.0])).at.tolist()
     [0.0]
     """
-    with np.errstate(all="ignore"):
-        at = np.clip(start, lower, upper)
-        value, gradient, information = objective(at)
-        if not np.isfinite(value + information.sum()):
-            raise FitError("The model gives no usable rates at its starting values. Choose other ages.")
-        damping = 0.0
-        for _ in range(steps):
-            limited = ((at <= lower) & (gradient > 0)) | ((at >= upper) & (gradient < 0))
-            step = _step(gradient, information, limited, 0.0)
-            promised = -gradient @ step
-            if promised < 1e-10 or (damping > 1e4 and promised < 1e-5 * (1 + abs(value) * 1e-3)):
-                return Minimum(at, value, information, limited)
-            if damping > 1e8:
-                break
-            if damping:
-                step = _step(gradient, information, limited, damping)
-            trial = _within_limits(at, step, lower, upper)
-            result = objective(trial)
-            if result[0] < value and np.isfinite(result[2].sum()):
-                at, (value, gradient, information) = trial, result
-                damping = damping / 5 if damping > 1e-9 else 0.0
-            else:
-                damping = max(damping * 4, 1e-6)
-    raise FitError("The fit did not converge. Choose more ages, more data or a simpler model.")
+    last = descend(objective, np.clip(start, lower, upper), partial(_DenseStep, lower, upper), steps)
+    return Minimum(last.at, last.value, last.information, last.limited)
+
+
+class _DenseStep:
+    """Levenberg and Marquardt's step: damping turns it towards the gradient. It keeps within the limits."""
+
+    def __init__(
+        self, lower: Array, upper: Array, at: Array, value: float, gradient: Array, information: Array
+    ) -> None:
+        self.lower, self.upper = lower, upper
+        self.at, self.value, self.gradient, self.information = at, value, gradient, information
+        self.limited = ((at <= lower) & (gradient > 0)) | ((at >= upper) & (gradient < 0))
+        self.full = _solved(gradient, information, self.limited, 0.0)
+        self.promised = -gradient.dot(self.full)
+        self.settled = self.promised < 1e-10
+
+    def trial(self, damping: float) -> Array:
+        step = _solved(self.gradient, self.information, self.limited, damping) if damping else self.full
+        return _within_limits(self.at, step, self.lower, self.upper)
 
 
 def covariance(information: Array) -> Array:
@@ -69,7 +111,7 @@ def covariance(information: Array) -> Array:
     raise FitError("The data cannot tell the model's parameters apart. Choose more ages or a simpler model.")
 
 
-def _step(gradient: Array, information: Array, held: Array, damping: float) -> Array:
+def _solved(gradient: Array, information: Array, held: Array, damping: float) -> Array:
     size = np.sqrt(information.diagonal())
     weight = np.where(held | (size == 0), 0.0, 1 / size)
     scaled = information * weight * weight[:, None]
@@ -83,7 +125,7 @@ def _within_limits(at: Array, step: Array, lower: Array, upper: Array) -> Array:
     free = at + step
     target = np.minimum(np.maximum(free, lower), upper)
     cut = (target != free) & (target != at)
-    if not cut.any():
+    if not np.count_nonzero(cut):
         return target
     share = np.where(cut, (target - at) / step, 1.0)
     return np.where(share == share.min(), target, np.clip(at + share.min() * step, lower, upper))

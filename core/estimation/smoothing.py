@@ -3,7 +3,7 @@
 A cell is tied only to its neighbours, so the second derivative is banded. Dense steps are four times slower.
 """
 
-from collections.abc import Callable
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,8 +11,7 @@ from scipy.linalg.lapack import dpbtrf, dpbtrs
 
 from core.arrays import Array
 from core.errors import FitError
-
-_MOST_STEPS, _MOST_HALVINGS = 200, 40
+from core.estimation.newton import Objective, descend
 
 
 class Smooth(NamedTuple):
@@ -32,13 +31,8 @@ def bands_of(penalty: Any, reach: int) -> Array:
     return bands
 
 
-def minimise_smooth(
-    objective: Callable[[Array], tuple[float, Array, Array]],
-    bands: Array,
-    start: Array,
-    tolerance: float = 1e-9,
-) -> Smooth:
-    """Newton's method, with the step halved until it helps; or a FitError.
+def minimise_smooth(objective: Objective, bands: Array, start: Array, tolerance: float = 1e-9) -> Smooth:
+    """The minimum of a penalised likelihood, or a FitError.
 
     `objective` gives the penalty less the log likelihood, its gradient, and each cell's own curvature.
     `bands` holds the penalty's curvature. The search ends when a step promises less than `tolerance`.
@@ -47,22 +41,32 @@ def minimise_smooth(
     >>> minimise_smooth(pulled, bands_of(np.eye(2), 0), np.zeros(2)).at.round(6).tolist()
     [1.5, 1.5]
     """
-    with np.errstate(all="ignore"):
-        at, (value, gradient, weights) = start, objective(start)
-        for _ in range(_MOST_STEPS):
-            system = bands.copy(order="F")
-            system[0] += weights
-            factor, failed = dpbtrf(system, lower=1, overwrite_ab=1)
-            if failed:
-                break
-            step = -dpbtrs(factor, gradient, lower=1)[0]
-            if (promised := -gradient @ step) < tolerance + 2e-12 * abs(value):
-                return Smooth(at + step, value - promised / 2, weights, factor)
-            for _ in range(_MOST_HALVINGS):
-                if (trial := objective(at + step))[0] < value:
-                    break
-                step /= 2
-            else:
-                break
-            at, (value, gradient, weights) = at + step, trial
-    raise FitError("The smoothing does not settle on these few deaths. Choose more ages or another method.")
+    try:
+        last = descend(objective, start, partial(_BandedStep, bands, tolerance), steps=300)
+    except FitError:
+        raise FitError(
+            "The smoothing does not settle on these few deaths. Choose more ages or another method."
+        ) from None
+    return Smooth(last.at + last.full, last.value - last.promised / 2, last.weights, last.factor)
+
+
+class _BandedStep:
+    """A refused step is halved, since to damp it would take another factorisation."""
+
+    def __init__(
+        self, bands: Array, tolerance: float, at: Array, value: float, gradient: Array, weights: Array
+    ) -> None:
+        system = bands.copy(order="F")
+        system[0] += weights
+        self.factor, failed = dpbtrf(system, lower=1, overwrite_ab=1)
+        if failed:
+            raise FitError("The curvature is not positive definite.")
+        self.at, self.value, self.weights, self.tries = at, value, weights, 0
+        self.full = -dpbtrs(self.factor, gradient, lower=1)[0]
+        self.promised = -gradient.dot(self.full)
+        self.settled = self.promised < tolerance + 2e-12 * abs(value)
+
+    def trial(self, damping: float) -> Array:
+        step = self.full / 2**self.tries if self.tries else self.full
+        self.tries += 1
+        return self.at + step
