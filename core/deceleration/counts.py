@@ -12,7 +12,7 @@ import numpy as np
 
 from core.arrays import Array
 from core.data import Counts
-from core.data.lexis import share_born
+from core.data.lexis import share_of_rows
 from core.data.tidy import Span
 from core.deceleration.likelihood import AgeIntervals, CentralRates, Likelihood
 from core.deceleration.sample import RatesByAge, Sample
@@ -72,7 +72,7 @@ def pooled(
     keep &= usable | ~is_open
     share = np.ones(age.size)
     if cohorts is not None:
-        share[keep] = _share_born(counts, keep, age[keep], width[keep], cohorts)
+        share[keep] = share_of_rows(counts, keep, age[keep], width[keep], cohorts)
         keep &= share > 0
     if followed and (seen := keep & known).any():
         notes += _cohort_notes(age[seen], share[seen])
@@ -82,17 +82,6 @@ def pooled(
 
 def _between(values: Array, span: Span | None) -> Array:
     return np.ones(values.size, bool) if span is None else (values >= span[0]) & (values <= span[1])
-
-
-def _share_born(counts: Counts, rows: Array, age: Array, width: Array, cohorts: Span) -> Array:
-    """The part of each cell that belongs to people born in these years, taking it to be evenly filled."""
-    table = counts.table
-    if "cohort" in table:
-        return _between(table["cohort"].to_numpy()[rows], cohorts)
-    if "year" not in table:
-        raise InputError("The data has no years or years of birth. Leave the cohorts out.")
-    length = table["year_width"].to_numpy(float)[rows] if "year_width" in table else 1.0
-    return share_born(age, width, table["year"].to_numpy(float)[rows], length, *cohorts)
 
 
 def _cohort_notes(age: Array, share: Array) -> list[str]:

@@ -32,7 +32,11 @@ def cohort_ages(future: Outlook, age: float | None) -> Array:
 
 
 def cohort_rates(future: Outlook, scenarios: Scenarios, years: Array, ages: Array) -> Array:
-    """By scenario, cohort and single age, for those who reach `ages[0]` at the start of each of `years`."""
+    """By scenario, cohort and single age, for those who reach `ages[0]` at the start of each of `years`.
+
+    They share one birthday, so they stay on a diagonal of cells. A year of births straddles two diagonals,
+    and is followed by `core.data.lexis`.
+    """
     closure = future.closure
     rows = np.searchsorted(closure.ages, ages, "right") - 1
     rates = future.table_rates(scenarios, years[:, None] + np.arange(ages.size), rows)

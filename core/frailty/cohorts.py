@@ -12,7 +12,7 @@ import numpy as np
 from core.arrays import Array
 from core.data import Counts, Lifespans, Rates
 from core.data.defaults import RecentYears, recent_years
-from core.data.lexis import share_born
+from core.data.lexis import along_cohorts
 from core.data.tidy import Grid, Span
 from core.errors import InputError
 from core.laws.faults import faulty_from
@@ -109,7 +109,7 @@ def follow_cohorts(data: Counts | Rates | Lifespans, years: Span | None = None) 
             )
         period = _with_hazard(_single_years(grid, measures, counted), initial)
         born = np.arange(period.times[0] - int(ages[-1]), period.times[-1] - int(ages[0]) + 1)
-        values = {name: _along_cohorts(period, name, born) for name in period.values}
+        values = {name: along_cohorts(period, name, born) for name in period.values}
         if counted:
             values["hazard"] = _ratio(values["deaths"], values["exposure"])
     known = np.isfinite(values["hazard"]).any(axis=0)
@@ -167,17 +167,6 @@ def _with_hazard(grid: Grid, initial: bool) -> Grid:
             exposure = np.where(deaths > 0, _ratio(deaths, rate), exposure * widths)
         result |= {"deaths": deaths, "exposure": exposure}
     return Grid(grid.ages, grid.widths, grid.times, result)
-
-
-def _along_cohorts(period: Grid, name: str, born: Array) -> Array:
-    padded = np.pad(period.values[name], ((0, 0), (1, 1)), constant_values=np.nan)
-    rows = []
-    for row, age, width in zip(padded, period.ages, period.widths, strict=True):
-        if np.isfinite(width):
-            since_birth = int(age) + np.arange(int(width) + 1)
-            cells = row[np.clip(born + since_birth[:, None] - period.times[0] + 1, 0, row.size - 1)]
-            rows.append(share_born(age, width, since_birth, 1, 0, 0) @ cells)
-    return np.array(rows)
 
 
 def _ratio(top: Array, bottom: Array) -> Array:

@@ -1,11 +1,8 @@
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 from scipy import optimize, stats
 
 from core import estimation
-from core.data.lexis import share_born
 from core.errors import FitError
 
 LIVES = np.array([40.0, 25.0, 9.0, 3.0])
@@ -69,11 +66,3 @@ def test_an_objective_without_a_minimum_is_refused_by_both_kinds_of_step():
         estimation.minimise(lambda x: (x[0], np.ones(1), np.eye(1)), np.zeros(1), -free, free)
     with pytest.raises(FitError, match="does not settle"):
         estimation.minimise_smooth(lambda x: (x[0], np.ones(1), np.ones(1)), np.zeros((1, 1)), np.zeros(1))
-
-
-@given(st.integers(0, 100), st.integers(1, 10), st.integers(1, 10))
-def test_the_cohorts_of_a_cell_make_up_all_of_it(age, width, length):
-    born = np.arange(1850, 2020)
-    shares = share_born(age, width, 2000, length, born, born)
-    assert shares.sum() == pytest.approx(1)
-    assert shares @ (born + 0.5) == pytest.approx(2000 + length / 2 - age - width / 2)
