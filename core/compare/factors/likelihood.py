@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from core.arrays import Array
-from core.estimation import minimise
-from core.estimation.newton import Minimum
+from core.estimation import Minimum, minimise
+from core.laws import Beard, Perks
 
 #: The age at which the level of a law is given.
 ORIGIN = 65
@@ -19,18 +19,18 @@ BENDS = ("makeham", "beard")
 def log_base(terms: Mapping[str, float], ages: Array, times: Array) -> tuple[Array, Array]:
     """The logarithm of the base without its level, and a row for its change with each of the `terms`.
 
-    With g = exp(slope × (age − 65)), the base is exp(trend × time) × (makeham + g) / (1 + beard × g).
+    The base is exp(trend × time) × Makeham-Beard, which is Perks's law with a level of 1 at age 65.
     A term that is not given is 0.
     """
     older = ages - ORIGIN
     value = terms.get("slope", 0.0) * older
     slopes = {"slope": older, "trend": times}
     if "makeham" in terms:
-        rising = np.exp(value)
-        above, below = terms["makeham"] + rising, 1 + terms["beard"] * rising
-        value = np.log(above / below)
-        slopes |= {"makeham": 1 / above, "beard": -rising / below}
-        slopes["slope"] = older * rising * (1 / above - terms["beard"] / below)
+        slope, makeham, beard = terms["slope"], terms["makeham"], terms["beard"]
+        hazard = Perks(1.0, slope, makeham, beard, ORIGIN).hazard(ages)
+        ageing = Beard(1.0, slope, beard, ORIGIN).hazard(ages)
+        value, by_makeham = np.log(hazard), (1 - beard * ageing) / hazard
+        slopes |= {"slope": older * (hazard - makeham) * by_makeham, "makeham": by_makeham, "beard": -ageing}
     rows = np.array([slopes[name] for name in terms]).reshape(-1, ages.size)
     return value + terms.get("trend", 0.0) * times, rows
 
@@ -61,10 +61,13 @@ class RiskSet:
         The `design` has a row for each coefficient in `at` and a column for each profile.
         """
         log_hazard, slopes = log_base(base, self.ages, self.times)
-        hazard, risk = np.exp(log_hazard), np.exp(at @ design)
+        log_risk = at @ design
+        hazard, risk = np.exp(log_hazard), np.exp(log_risk)
         by_profile, by_point = risk * (self.weights @ hazard), hazard * (risk @ self.weights)
-        value = by_profile.sum() - at @ design @ self.deaths - log_hazard @ self.point_deaths
-        gradient = np.append(slopes @ (by_point - self.point_deaths), design @ (by_profile - self.deaths))
+        value = by_profile.sum() - log_risk @ self.deaths - log_hazard @ self.point_deaths
+        gradient = np.concatenate(
+            [slopes @ (by_point - self.point_deaths), design @ (by_profile - self.deaths)]
+        )
         cross = (design * risk) @ (self.weights @ (slopes * hazard).T)
         information, size = np.empty((gradient.size, gradient.size)), len(base)
         information[:size, :size] = (slopes * by_point) @ slopes.T
@@ -78,7 +81,7 @@ class RiskSet:
         size = len(base)
         lower = np.array([0.0 if name in BENDS else -np.inf for name in base] + [-np.inf] * start.size)
         return minimise(
-            lambda at: self.evaluate(design, dict(zip(base, at[:size], strict=True)), at[size:]),
+            lambda at: self.evaluate(design, dict(zip(base, at[:size].tolist(), strict=True)), at[size:]),
             np.append(list(base.values()), start),
             lower,
             np.full(lower.size, np.inf),

@@ -7,6 +7,7 @@ from scipy import optimize, stats
 from scipy.integrate import quad_vec
 
 from core.compare import experience_study, risk_factors, standard_table
+from core.compare.factors.likelihood import log_base
 from core.data import Counts, Lifespans, load
 from core.errors import InputError
 
@@ -77,6 +78,14 @@ def test_the_likelihood_is_that_of_each_life_integrated_on_its_own(law):
     lived = quad_vec(lambda share: hazard(table.entry_age + share * years) @ years, 0, 1)[0]
     assert fit.log_likelihood == pytest.approx(np.log(hazard(table.exit_age)) @ table.event - lived, abs=5e-3)
     assert lived == pytest.approx(table.event.sum(), rel=1e-5)
+
+
+def test_the_slopes_of_the_base_are_its_finite_differences():
+    terms = {"slope": 0.11, "trend": -0.02, "makeham": 0.4, "beard": 0.03}
+    ages, times = np.linspace(40, 115, 16), np.linspace(-5, 5, 16)
+    for name, slopes in zip(terms, log_base(terms, ages, times)[1], strict=True):
+        up, down = (log_base(terms | {name: terms[name] + by}, ages, times)[0] for by in (1e-7, -1e-7))
+        assert slopes == pytest.approx((up - down) / 2e-7, abs=1e-6)
 
 
 def test_makeham_beard_is_recovered_from_exact_counts():
