@@ -30,7 +30,7 @@ _SHORTLIST = 35
 
 
 @dataclass(frozen=True)
-class Candidate:
+class RankedTable:
     table: Listing
     #: Actual over expected: the multiple of the table that fits best.
     ratio: float
@@ -47,8 +47,8 @@ class Candidate:
 class Ranking(Result):
     """The tables of the library that fit an experience best, from `rank_tables`."""
 
-    as_it_stands: tuple[Candidate, ...]
-    after_scaling: tuple[Candidate, ...]
+    as_it_stands: tuple[RankedTable, ...]
+    after_scaling: tuple[RankedTable, ...]
     #: How many tables took part.
     searched: int
     notes: tuple[str, ...] = ()
@@ -135,7 +135,7 @@ def rank_tables(
     )
 
 
-def candidate(experience: Experience, table: Listing, align: bool = True) -> Candidate | None:
+def candidate(experience: Experience, table: Listing, align: bool = True) -> RankedTable | None:
     pair = tables_by_sex(table.id) if _has_both_sexes(experience) else None
     standard = {sex: standard_table(key) for sex, key in pair.items()} if pair else standard_table(table.id)
     try:
@@ -151,7 +151,7 @@ def candidate(experience: Experience, table: Listing, align: bool = True) -> Can
         return None
     ratio, misfit, scaled = map(float, _misfits(deaths, expected, expected > 0))
     covered = deaths.sum() / (deaths.sum() + study.uncovered_deaths)
-    return Candidate(table, ratio, misfit, scaled, covered, listings()[pair["male"]] if pair else None)
+    return RankedTable(table, ratio, misfit, scaled, covered, listings()[pair["male"]] if pair else None)
 
 
 def _has_both_sexes(experience: Experience) -> bool:

@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 
 from core.arrays import Array, floats
 from core.data.counts import Counts
-from core.data.tidy import Grid, Span
+from core.data.tidy import LexisGrid, Span
 from core.errors import InputError
 
 
@@ -42,7 +42,7 @@ def share_of_rows(counts: Counts, rows: Array, age: Array, width: Array, cohorts
     return share_born(age, width, table["year"].to_numpy(float)[rows], length, *cohorts)
 
 
-def along_cohorts(period: Grid, name: str, born: Array) -> Array:
+def along_cohorts(period: LexisGrid, name: str, born: Array) -> Array:
     """By closed age group and year of birth, each cohort's part of a measure in consecutive single years.
 
     It is NaN where the cohort spends any of the age group outside those years.

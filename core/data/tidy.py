@@ -146,7 +146,7 @@ def _levels(data: Tidy, column: str) -> tuple[str, ...]:
 
 
 @dataclass(frozen=True)
-class Grid:
+class LexisGrid:
     """Cells as matrices of age by time, with NaN where the data has none."""
 
     ages: Array
@@ -201,7 +201,7 @@ class Cells(Tidy):
                 )
         return self if keep.all() else replace(self, table=self.table[keep])
 
-    def grid(self, *columns: str) -> Grid:
+    def grid(self, *columns: str) -> LexisGrid:
         """These columns as matrices of age by year (or cohort), for one population."""
         if self.time is None:
             raise InputError(
@@ -220,4 +220,4 @@ class Cells(Tidy):
         for name in columns:
             values[name] = np.full((self.ages.size, self.times.size), np.nan)
             values[name][row[fits], column[fits]] = self.table[name].to_numpy(float)[fits]
-        return Grid(self.ages, widths, self.times, values)
+        return LexisGrid(self.ages, widths, self.times, values)

@@ -7,7 +7,7 @@ import numpy as np
 
 from core.arrays import Array
 from core.errors import FitError, InputError
-from core.forecast.cells import Cells
+from core.forecast.cells import FittedCells
 from core.forecast.families import to_rates
 from core.forecast.terms import Terms
 from core.wording import runs
@@ -19,7 +19,7 @@ ADJUSTMENTS = {
 }
 
 
-def adjusted(terms: Terms, cells: Cells, adjust: str) -> Terms:
+def adjusted(terms: Terms, cells: FittedCells, adjust: str) -> Terms:
     """`terms` with k matched to each year's `deaths`, or to life expectancy at the first age (`e0`)."""
     if adjust == "none":
         return terms

@@ -18,7 +18,7 @@ _FEWEST_COHORTS = 8
 
 
 @dataclass(frozen=True, eq=False)
-class Cells:
+class FittedCells:
     #: Without the excluded years.
     surface: Surface
     #: True where a cell has weight.
@@ -31,7 +31,7 @@ class Cells:
     pattern_years: int | None = None
 
 
-def choose_cells(surface: Surface, model: Model, exclude: Collection[int], clip_cohorts: int) -> Cells:
+def choose_cells(surface: Surface, model: Model, exclude: Collection[int], clip_cohorts: int) -> FittedCells:
     """The cells of `surface` that `model` can use."""
     notes = list(surface.notes)
     surface = _ages_with_deaths(_years_with_deaths(surface, exclude, notes), notes)
@@ -64,7 +64,7 @@ def choose_cells(surface: Surface, model: Model, exclude: Collection[int], clip_
             )
             used &= ~empty
     _check_support(surface, model, used)
-    return Cells(surface, used, cohorts, cohort_of, tuple(notes))
+    return FittedCells(surface, used, cohorts, cohort_of, tuple(notes))
 
 
 def _years_with_deaths(surface: Surface, exclude: Collection[int], notes: list[str]) -> Surface:

@@ -21,7 +21,7 @@ from core.data import Data, Span
 from core.errors import InputError
 from core.forecast.blend.past import populations
 from core.forecast.history import shock_years
-from core.forecast.improvement import Smoothed, counts_of, smooth
+from core.forecast.improvement import Smoothed, filled_counts, smooth
 from core.forecast.notes import shock_note
 from core.forecast.outlook import Direct, Scenarios
 from core.forecast.projection import check_horizon, paired_shocks
@@ -175,7 +175,7 @@ def converging(ages: Array, current: Array, rate: float = _TAPER_RATES[0]) -> Ar
 def _swings(past: Smoothed) -> Walk:
     """A walk without drift, with the steps of each year's deaths over those that the smooth rates expect."""
     seen = past.surface
-    deaths, exposure = counts_of(seen)
+    deaths, exposure = filled_counts(seen)
     actual, expected = deaths.sum(axis=0), (exposure * past.rates[:, seen.years - past.years[0]]).sum(axis=0)
     noise = None if seen.deaths is None else 1 / expected[:, None, None]
     steps = Walk.through(seen.centres, np.log(actual / expected)[:, None], noise=noise)

@@ -13,7 +13,7 @@ from core.data import Data, Span
 from core.errors import FitError, InputError
 from core.estimation import regress
 from core.forecast.adjust import ADJUSTMENTS, adjusted
-from core.forecast.cells import FEWEST_YEARS, Cells, choose_cells
+from core.forecast.cells import FEWEST_YEARS, FittedCells, choose_cells
 from core.forecast.curvature import Curvature, Design
 from core.forecast.families import Family, counted, logged, to_rates
 from core.forecast.models import MODELS, Model, lee_carter
@@ -43,7 +43,7 @@ class Fit(Result):
     """A model that has converged. `terms` has a row per age and year of `surface`."""
 
     model: Model
-    cells: Cells
+    cells: FittedCells
     terms: Terms
     adjust: str
     #: The end of the base period, even if that year is excluded.
@@ -201,7 +201,7 @@ def fit(
     return replace(steady, notes=(*steady.notes, Caution(text)))
 
 
-def _refitted(terms: Terms, cells: Cells, method: str) -> tuple[Terms, str, tuple[Caution, ...]]:
+def _refitted(terms: Terms, cells: FittedCells, method: str) -> tuple[Terms, str, tuple[Caution, ...]]:
     """Lee-Carter's second stage; or the first alone, where b's mixed signs leave k no hold on totals."""
     with suppress(FitError):
         refitted = adjusted(terms, cells, method)
@@ -250,7 +250,9 @@ def _of_the_young(model: Model, youngest: float) -> Iterator[Caution]:
         yield Caution(text, "Fit the pension ages", ages=None)
 
 
-def estimate(model: Model, cells: Cells, adjust: str, search: Search | None = None) -> tuple[Terms, int]:
+def estimate(
+    model: Model, cells: FittedCells, adjust: str, search: Search | None = None
+) -> tuple[Terms, int]:
     """The terms that fit these cells best, and the iterations it took."""
     if cells.pattern_years:
         return _extended(model, cells, adjust)
@@ -267,7 +269,7 @@ def estimate(model: Model, cells: Cells, adjust: str, search: Search | None = No
     return adjusted(terms, cells, adjust), iterations
 
 
-def _with_pattern(cells: Cells, until: int, adjust: str) -> Cells:
+def _with_pattern(cells: FittedCells, until: int, adjust: str) -> FittedCells:
     count = int(np.searchsorted(cells.surface.years, until, "right"))
     if adjust == "none" or count < FEWEST_YEARS or not (cells.used[:, :count].sum(axis=1) > 1).all():
         raise InputError(
@@ -278,7 +280,7 @@ def _with_pattern(cells: Cells, until: int, adjust: str) -> Cells:
     return replace(cells, pattern_years=count, notes=(*cells.notes, note))
 
 
-def _extended(model: Model, cells: Cells, adjust: str) -> tuple[Terms, int]:
+def _extended(model: Model, cells: FittedCells, adjust: str) -> tuple[Terms, int]:
     early = slice(cells.pattern_years)
     surface, used = cells.surface.take(columns=early), cells.used[:, early]
     terms, iterations = estimate(
@@ -302,7 +304,7 @@ def search_near(fitted: Fit) -> Search:
     return lambda other: maximise(other, design, start, curvature)
 
 
-def _search(model: Model, cells: Cells, family: Family) -> tuple[Terms, int]:
+def _search(model: Model, cells: FittedCells, family: Family) -> tuple[Terms, int]:
     design = _design(model, cells)
     slopes, found = model.cohort.start_slopes if model.cohort else (0.0,), []
     if len(slopes) == 1:
@@ -315,7 +317,7 @@ def _search(model: Model, cells: Cells, family: Family) -> tuple[Terms, int]:
     return min(found, key=lambda result: family.evaluate(result[0].predictor(cells.cohort_of))[0])
 
 
-def _design(model: Model, cells: Cells) -> Design:
+def _design(model: Model, cells: FittedCells) -> Design:
     design = Design(model.has_level, model.estimates_b)
     if not model.cohort:
         return design
@@ -323,7 +325,7 @@ def _design(model: Model, cells: Cells) -> Design:
     return replace(design, cohort_of=cells.cohort_of, cohort_constraints=np.linalg.qr(powers)[0].T)
 
 
-def _start(model: Model, cells: Cells, family: Family, cohort_slope: float) -> Terms:
+def _start(model: Model, cells: FittedCells, family: Family, cohort_slope: float) -> Terms:
     """Weighted least squares on rough log rates, given a straight cohort effect."""
     rough, weight = family.working()
     gamma = np.zeros(cells.cohorts.size)

@@ -102,7 +102,7 @@ def smooth(
         )
     every = np.arange(surface.years[0], surface.years[-1] + 1)
     deaths, exposure = np.zeros((2, surface.ages.size, every.size))
-    deaths[:, surface.years - every[0]], exposure[:, surface.years - every[0]] = counts_of(surface)
+    deaths[:, surface.years - every[0]], exposure[:, surface.years - every[0]] = filled_counts(surface)
     if smoothness is None:
         smoothness = max(_PER_DEATH * float(deaths[exposure > 0].mean()), _LEAST_SMOOTHNESS)
     if not 0 < smoothness < np.inf:
@@ -117,7 +117,7 @@ def smooth(
     return Smoothed(surface, every, rates, smoothness, deviance, (*surface.notes, *notes), weights, root)
 
 
-def counts_of(surface: Surface) -> tuple[Array, Array]:
+def filled_counts(surface: Surface) -> tuple[Array, Array]:
     """Deaths and exposure, 0 where missing. Rates alone are given nominal ones."""
     if surface.deaths is not None and surface.exposure is not None:
         return np.nan_to_num(surface.deaths), np.nan_to_num(surface.exposure)

@@ -13,7 +13,7 @@ from core.arrays import Array
 from core.data import Counts, Lifespans, Rates
 from core.data.defaults import RecentYears, recent_years
 from core.data.lexis import along_cohorts
-from core.data.tidy import Grid, Span
+from core.data.tidy import LexisGrid, Span
 from core.errors import InputError
 from core.laws.faults import faulty_from
 from core.wording import span
@@ -32,7 +32,7 @@ class CohortTable:
     deaths: Array | None
     exposure: Array | None
     #: The period data that it was made from, open age group included; None for a cohort file.
-    period: Grid | None
+    period: LexisGrid | None
     notes: tuple[str, ...] = ()
     #: The calendar years in each of the data's periods; 0 for a cohort file.
     period_length: int = 0
@@ -139,7 +139,7 @@ def _cells(data: Counts | Rates | Lifespans) -> Counts | Rates:
     return data.summed_over(*spare) if any(name in data.table for name in spare) else data
 
 
-def _single_years(grid: Grid, measures: list[str], counted: bool) -> Grid:
+def _single_years(grid: LexisGrid, measures: list[str], counted: bool) -> LexisGrid:
     """A column for every calendar year from the first to the last."""
     lengths = np.ones(grid.times.size, int)
     if "year_width" in grid.values:
@@ -148,14 +148,14 @@ def _single_years(grid: Grid, measures: list[str], counted: bool) -> Grid:
     source = np.searchsorted(grid.times, years, side="right") - 1
     share = np.where(years < (grid.times + lengths)[source], 1 / lengths[source] if counted else 1, np.nan)
     values = {name: grid.values[name][:, source] * share for name in measures}
-    return Grid(grid.ages, grid.widths, years, values)
+    return LexisGrid(grid.ages, grid.widths, years, values)
 
 
-def _with_hazard(grid: Grid, initial: bool) -> Grid:
+def _with_hazard(grid: LexisGrid, initial: bool) -> LexisGrid:
     """The hazard, and for counts the deaths and person-years."""
     values = grid.values
     if "mx" in values:
-        return Grid(grid.ages, grid.widths, grid.times, {"hazard": values["mx"]})
+        return LexisGrid(grid.ages, grid.widths, grid.times, {"hazard": values["mx"]})
     rate = values["qx"] if "qx" in values else _ratio(values["deaths"], values["exposure"])
     widths = np.where(np.isfinite(grid.widths), grid.widths, np.nan)[:, None]
     if initial or "qx" in values:
@@ -166,7 +166,7 @@ def _with_hazard(grid: Grid, initial: bool) -> Grid:
         if initial:
             exposure = np.where(deaths > 0, _ratio(deaths, rate), exposure * widths)
         result |= {"deaths": deaths, "exposure": exposure}
-    return Grid(grid.ages, grid.widths, grid.times, result)
+    return LexisGrid(grid.ages, grid.widths, grid.times, result)
 
 
 def _ratio(top: Array, bottom: Array) -> Array:

@@ -14,7 +14,7 @@ from core.result import Result
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Improvement(Result):
+class CohortImprovement(Result):
     """Yearly falls in the log hazard from one year of birth to the next: 0.01 is about 1% a year."""
 
     #: At each fitted age, from the first to the last cohort that has it.
@@ -40,7 +40,7 @@ class Improvement(Result):
         )
 
 
-def improvement(fit: FrailtyFit | Cohorts) -> Improvement:
+def improvement(fit: FrailtyFit | Cohorts) -> CohortImprovement:
     """How fast the observed rates fell across cohorts, and how fast the individual hazard of a `fit` did.
 
     >>> from core.data import load
@@ -67,7 +67,7 @@ def improvement(fit: FrailtyFit | Cohorts) -> Improvement:
     by_cohort = -(np.diff(logs) * both).sum(axis=1)[:, shared] / both.sum(axis=0)[shared] / gaps
     observed, individual = (by_cohort @ gaps / gaps.sum()).tolist()
     ages, later = sample.middle_ages[rows], born[1:][shared]
-    return Improvement(
+    return CohortImprovement(
         ages, by_age[0], by_age[1], later, by_cohort[0], by_cohort[1], observed, individual, fit.notes
     )
 

@@ -23,7 +23,7 @@ MODELS = ("I", "II", "III", "IV")
 
 
 @dataclass(frozen=True, eq=False)
-class Design:
+class DesignMatrix:
     """A design matrix kept by its few entries in each row: term by cell."""
 
     names: tuple[str, ...]
@@ -47,7 +47,9 @@ class Design:
         return places.ravel(), self.values[:, None] * self.values
 
 
-def design_of(model: str, ages: Array, born: Array, row: Array, column: Array, selection: Array) -> Design:
+def design_of(
+    model: str, ages: Array, born: Array, row: Array, column: Array, selection: Array
+) -> DesignMatrix:
     """For the cells at `ages[row]` and `born[column]`. The last coefficient is 1/k, on −`selection`."""
     if model not in MODELS:
         raise InputError(f"There is no frailty model “{model}”. Choose from: {', '.join(MODELS)}.")
@@ -67,7 +69,7 @@ def design_of(model: str, ages: Array, born: Array, row: Array, column: Array, s
     for labels, places, _ in terms:
         columns.append(len(names) + places)
         names += labels
-    return Design(tuple(names), np.array(columns), np.array([values for *_, values in terms], float))
+    return DesignMatrix(tuple(names), np.array(columns), np.array([values for *_, values in terms], float))
 
 
 def constrained(model: str, born: Array) -> list[str]:

@@ -14,7 +14,7 @@ from core.frailty.cohorts import CohortTable, follow_cohorts
 from core.frailty.defaults import default_sampling
 from core.frailty.design import constrained
 from core.frailty.exact_fit import fit_exact
-from core.frailty.likelihood import GREATEST_K, LEAST_K, Likelihood, likelihood_of
+from core.frailty.likelihood import GREATEST_K, LEAST_K, ApproximateLikelihood, likelihood_of
 from core.frailty.result import Evidence, FrailtyFit
 from core.frailty.sample import GREATEST_LOG, CohortSample, sample_cohorts
 from core.wording import span
@@ -143,7 +143,7 @@ def _cautions(fit: FrailtyFit) -> Iterator[str]:
         )
 
 
-def require_identified(problem: Likelihood, model: str) -> None:
+def require_identified(problem: ApproximateLikelihood, model: str) -> None:
     if not problem.free[-1]:
         raise FitError(
             f"k is not identified: with so few cohorts and ages, Model {model} fits as well whatever k is. "
@@ -152,7 +152,7 @@ def require_identified(problem: Likelihood, model: str) -> None:
 
 
 def _constraints(
-    problem: Likelihood, sample: CohortSample, model: str, k: float | None
+    problem: ApproximateLikelihood, sample: CohortSample, model: str, k: float | None
 ) -> tuple[Array, tuple[str, ...]]:
     """The values of the held coefficients, and each constraint in words."""
     names, born = problem.design.names, sample.born[problem.cells.any(axis=0)]
@@ -171,7 +171,7 @@ def _constraints(
     )
 
 
-def _evidence(problem: Likelihood) -> Evidence:
+def _evidence(problem: ApproximateLikelihood) -> Evidence:
     """The gamma likelihood also reads k from the scatter, so it gives a finite k even without frailty."""
     poisson = replace(problem, kind="poisson")
     best = poisson.maximum()

@@ -17,7 +17,7 @@ from scipy.optimize import brentq
 from core.arrays import Array
 from core.errors import FitError, InputError
 from core.estimation import CUT_OFF, Minimum, Profile, minimise, poisson_deviances, trace_profile
-from core.frailty.design import Design, constrained, design_of, redundant
+from core.frailty.design import DesignMatrix, constrained, design_of, redundant
 from core.frailty.sample import CohortSample
 
 LIKELIHOODS = ("gamma", "poisson", "exact")
@@ -28,11 +28,14 @@ LEAST_DEATHS = 30
 
 
 @dataclass(frozen=True, eq=False)
-class Likelihood:
-    """A model with its cells. Coefficients are full vectors, held ones included, that end with 1/k."""
+class ApproximateLikelihood:
+    """A model with its cells, by the gamma or the Poisson likelihood; `exact.py` has the exact one.
+
+    Coefficients are full vectors, held ones included, that end with 1/k.
+    """
 
     kind: str
-    design: Design
+    design: DesignMatrix
     #: The cells, as a mask of the sample's matrices.
     cells: Array
     deaths: Array
@@ -120,7 +123,7 @@ class Likelihood:
         return result
 
 
-def likelihood_of(sample: CohortSample, model: str, kind: str) -> Likelihood:
+def likelihood_of(sample: CohortSample, model: str, kind: str) -> ApproximateLikelihood:
     if kind not in LIKELIHOODS:
         raise InputError(f"There is no likelihood “{kind}”. Choose from: {', '.join(LIKELIHOODS)}.")
     dying = (sample.deaths > 0) & sample.fitted[:, None]
@@ -140,7 +143,7 @@ def likelihood_of(sample: CohortSample, model: str, kind: str) -> Likelihood:
     free = ~np.isin(design.names, constrained(model, born))
     free[free] = ~redundant(design.weighted_square(np.ones(row.size))[np.ix_(free, free)])
     free[-1] &= row.size > free.sum()
-    return Likelihood(kind, design, cells, sample.deaths[cells], sample.exposure[cells], free)
+    return ApproximateLikelihood(kind, design, cells, sample.deaths[cells], sample.exposure[cells], free)
 
 
 def trace_variance(

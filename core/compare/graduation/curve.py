@@ -18,19 +18,19 @@ FITS = {
 
 
 @dataclass(frozen=True)
-class Parameter:
+class Estimate:
     value: float
     #: None where it rests on a limit, or is chosen rather than estimated.
     standard_error: float | None = None
 
 
 @dataclass(frozen=True, eq=False)
-class Curve:
+class GraduatedCurve:
     rates: Array
     variance: Array
     parameter_count: float
     formula: str
-    parameters: Mapping[str, Parameter] = field(default_factory=dict)
+    parameters: Mapping[str, Estimate] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
 
 

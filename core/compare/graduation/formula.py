@@ -5,7 +5,7 @@ from dataclasses import fields, replace
 import numpy as np
 
 from core.arrays import Array
-from core.compare.graduation.curve import Curve, Parameter, square_weights, variance_along
+from core.compare.graduation.curve import Estimate, GraduatedCurve, square_weights, variance_along
 from core.errors import InputError
 from core.estimation import covariance, minimise
 from core.laws import LAWS, Gompertz, Observed, fit_law
@@ -15,7 +15,7 @@ _CLASSICAL = {"gompertz": "μ(x) = B·exp(theta·x)", "makeham": "μ(x) = A + B�
 _SYMBOLS = {"a": "B", "b": "theta", "c": "A"}
 
 
-def by_formula(seen: Observed, method: str, fit: str) -> Curve:
+def by_formula(seen: Observed, method: str, fit: str) -> GraduatedCurve:
     """Each age's rate is the law's over that whole age group, not its value at one point."""
     kind = LAWS[method]
     from_first_age = method not in (*_CLASSICAL, "generalized-perks")
@@ -44,13 +44,13 @@ def by_formula(seen: Observed, method: str, fit: str) -> Curve:
     symbols = _SYMBOLS if method in _CLASSICAL else {}
     estimated = dict(zip(names, errors.tolist(), strict=True))
     parameters = {
-        symbols.get(name, name): Parameter(value, estimated.get(name) or None)
+        symbols.get(name, name): Estimate(value, estimated.get(name) or None)
         for name, value in law.parameters.items()
     }
     for name, symbol in symbols.items():
         notes = tuple(note.replace(f", {name} rests", f", {symbol} rests") for note in notes)
     formula = _CLASSICAL.get(method, law.formula)
-    return Curve(rates[0], variance, len(names), formula, parameters, notes)
+    return GraduatedCurve(rates[0], variance, len(names), formula, parameters, notes)
 
 
 def _whole_years(seen: Observed, start: Gompertz) -> tuple[Gompertz, Array]:

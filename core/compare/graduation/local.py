@@ -3,13 +3,13 @@
 import numpy as np
 
 from core.arrays import Array
-from core.compare.graduation.curve import Curve, Parameter
+from core.compare.graduation.curve import Estimate, GraduatedCurve
 from core.errors import FitError, InputError
 from core.laws import Observed
 from core.wording import ages_named
 
 
-def by_averaging(seen: Observed, method: str, fit: str, width: int) -> Curve:
+def by_averaging(seen: Observed, method: str, fit: str, width: int) -> GraduatedCurve:
     """One rate for each band of `width` years, or for a window of that width centred on each age.
 
     Ordinary least squares takes the plain mean of the crude rates. The other fits agree on deaths over
@@ -34,7 +34,7 @@ def by_averaging(seen: Observed, method: str, fit: str, width: int) -> Curve:
     formula = f"{'The mean crude rate' if fit == 'ols' else 'Deaths over exposure'} in {over}"
     count = round(float(smoother.trace()), 9)
     variance = smoother**2 @ seen.variance(rates)
-    return Curve(rates, variance, count, formula, {"width": Parameter(width)}, tuple(notes))
+    return GraduatedCurve(rates, variance, count, formula, {"width": Estimate(width)}, tuple(notes))
 
 
 def _bands(seen: Observed, width: int, survivors: Array) -> tuple[Array, Array]:

@@ -10,7 +10,7 @@ import pandas as pd
 
 from core.arrays import Array
 from core.compare.graduation.band import WIDEST_BAND, band_of
-from core.compare.graduation.curve import FITS, Curve, Parameter, hazard_of, log_slope, rates_of
+from core.compare.graduation.curve import FITS, Estimate, GraduatedCurve, hazard_of, log_slope, rates_of
 from core.compare.graduation.formula import by_formula
 from core.compare.graduation.local import by_averaging
 from core.compare.graduation.reference import by_reference
@@ -41,7 +41,7 @@ class Graduation(Result):
 
     method: str
     formula: str
-    parameters: Mapping[str, Parameter]
+    parameters: Mapping[str, Estimate]
     #: The parameters fitted, or the effective number of them for a smoother.
     parameter_count: float
     rates: Array
@@ -138,7 +138,7 @@ def study_and_rates(data: Study | Counts | Lifespans, graduation: Graduation | N
     return study, graduation.rates
 
 
-def _finished(study: Study, method: str, curve: Curve) -> Graduation:
+def _finished(study: Study, method: str, curve: GraduatedCurve) -> Graduation:
     seen, rates, notes = study.observed, curve.rates, curve.notes
     if (wrong := ~((rates > _LOWEST_RATE) & (rates < _HIGHEST_RATE) & np.isfinite(curve.variance))).any():
         raise FitError(

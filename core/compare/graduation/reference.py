@@ -8,8 +8,8 @@ from scipy.optimize import minimize_scalar
 
 from core.arrays import Array
 from core.compare.graduation.curve import (
-    Curve,
-    Parameter,
+    Estimate,
+    GraduatedCurve,
     hazard_of,
     rates_of,
     square_weights,
@@ -41,7 +41,7 @@ class _Relation:
     names: tuple[str, ...]
 
 
-def by_reference(study: Study, method: str, fit: str, on: str | None) -> Curve:
+def by_reference(study: Study, method: str, fit: str, on: str | None) -> GraduatedCurve:
     """`on` is `mu` or `q`: the rate that the relation holds for. By default it is the model's own."""
     seen, standard = study.observed, study.standard_rates
     on = on or ("q" if seen.initial else "mu")
@@ -82,7 +82,7 @@ def by_reference(study: Study, method: str, fit: str, on: str | None) -> Curve:
     limited = bool(((at <= search.lower) | (at >= search.upper)).any())
     errors = np.sqrt(variance_along(search.natural.T, spread))
     parameters = {
-        name: Parameter(float(value), None if limited else float(error))
+        name: Estimate(float(value), None if limited else float(error))
         for name, value, error in zip(search.names, search.natural @ at, errors, strict=True)
     }
     notes = (
@@ -98,7 +98,7 @@ def by_reference(study: Study, method: str, fit: str, on: str | None) -> Curve:
     rate = "μ" if on == "mu" else "q"
     relation = {"multiple": "b·{0}ˢ(x)", "linear": "a + b·{0}ˢ(x)", "shift": "{0}ˢ(x + k)"}[method]
     formula = f"{rate}(x) = {relation.format(rate)}"
-    return Curve(rates, variance_along(slopes, spread), at.size, formula, parameters, tuple(notes))
+    return GraduatedCurve(rates, variance_along(slopes, spread), at.size, formula, parameters, tuple(notes))
 
 
 def _curvature(seen: Observed, rates: Array) -> Array:

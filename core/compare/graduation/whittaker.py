@@ -11,7 +11,7 @@ import numpy as np
 from scipy.linalg.lapack import dpbtrs
 
 from core.arrays import Array
-from core.compare.graduation.curve import Curve, Parameter, log_slope, rates_of
+from core.compare.graduation.curve import Estimate, GraduatedCurve, log_slope, rates_of
 from core.errors import FitError, InputError
 from core.estimation import Smooth, bands_of, minimise_smooth
 from core.laws import Observed
@@ -22,7 +22,7 @@ SMOOTHNESS = (0.01, 1e9)
 _HOPELESS = 20
 
 
-def whittaker(seen: Observed, smoothness: float | None, order: int) -> Curve:
+def whittaker(seen: Observed, smoothness: float | None, order: int) -> GraduatedCurve:
     if order not in (1, 2, 3):
         raise InputError("The order of differences must be 1, 2 or 3.")
     if smoothness is not None and not SMOOTHNESS[0] <= smoothness <= SMOOTHNESS[1]:
@@ -40,13 +40,13 @@ def whittaker(seen: Observed, smoothness: float | None, order: int) -> Curve:
     fit = problem.solve(smoothness, problem.start)
     spread = np.diag(dpbtrs(fit.factor, np.eye(seen.ages.size), lower=1)[0])
     force = np.exp(fit.at)
-    return Curve(
+    return GraduatedCurve(
         rates_of(seen, force),
         spread * log_slope(seen, force) ** 2,
         round(float(spread @ fit.weights), 4),
         f"Log likelihood less λ/2 × the sum of squared {('first', 'second', 'third')[order - 1]} "
         "differences of ln μ",
-        {"smoothness": Parameter(smoothness)},
+        {"smoothness": Estimate(smoothness)},
         ("Age 0 keeps its crude rate: infant mortality is no part of a smooth curve.",) if infant else (),
     )
 

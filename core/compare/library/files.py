@@ -17,7 +17,7 @@ from core.errors import InputError
 
 
 @dataclass(frozen=True, eq=False)
-class Part:
+class SoaTable:
     """One of a file's tables, a row per value. `second` is the duration or year, if there is such an axis."""
 
     description: str
@@ -30,14 +30,14 @@ class Part:
 
 
 @dataclass(frozen=True, eq=False)
-class File:
+class SoaFile:
     number: int
     kind: str
     name: str
     description: str
     reference: str
     nation: str
-    parts: tuple[Part, ...]
+    parts: tuple[SoaTable, ...]
 
 
 def folder() -> Path:
@@ -50,7 +50,7 @@ def numbers() -> list[int]:
     return sorted(int(path.stem[1:]) for path in folder().glob("t*.xml"))
 
 
-def read_file(number: int) -> File:
+def read_file(number: int) -> SoaFile:
     path = folder() / f"t{number:d}.xml"
     if not path.is_file():
         raise InputError(f"The Society of Actuaries' library has no table {number}. Search for it by name.")
@@ -61,14 +61,14 @@ def read_file(number: int) -> File:
     )
     kind, name, description, reference = about
     parts = tuple(map(_part, root.findall("Table")))
-    return File(number, kind, name, description, reference, _text(root, "Table/MetaData/Nation"), parts)
+    return SoaFile(number, kind, name, description, reference, _text(root, "Table/MetaData/Nation"), parts)
 
 
 def _text(element: Element, path: str) -> str:
     return re.sub(r"\s+", " ", element.findtext(path) or "").strip()
 
 
-def _part(table: Element) -> Part:
+def _part(table: Element) -> SoaTable:
     rows = [
         (int(axis.get("t", -1)), int(y.attrib["t"]), float(y.text))
         for axis in table.findall("Values/Axis")
@@ -77,7 +77,7 @@ def _part(table: Element) -> Part:
     ]
     outer, inner, values = np.array(rows).reshape(-1, 3).T
     nested = (outer >= 0).all()
-    return Part(
+    return SoaTable(
         _text(table, "MetaData/TableDescription"),
         tuple(_text(axis, "AxisName") for axis in table.findall("MetaData/AxisDef")),
         int(_text(table, "MetaData/AxisDef/Increment") or 1),

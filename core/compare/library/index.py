@@ -11,7 +11,7 @@ from functools import cache, lru_cache
 from pathlib import Path
 
 from core.compare.improvement import Improvement
-from core.compare.library.files import File, numbers, read_file
+from core.compare.library.files import SoaFile, numbers, read_file
 from core.compare.library.listing import Listing, listings_of
 from core.compare.library.tables import SCALE, improvement_of, standard_of
 from core.compare.standard import Standard
@@ -143,7 +143,7 @@ def table_listing(table_id: str) -> Listing | None:
     return listings().get(table_id)
 
 
-def file_of(table_id: str) -> tuple[File, int]:
+def file_of(table_id: str) -> tuple[SoaFile, int]:
     """The file that holds a table, and the table's place in it."""
     if not (match := _ID.fullmatch(str(table_id))):
         raise InputError("A table of the library is named by its number, as in soa-17.")

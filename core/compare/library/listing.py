@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from core.compare.library.files import File, read_file
+from core.compare.library.files import SoaFile, read_file
 from core.compare.library.tables import SCALE, age_basis, improvement_of, is_mortality, standard_of, variants
 from core.errors import InputError
 
@@ -57,7 +57,7 @@ class Listing:
         return file.description, file.reference
 
 
-def listings_of(file: File) -> Iterator[Listing]:
+def listings_of(file: SoaFile) -> Iterator[Listing]:
     """Nothing for a file of lapses, claims and the like."""
     if file.kind != SCALE and not is_mortality(file):
         return

@@ -6,7 +6,7 @@ import numpy as np
 
 from core.arrays import Array
 from core.compare.improvement import Improvement
-from core.compare.library.files import File, Part
+from core.compare.library.files import SoaFile, SoaTable
 from core.compare.standard import Standard, force_of_q
 from core.errors import InputError
 
@@ -23,11 +23,11 @@ _SERIES_92 = re.compile(r"92 Series .*?(?:Pensioners-|Lives, (?!Annuitants and))
 _BY_ATTAINED_AGE = re.compile(r"q\[x-t\]\+t|\(AM92\)")
 
 
-def is_mortality(file: File) -> bool:
+def is_mortality(file: SoaFile) -> bool:
     return bool(_MORTALITY.search(file.kind)) and not _MISFILED.search(file.name)
 
 
-def variants(file: File) -> list[str]:
+def variants(file: SoaFile) -> list[str]:
     """The names of the file's tables. Most hold one; RP-2014 has employees, annuitants and the disabled."""
     side_by_side = len(file.parts) > 1 and all(
         len(part.axes) == 1 and part.step == 1 and not re.search("Select|Ultimate", part.description)
@@ -36,14 +36,14 @@ def variants(file: File) -> list[str]:
     return [part.description for part in file.parts] if side_by_side else [_name(file)]
 
 
-def _name(file: File) -> str:
+def _name(file: SoaFile) -> str:
     """A name that tells the table from the others of its family."""
     if match := _SERIES_92.match(file.parts[0].description):
         return f"{match[2]}: {match[1]}" + ("" if "C=" in match[1] else ", 1991-94")
     return file.description if re.fullmatch(r"IRS .* Static Mortality Tables", file.name) else file.name
 
 
-def age_basis(file: File) -> str:
+def age_basis(file: SoaFile) -> str:
     if file.kind in _POPULATIONS:
         return "exact"
     for text in (f"{file.name} {file.description}", file.parts[0].description):
@@ -53,7 +53,7 @@ def age_basis(file: File) -> str:
     return "unstated"
 
 
-def standard_of(file: File, variant: int = 0) -> Standard:
+def standard_of(file: SoaFile, variant: int = 0) -> Standard:
     if not is_mortality(file):
         what = "something other than death rates" if _MORTALITY.search(file.kind) else f"“{file.kind}” rates"
         raise InputError(f"Table {file.number} ({file.name}) holds {what}. Choose a mortality table.")
@@ -87,7 +87,7 @@ def standard_of(file: File, variant: int = 0) -> Standard:
     )
 
 
-def improvement_of(file: File, base_year: int) -> Improvement:
+def improvement_of(file: SoaFile, base_year: int) -> Improvement:
     part = file.parts[0]
     if file.kind != SCALE:
         raise InputError(f"Table {file.number} ({file.name}) is no improvement scale. Choose one that is.")
@@ -103,7 +103,7 @@ def improvement_of(file: File, base_year: int) -> Improvement:
     return Improvement(file.name, base_year, rates, int(part.ages.min()), int(years.min()))
 
 
-def _probabilities(part: Part, notes: list[str]) -> Array:
+def _probabilities(part: SoaTable, notes: list[str]) -> Array:
     if part.values.max() <= 1:
         return part.values
     alive = part.values

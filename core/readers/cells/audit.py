@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from core.arrays import Array
-from core.readers.cells.plan import ROLES, Plan
+from core.readers.cells.plan import ROLES, ColumnPlan
 from core.readers.describe import listed
 from core.readers.language.labels import parse_age, parse_period, parse_sex
 from core.readers.language.numbers import digits_of
@@ -27,7 +27,7 @@ _FEW_ROWS, _MUCH = 10, 0.2
 _BUSY = 10
 
 
-def audit(table: Table, plan: Plan, cells: pd.DataFrame, faulty: list[Array], log: Log) -> None:
+def audit(table: Table, plan: ColumnPlan, cells: pd.DataFrame, faulty: list[Array], log: Log) -> None:
     """`cells` is the reading of `table` by `plan`, and `faulty` the lines that were set aside on the way."""
     for item, role in plan.roles.items():
         unused = role == "ignore" and item.present and not log.given(f"column:{item.name}")
@@ -48,7 +48,7 @@ def audit(table: Table, plan: Plan, cells: pd.DataFrame, faulty: list[Array], lo
         say(f"The ages have gaps: there are no figures for {listed(list(gaps))}.")
 
 
-def _looks_like(item: Field, plan: Plan, cells: pd.DataFrame) -> str | None:
+def _looks_like(item: Field, plan: ColumnPlan, cells: pd.DataFrame) -> str | None:
     """What an unused column seems to hold that the reading lacks."""
     heading, varies = plan.headings[item], len(set(item.present)) > 1
     named = {role for role, fit in heading.roles if fit == WHOLE}
@@ -74,7 +74,7 @@ def _looks_like(item: Field, plan: Plan, cells: pd.DataFrame) -> str | None:
     return None
 
 
-def _holds_more_deaths(item: Field, plan: Plan, cells: pd.DataFrame) -> bool:
+def _holds_more_deaths(item: Field, plan: ColumnPlan, cells: pd.DataFrame) -> bool:
     """Deaths by cause are a part of those read, and late reports are not. The file cannot say which."""
     heading = plan.headings[item]
     named = heading.measure[0] == "deaths" or is_unknown(item.name)
@@ -90,7 +90,7 @@ def _like_probabilities(item: Field, cells: pd.DataFrame) -> bool:
     return bool(numbers.between(0, 1).all() and 0.5 < numbers.median() / max(cells["qx"].median(), 1e-9) < 2)
 
 
-def _loss(table: Table, plan: Plan, cells: pd.DataFrame, rows: Array) -> str | None:
+def _loss(table: Table, plan: ColumnPlan, cells: pd.DataFrame, rows: Array) -> str | None:
     """What the faulty rows take with them, if it is more than a stray row or two."""
     held = np.any([item.cells.take(rows).filled for item in plan.values], axis=0)
     rows = rows[held][:1000]
@@ -116,7 +116,7 @@ def _loss(table: Table, plan: Plan, cells: pd.DataFrame, rows: Array) -> str | N
     return None
 
 
-def _has_figures(plan: Plan, row: int) -> bool:
+def _has_figures(plan: ColumnPlan, row: int) -> bool:
     return any(digits_of(item.cells[row]) for item in plan.values)
 
 

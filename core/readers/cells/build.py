@@ -12,7 +12,7 @@ from core.readers.cells.axes import read_ages, read_times, without_quarters
 from core.readers.cells.headings import MEASURES
 from core.readers.cells.melt import melt
 from core.readers.cells.nesting import without_nesting
-from core.readers.cells.plan import Plan, make_plan
+from core.readers.cells.plan import ColumnPlan, make_plan
 from core.readers.cells.population import to_exposure
 from core.readers.cells.publishers import restated
 from core.readers.cells.triangles import without_triangles
@@ -31,7 +31,7 @@ def read_cells(table: Table, log: Log) -> Part:
     return read_planned(table, make_plan(table, titles, log), titles, log)
 
 
-def read_planned(table: Table, plan: Plan, titles: Titles, log: Log) -> Part:
+def read_planned(table: Table, plan: ColumnPlan, titles: Titles, log: Log) -> Part:
     """The table's figures, given the role of each column."""
     earlier_faults = len(log.faulty_lines)
     cells, faulty, names = melt(table, plan, log)
@@ -116,7 +116,7 @@ def _stated_exposure(cells: pd.DataFrame) -> tuple[pd.DataFrame, str | None]:
     return cells, None
 
 
-def _exposure_type(cells: pd.DataFrame, stated: str | None, plan: Plan, log: Log) -> str:
+def _exposure_type(cells: pd.DataFrame, stated: str | None, plan: ColumnPlan, log: Log) -> str:
     if stated is None:
         return meaning.exposure_type(cells, plan, log)
     if log.given("exposure") not in (None, stated):
@@ -124,7 +124,7 @@ def _exposure_type(cells: pd.DataFrame, stated: str | None, plan: Plan, log: Log
     return log.ask("exposure", "Is the exposure central or initial?", meaning.EXPOSURE_TYPES, stated)
 
 
-def _single_cells(cells: pd.DataFrame, names: list[str], plan: Plan, log: Log) -> pd.DataFrame:
+def _single_cells(cells: pd.DataFrame, names: list[str], plan: ColumnPlan, log: Log) -> pd.DataFrame:
     """A row for each cell, with no deaths in two of them."""
     keys, measures = _keys(cells), _measures(cells)
     cells = _some(checks.one_row_a_cell(cells, keys, measures, log), log)
@@ -152,7 +152,7 @@ def _without_moments(cells: pd.DataFrame, log: Log) -> pd.DataFrame:
     return checks.one_row_a_cell(cells[~earlier].drop(columns="when"), keys, _measures(cells), log)
 
 
-def _age_basis(plan: Plan, titles: Titles, log: Log) -> str:
+def _age_basis(plan: ColumnPlan, titles: Titles, log: Log) -> str:
     words = [*titles.lines, *(item.name for role, item in plan.dimensions.items() if "age" in role)]
     if "age_basis" in plan.dimensions:
         words = [f"{text} birthday" for text in plan.dimensions["age_basis"].present[:1]]

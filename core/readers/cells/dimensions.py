@@ -82,7 +82,7 @@ def _by_name(item: Field, heading: Heading) -> tuple[str, int] | None:
         return None
     for role, fit in heading.roles:
         if role not in _ACCEPTS or (
-            fit == PART and item.numeric and heading.measure[0] and _is_measure(item, heading)
+            fit == PART and item.numeric and heading.measure[0] and _is_measure(item)
         ):
             continue
         if role == "week" and (fit == PART or item.share(_ACCEPTS[role]) < 0.9):
@@ -97,7 +97,7 @@ def _by_name(item: Field, heading: Heading) -> tuple[str, int] | None:
     return None
 
 
-def _is_measure(item: Field, heading: Heading) -> bool:
+def _is_measure(item: Field) -> bool:
     """`Deaths at age x` holds deaths, but `Age of the deceased` holds ages."""
     first = fold(item.heading).split()[:1]
     return not mentions(" ".join(first), vocabulary.ROLES["age"] | vocabulary.ROLES["year"])

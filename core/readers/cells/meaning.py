@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from core.readers.cells.measures import EXPECTANCY, EXPOSURES, NO_EXPECTANCIES, RATES
-from core.readers.cells.plan import Plan
+from core.readers.cells.plan import ColumnPlan
 from core.readers.language.labels import Age, parse_age
 from core.readers.language.numbers import DASHES
 from core.readers.language.words import IN_A_YEAR, UNITS, fold, per_of, unit_named
@@ -32,7 +32,7 @@ _MILLIONS = r"\b(millions|in million|millionen|millones|milioni)\b"
 _LOWEST, _HIGHEST = 0.0003, 1.3
 
 
-def hints(plan: Plan, titles: Titles, role: str) -> list[str]:
+def hints(plan: ColumnPlan, titles: Titles, role: str) -> list[str]:
     """The text that may describe a measure: its own headers, then columns that hold one text throughout."""
     own = [" ".join(item.path) for item, value in plan.values.items() if value.role in (role, "value")]
     own += [text[-1] for item in plan.values for text in item.present[:1] if text[-1] in "%‰"]
@@ -46,7 +46,7 @@ def _constants(titles: Titles) -> list[str]:
     ]
 
 
-def name_values(cells: pd.DataFrame, plan: Plan, titles: Titles, log: Log) -> pd.DataFrame:
+def name_values(cells: pd.DataFrame, plan: ColumnPlan, titles: Titles, log: Log) -> pd.DataFrame:
     """Gives the column `value` the name of its measure."""
     if "value" not in cells:
         if log.given("holds") in cells:  # the header says so too
@@ -95,7 +95,7 @@ def _like_life_expectancies(cells: pd.DataFrame) -> bool:
     return bool(-1.05 < np.polyfit(ages, left, 1)[0] < -0.2 and np.corrcoef(ages, left)[0, 1] < -0.95)
 
 
-def read_dashes(cells: pd.DataFrame, measures: list[str], plan: Plan, log: Log) -> None:
+def read_dashes(cells: pd.DataFrame, measures: list[str], plan: ColumnPlan, log: Log) -> None:
     """A dash, read so far as minus zero, is nil among counts and missing among rates."""
     dashed = any(DASHES.intersection(item.cells.texts[item.cells.used]) for item in plan.values)
     for name in measures:
@@ -110,7 +110,7 @@ def read_dashes(cells: pd.DataFrame, measures: list[str], plan: Plan, log: Log) 
         cells.loc[dashes, name] = np.nan if missing else 0.0
 
 
-def scale_counts(cells: pd.DataFrame, plan: Plan, titles: Titles, log: Log) -> None:
+def scale_counts(cells: pd.DataFrame, plan: ColumnPlan, titles: Titles, log: Log) -> None:
     counts = [name for name in cells if name in ("deaths", "population") or name.endswith("exposure")]
     headings = {fold(item.heading) for item in titles.table.fields}
     # The UN's World Population Prospects are in thousands, which only their documentation says.
@@ -133,7 +133,7 @@ def scale_counts(cells: pd.DataFrame, plan: Plan, titles: Titles, log: Log) -> N
             log.assume("scale", f"The figures for {name.replace('_', ' ')} are taken to be in thousands.")
 
 
-def exposure_in_years(cells: pd.DataFrame, plan: Plan, log: Log) -> None:
+def exposure_in_years(cells: pd.DataFrame, plan: ColumnPlan, log: Log) -> None:
     """Exposure whose heading says that it is in months, weeks or days."""
     for item in (*plan.values.values(), *plan.levels.values()):
         stated = unit_named(item.word) if item.role.endswith("exposure") else None
@@ -144,7 +144,7 @@ def exposure_in_years(cells: pd.DataFrame, plan: Plan, log: Log) -> None:
             return
 
 
-def read_rates(cells: pd.DataFrame, plan: Plan, titles: Titles, log: Log) -> pd.DataFrame:
+def read_rates(cells: pd.DataFrame, plan: ColumnPlan, titles: Titles, log: Log) -> pd.DataFrame:
     """With rates per person, named `mx` or `qx`."""
     per = {name: first(per_of, hints(plan, titles, name)) for name in RATES if name in cells}
     if "rate" in cells:
@@ -213,7 +213,7 @@ def from_survivors(cells: pd.DataFrame, series: list[str], log: Log) -> pd.DataF
     return cells.assign(qx=qx)[~(qx < 0)].drop(columns="lx").sort_index()
 
 
-def exposure_type(cells: pd.DataFrame, plan: Plan, log: Log) -> str:
+def exposure_type(cells: pd.DataFrame, plan: ColumnPlan, log: Log) -> str:
     """Central or initial, for a column that is only called exposure."""
     words = {
         fold(item.word) for item in (*plan.values.values(), *plan.levels.values()) if item.role == "exposure"

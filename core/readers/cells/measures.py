@@ -36,6 +36,8 @@ _RADICES = {"1", "100", "1000", "10000", "100000", "1000000", "10000000"}
 
 @dataclass(eq=False)
 class Candidate:
+    """A column, or the rows of one name, that may hold a measure. `fit` is how surely it has that `role`."""
+
     name: str
     heading: Heading
     #: The first cells, from the top.

@@ -15,7 +15,7 @@ from core.readers.cells.dimensions import carried_down
 from core.readers.cells.headings import MEASURES
 from core.readers.cells.measures import Candidate
 from core.readers.cells.months import as_series
-from core.readers.cells.plan import Plan
+from core.readers.cells.plan import ColumnPlan
 from core.readers.language import vocabulary
 from core.readers.language.labels import Period, age_from_date, parse_age, parse_period, parse_week
 from core.readers.language.words import WHOLE, fold, is_total, roles_of, unit_named
@@ -33,7 +33,7 @@ _NUMBERS = ("number", "count", "nr", "persons", "anzahl", "nombre")
 _SHARES = ("rate", "percent", "percentage", "rt", "pc", "prozent", "taux")
 
 
-def melt(table: Table, plan: Plan, log: Log) -> tuple[pd.DataFrame, pd.DataFrame, list[str]]:
+def melt(table: Table, plan: ColumnPlan, log: Log) -> tuple[pd.DataFrame, pd.DataFrame, list[str]]:
     """The cells, those of faulty rows, and the names of their groups. Ages and times are still text."""
     limits.check_size(log.file, len(table.lines) * len({item.place for item in plan.values.values()}))
     sieve, figures = Sieve(table.lines, log), Figures(table, log, plan.exact)
@@ -41,7 +41,7 @@ def melt(table: Table, plan: Plan, log: Log) -> tuple[pd.DataFrame, pd.DataFrame
     for role in _QUALIFIERS:
         if item := plan.dimensions.get(role):
             rows[role] = _qualifier(role, item, figures, sieve)
-    pieces = list(_pieces(table, plan, rows, figures, sieve, log))
+    pieces = list(_pieces(plan, rows, figures, sieve, log))
     sieve.check()
     cells = pd.concat(pieces, ignore_index=True) if len(pieces) > 1 else pieces[0]
     if "\0group" in cells:
@@ -53,7 +53,9 @@ def melt(table: Table, plan: Plan, log: Log) -> tuple[pd.DataFrame, pd.DataFrame
     return cells.astype(dict.fromkeys(cells.select_dtypes(["str", "object"]), "category")), faulty, names
 
 
-def _row_labels(table: Table, plan: Plan, sieve: Sieve, log: Log) -> tuple[dict[str, object], list[str]]:
+def _row_labels(
+    table: Table, plan: ColumnPlan, sieve: Sieve, log: Log
+) -> tuple[dict[str, object], list[str]]:
     remarked, totals = _total_rows(table, plan)
 
     def labels(item: Field) -> tuple[Array, list[str]]:
@@ -133,7 +135,7 @@ _KINDS = {"age": "an age", "issue_age": "an age", "year": "a year", "cohort": "a
 _KINDS["week"] = "a week"
 
 
-def _total_rows(table: Table, plan: Plan) -> tuple[Array, Array]:
+def _total_rows(table: Table, plan: ColumnPlan) -> tuple[Array, Array]:
     """Rows in which an empty label means a total: those that say Total in a remark, and in any cell."""
     remarked, anywhere = np.zeros((2, len(table.lines)), bool)
     placing = (*plan.dimensions.values(), *plan.groups)
@@ -170,7 +172,7 @@ def _qualifier(role: str, item: Field, figures: Figures, sieve: Sieve) -> Array:
 
 
 def _pieces(
-    table: Table, plan: Plan, rows: dict[str, object], figures: Figures, sieve: Sieve, log: Log
+    plan: ColumnPlan, rows: dict[str, object], figures: Figures, sieve: Sieve, log: Log
 ) -> Iterator[pd.DataFrame]:
     """A frame for each set of columns that share a sex, period, age and group."""
     row_measure = _row_measures(plan, sieve)
@@ -205,7 +207,7 @@ def _report(bad: list[tuple[Field, Array, Array]], matrix: bool, sieve: Sieve, l
                 log.set_aside(sieve.lines[rows], f"the cell under “{item.name}” {reason}", texts.__getitem__)
 
 
-def _row_measures(plan: Plan, sieve: Sieve) -> Array | None:
+def _row_measures(plan: ColumnPlan, sieve: Sieve) -> Array | None:
     if not (item := plan.dimensions.get("measure")):
         return None
     roles = [plan.levels[text].role if text in plan.levels else "" for text in item.cells.labels[1]]
@@ -218,7 +220,7 @@ def _row_measures(plan: Plan, sieve: Sieve) -> Array | None:
     return np.array(roles, object)[codes]
 
 
-def _column_labels(candidate: Candidate, plan: Plan, rows: dict[str, object]) -> dict[str, str]:
+def _column_labels(candidate: Candidate, plan: ColumnPlan, rows: dict[str, object]) -> dict[str, str]:
     """What the header says of a column. One that lacks a label which the others have is their total."""
     headings = [item.heading for item in plan.values.values()]
     heading, labels = candidate.heading, {}

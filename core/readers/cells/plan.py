@@ -40,7 +40,7 @@ ROLES = {
 
 
 @dataclass
-class Plan:
+class ColumnPlan:
     """All that is decided about a table's columns. `melt` needs nothing else to read it."""
 
     exact: bool
@@ -61,10 +61,10 @@ def is_exact(table: Table) -> bool:
     return {"age", "age_width"} <= set(names) and names[: len(known)] == known and known[-1] in MEASURES
 
 
-def make_plan(table: Table, titles: Titles, log: Log) -> Plan:
+def make_plan(table: Table, titles: Titles, log: Log) -> ColumnPlan:
     fields = [*table.fields, *section_fields(table)]
     headings = {item: with_column_labels(item, said, log) for item, said in read_headings(fields).items()}
-    plan = Plan(is_exact(table), headings=headings)
+    plan = ColumnPlan(is_exact(table), headings=headings)
     given = {item: role for item in fields if (role := log.given(f"column:{item.name}"))}
     roles = {item: _ask_role(item, role, log) for item, role in given.items()}
     if plan.exact:
@@ -124,7 +124,7 @@ def _ask_role(item: Field, default: str | None, log: Log) -> str:
 
 
 def _record(
-    plan: Plan, fields: list[Field], headings: dict[Field, Heading], roles: dict[Field, str], log: Log
+    plan: ColumnPlan, fields: list[Field], headings: dict[Field, Heading], roles: dict[Field, str], log: Log
 ) -> None:
     unused = []
     for item in fields:
@@ -178,7 +178,9 @@ def _need_age(fields: list[Field], headings: dict[Field, Heading], roles: dict[F
     roles[possible[name]] = "age"
 
 
-def _name_figures(plan: Plan, fields: list[Field], roles: dict[Field, str], titles: Titles, log: Log) -> None:
+def _name_figures(
+    plan: ColumnPlan, fields: list[Field], roles: dict[Field, str], titles: Titles, log: Log
+) -> None:
     texts = [item for item in fields if item not in plan.values and item not in roles]
     stated = next((item for item, role in roles.items() if role == "measure"), None)
     if column := stated or measure_column(plan.values, texts):
@@ -187,7 +189,7 @@ def _name_figures(plan: Plan, fields: list[Field], roles: dict[Field, str], titl
     mark_values(plan.values, bool(column), titles.measure, lambda item: _ask_role(item, None, log), log)
 
 
-def _settle(plan: Plan, log: Log) -> None:
+def _settle(plan: ColumnPlan, log: Log) -> None:
     options = measures.LABELS | {"ignore": ROLES["ignore"]}
     for label, level in plan.levels.items():
         if log.given(f"column:{label}"):

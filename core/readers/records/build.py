@@ -16,7 +16,7 @@ from core.readers.log import Log, lines_in_words
 from core.readers.records import roles
 from core.readers.records.calendar import read_dates
 from core.readers.records.repeats import counted_once
-from core.readers.records.window import Records, set_entries, set_exits, set_study_start
+from core.readers.records.window import RecordColumns, set_entries, set_exits, set_study_start
 from core.readers.tables import groups
 from core.readers.tables.figures import UNREADABLE, Figures
 from core.readers.tables.sieve import Sieve
@@ -35,10 +35,10 @@ _BANDS = 5
 
 
 def read_records(table: Table, log: Log) -> Lifespans:
-    return _Reader(table, log).lifespans()
+    return _RecordReader(table, log).lifespans()
 
 
-class _Reader(Records):
+class _RecordReader(RecordColumns):
     def __init__(self, table: Table, log: Log) -> None:
         self.exact = roles.is_exact(table)
         self.found = roles.assign(table, log)
@@ -52,7 +52,7 @@ class _Reader(Records):
         unread = ~self.sieve.keep
         event = set_exits(self)
         set_entries(self)
-        self._check(event)
+        self._check()
         set_study_start(self, event)
         self._check_oldest(event)
         labels = self._labels()
@@ -164,7 +164,7 @@ class _Reader(Records):
             if f"{moment}_date" in values:
                 values[f"{moment}_age"] = np.round(values[f"{moment}_date"] - birth, 10)
 
-    def _check(self, event: Array) -> None:
+    def _check(self) -> None:
         values, fault = self.values, self.sieve.fault
         entry, end = values["entry_age"], values["exit_age"]
         fault(np.isnan(entry), "no age or date of entry")

@@ -11,7 +11,7 @@ from core.readers.language.dates import parse_date
 from core.readers.language.words import fold
 from core.readers.log import Log, lines_in_words
 from core.readers.records.names import identifies
-from core.readers.records.window import Records
+from core.readers.records.window import RecordColumns
 from core.readers.tables.table import Field
 
 _OPTIONS = {
@@ -27,7 +27,9 @@ _MISTYPED = 0.1
 _SAME = 1e-3
 
 
-def counted_once(frame: pd.DataFrame, columns: dict[str, list[Field]], records: Records) -> pd.DataFrame:
+def counted_once(
+    frame: pd.DataFrame, columns: dict[str, list[Field]], records: RecordColumns
+) -> pd.DataFrame:
     """The kept rows of `frame`, which has one for each row of the table, with nobody counted twice.
 
     `columns` are the table's, by role. Rows of one person that follow one another, as with a row for each
@@ -90,7 +92,7 @@ def counted_once(frame: pd.DataFrame, columns: dict[str, list[Field]], records: 
     return pd.concat([frame[sieve.keep].drop(tangled.index), merged]).sort_index(kind="stable")
 
 
-def _like_identifiers(unused: list[Field], records: Records) -> list[Field]:
+def _like_identifiers(unused: list[Field], records: RecordColumns) -> list[Field]:
     """Whatever its name, the column in which a value that comes again nearly always has the same birth."""
     if "birth_date" not in records.values:
         return []
@@ -108,7 +110,7 @@ def _like_identifiers(unused: list[Field], records: Records) -> list[Field]:
     return sorted(repeats, key=repeats.__getitem__)[-1:]
 
 
-def _warn_of_copies(frame: pd.DataFrame, unused: list[Field], records: Records) -> None:
+def _warn_of_copies(frame: pd.DataFrame, unused: list[Field], records: RecordColumns) -> None:
     """Two people may share their dates, but seldom an amount as well."""
     if {"birth_date", "amount"} <= set(records.values):
         others = {f"unused {item.name}": item.cells.labels[0] for item in unused}

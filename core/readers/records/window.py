@@ -19,7 +19,7 @@ _MISSED_DEATHS = 20
 
 
 @dataclass
-class Records:
+class RecordColumns:
     """A table of records while it is read: its columns by role, and the numbers found so far."""
 
     table: Table
@@ -48,7 +48,7 @@ class Records:
         self.sieve.keep &= ~rows
 
 
-def set_exits(records: Records) -> Array:
+def set_exits(records: RecordColumns) -> Array:
     """Sets the age at exit, and returns the deaths."""
     values, log = records.values, records.log
     if "exit_age" not in values and "time" in values:
@@ -89,7 +89,7 @@ def set_exits(records: Records) -> Array:
     return _study_end(records, event)
 
 
-def _study_end(records: Records, event: Array) -> Array:
+def _study_end(records: RecordColumns, event: Array) -> Array:
     """Those still alive have no date of exit: they are observed until the study ends."""
     if not records.dated:
         return event
@@ -123,7 +123,7 @@ def _study_end(records: Records, event: Array) -> Array:
     return np.where(end > limit, 0.0, event)
 
 
-def _last_death_long_ago(records: Records, event: Array) -> str | None:
+def _last_death_long_ago(records: RecordColumns, event: Array) -> str | None:
     """The date of the last death, if at the rate until then many more should have followed it."""
     values, keep = records.values, records.sieve.keep
     birth, died = values["birth_time"], (event == 1) & keep
@@ -139,7 +139,7 @@ def _last_death_long_ago(records: Records, event: Array) -> str | None:
     return date_of(last) if died.sum() * after > _MISSED_DEATHS * before > 0 else None
 
 
-def set_entries(records: Records) -> None:
+def set_entries(records: RecordColumns) -> None:
     """Sets the age at which each record begins."""
     values = records.values
     if "entry_age" not in values:
@@ -153,7 +153,7 @@ def set_entries(records: Records) -> None:
     values["first_age"] = values["entry_age"]
 
 
-def set_study_start(records: Records, event: Array) -> None:
+def set_study_start(records: RecordColumns, event: Array) -> None:
     """Nobody is observed before the study begins. It is asked if deaths begin long after entries."""
     values, keep = records.values, records.sieve.keep
     if not records.dated or not keep.any():
@@ -177,7 +177,12 @@ def set_study_start(records: Records, event: Array) -> None:
 
 
 def _ask_date(
-    records: Records, event: Array, topic: str, text: str, options: dict[str, str], default: str | None = None
+    records: RecordColumns,
+    event: Array,
+    topic: str,
+    text: str,
+    options: dict[str, str],
+    default: str | None = None,
 ) -> float | None:
     """The answer as a decimal year. It may be typed in the file's own order of day and month."""
     log, values, keep = records.log, records.values, records.sieve.keep
