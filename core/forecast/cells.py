@@ -71,10 +71,8 @@ def _years_with_deaths(surface: Surface, exclude: Collection[int], notes: list[s
     keep = np.asarray((surface.rates > 0).any(axis=0))
     if not keep.all():
         notes.append(f"Left out, having no deaths or no data: {runs(surface.years[~keep])}.")
-    if len(exclude):
-        out = surface.holds(exclude)
-        if out.any():
-            notes.append(f"Excluded from the fit, the trend and the jump-off: {runs(surface.years[out])}.")
+    if (out := surface.holds(exclude)).any():
+        notes.append(f"Excluded from the fit, the trend and the jump-off: {runs(surface.years[out])}.")
         keep &= ~out
     if keep.sum() < FEWEST_YEARS:
         raise InputError(

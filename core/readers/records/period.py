@@ -8,6 +8,7 @@ deaths begin long after the entries, but not in files of deaths alone or with un
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 from scipy.special import xlogy
 
 from core.arrays import Array
@@ -95,15 +96,16 @@ def late_start_of(lives: Lifespans) -> str | None:
     return late_start(birth, entry, end, lives.table["event"].to_numpy() == 1)
 
 
+def totals(table: pd.DataFrame) -> Array:
+    """The records' rows, deaths and years lived."""
+    return np.array([len(table), table["event"].sum(), (table["exit_age"] - table["entry_age"]).sum()])
+
+
 def observed_from(lives: Lifespans, date: str) -> Lifespans:
     """The records without their time before this date."""
     age = np.round(time_of(date) - lives.table["birth_time"], 10)
     table = lives.table.assign(entry_age=np.maximum(lives.table["entry_age"], age))
     kept = table[table["exit_age"] >= age]
-    before, after = (
-        np.array([len(t), t["event"].sum(), (t["exit_age"] - t["entry_age"]).sum()])
-        for t in (lives.table, kept)
-    )
-    rows, deaths, years = (before - after).tolist()
+    rows, deaths, years = (totals(lives.table) - totals(kept)).tolist()
     lost = Tally("outside the study", "before the study began", int(rows), deaths, years)
     return replace(lives, table=kept, left_out=(*lives.left_out, lost))

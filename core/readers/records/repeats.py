@@ -11,6 +11,7 @@ from core.readers.language.dates import parse_date
 from core.readers.language.words import fold
 from core.readers.log import Log, lines_in_words
 from core.readers.records.names import identifies
+from core.readers.records.period import totals
 from core.readers.records.window import RecordColumns
 from core.readers.tables.table import Field
 
@@ -79,11 +80,7 @@ def counted_once(
         return frame[sieve.keep]
     log.warn(f"{shared} Each person is counted once, with their amounts added up.")
     merged = _merged(tangled)
-    before, after = (
-        np.array([len(t), t["event"].sum(), (t["exit_age"] - t["entry_age"]).sum()])
-        for t in (tangled, merged)
-    )
-    fewer, deaths, years = (before - after).tolist()
+    fewer, deaths, years = (totals(tangled) - totals(merged)).tolist()
     log.cut(
         Tally(
             "set aside", "a further row for a person who is counted once", max(int(fewer), 0), deaths, years
