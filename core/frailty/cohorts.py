@@ -12,8 +12,8 @@ import numpy as np
 from core.arrays import Array
 from core.data import Counts, Lifespans, Rates
 from core.data.defaults import RecentYears, recent_years
-from core.data.lexis import share_born
-from core.data.tidy import Grid, Span
+from core.data.lexis import along_cohorts
+from core.data.tidy import LexisGrid, Span
 from core.errors import InputError
 from core.laws.faults import faulty_from
 from core.wording import span
@@ -32,7 +32,7 @@ class CohortTable:
     deaths: Array | None
     exposure: Array | None
     #: The period data that it was made from, open age group included; None for a cohort file.
-    period: Grid | None
+    period: LexisGrid | None
     notes: tuple[str, ...] = ()
     #: The calendar years in each of the data's periods; 0 for a cohort file.
     period_length: int = 0
@@ -109,7 +109,7 @@ def follow_cohorts(data: Counts | Rates | Lifespans, years: Span | None = None) 
             )
         period = _with_hazard(_single_years(grid, measures, counted), initial)
         born = np.arange(period.times[0] - int(ages[-1]), period.times[-1] - int(ages[0]) + 1)
-        values = {name: _along_cohorts(period, name, born) for name in period.values}
+        values = {name: along_cohorts(period, name, born) for name in period.values}
         if counted:
             values["hazard"] = _ratio(values["deaths"], values["exposure"])
     known = np.isfinite(values["hazard"]).any(axis=0)
@@ -139,7 +139,7 @@ def _cells(data: Counts | Rates | Lifespans) -> Counts | Rates:
     return data.summed_over(*spare) if any(name in data.table for name in spare) else data
 
 
-def _single_years(grid: Grid, measures: list[str], counted: bool) -> Grid:
+def _single_years(grid: LexisGrid, measures: list[str], counted: bool) -> LexisGrid:
     """A column for every calendar year from the first to the last."""
     lengths = np.ones(grid.times.size, int)
     if "year_width" in grid.values:
@@ -148,14 +148,14 @@ def _single_years(grid: Grid, measures: list[str], counted: bool) -> Grid:
     source = np.searchsorted(grid.times, years, side="right") - 1
     share = np.where(years < (grid.times + lengths)[source], 1 / lengths[source] if counted else 1, np.nan)
     values = {name: grid.values[name][:, source] * share for name in measures}
-    return Grid(grid.ages, grid.widths, years, values)
+    return LexisGrid(grid.ages, grid.widths, years, values)
 
 
-def _with_hazard(grid: Grid, initial: bool) -> Grid:
+def _with_hazard(grid: LexisGrid, initial: bool) -> LexisGrid:
     """The hazard, and for counts the deaths and person-years."""
     values = grid.values
     if "mx" in values:
-        return Grid(grid.ages, grid.widths, grid.times, {"hazard": values["mx"]})
+        return LexisGrid(grid.ages, grid.widths, grid.times, {"hazard": values["mx"]})
     rate = values["qx"] if "qx" in values else _ratio(values["deaths"], values["exposure"])
     widths = np.where(np.isfinite(grid.widths), grid.widths, np.nan)[:, None]
     if initial or "qx" in values:
@@ -166,18 +166,7 @@ def _with_hazard(grid: Grid, initial: bool) -> Grid:
         if initial:
             exposure = np.where(deaths > 0, _ratio(deaths, rate), exposure * widths)
         result |= {"deaths": deaths, "exposure": exposure}
-    return Grid(grid.ages, grid.widths, grid.times, result)
-
-
-def _along_cohorts(period: Grid, name: str, born: Array) -> Array:
-    padded = np.pad(period.values[name], ((0, 0), (1, 1)), constant_values=np.nan)
-    rows = []
-    for row, age, width in zip(padded, period.ages, period.widths, strict=True):
-        if np.isfinite(width):
-            since_birth = int(age) + np.arange(int(width) + 1)
-            cells = row[np.clip(born + since_birth[:, None] - period.times[0] + 1, 0, row.size - 1)]
-            rows.append(share_born(age, width, since_birth, 1, 0, 0) @ cells)
-    return np.array(rows)
+    return LexisGrid(grid.ages, grid.widths, grid.times, result)
 
 
 def _ratio(top: Array, bottom: Array) -> Array:
