@@ -33,14 +33,9 @@ class FittedCells:
 
 def choose_cells(surface: Surface, model: Model, exclude: Collection[int], clip_cohorts: int) -> FittedCells:
     """The cells of `surface` that `model` can use."""
-    notes = list(surface.notes)
-    surface = _ages_with_deaths(_years_with_deaths(surface, exclude, notes), notes)
+    surface, notes = usable_part(surface, exclude, FEWEST_YEARS)
     _check_shape(surface, model)
     used = np.isfinite(surface.rates)
-    if missing := used.size - np.count_nonzero(used):
-        notes.append(
-            f"{missing:,} of {used.size:,} cells are missing or have no exposure: they get no weight."
-        )
     if model.link == "logit" and (above := surface.rates > 2).any():
         notes.append(f"{above.sum():,} cells with more deaths than lives get no weight in a logit model.")
         used &= ~above
@@ -67,42 +62,40 @@ def choose_cells(surface: Surface, model: Model, exclude: Collection[int], clip_
     return FittedCells(surface, used, cohorts, cohort_of, tuple(notes))
 
 
-def _years_with_deaths(surface: Surface, exclude: Collection[int], notes: list[str]) -> Surface:
-    keep = np.asarray((surface.rates > 0).any(axis=0))
+def usable_part(surface: Surface, exclude: Collection[int], fewest_years: int) -> tuple[Surface, list[str]]:
+    """The years and the run of ages that have deaths, and a note for each kind that is left out."""
+    notes, keep = list(surface.notes), np.asarray((surface.rates > 0).any(axis=0))
     if not keep.all():
         notes.append(f"Left out, having no deaths or no data: {runs(surface.years[~keep])}.")
     if (out := surface.holds(exclude)).any():
-        notes.append(f"Excluded from the fit, the trend and the jump-off: {runs(surface.years[out])}.")
+        notes.append(f"Excluded from the trend and the starting rates: {runs(surface.years[out])}.")
         keep &= ~out
-    if keep.sum() < FEWEST_YEARS:
+    if keep.sum() < fewest_years:
         raise InputError(
-            f"A forecast needs at least {FEWEST_YEARS} years or periods with deaths, and this has "
-            f"{keep.sum()}. Lengthen the base period or exclude fewer years."
+            f"A forecast needs at least {fewest_years} years or periods with deaths, and this has "
+            f"{keep.sum()}. Take more years or exclude fewer."
         )
-    return surface if keep.all() else surface.take(columns=keep)
-
-
-def _ages_with_deaths(surface: Surface, notes: list[str]) -> Surface:
-    enough = np.flatnonzero(np.count_nonzero(surface.rates > 0, axis=1) >= FEWEST_YEARS)
+    surface = surface if keep.all() else surface.take(columns=keep)
+    enough = np.flatnonzero(np.count_nonzero(surface.rates > 0, axis=1) >= fewest_years)
     if enough.size < 2:
         raise InputError(
-            f"A forecast needs at least 2 ages with deaths in {FEWEST_YEARS} or more years. "
-            "Widen the ages or lengthen the base period."
+            f"A forecast needs at least 2 ages with deaths in {fewest_years} or more years. "
+            "Widen the ages or take more years."
         )
-    if enough[-1] - enough[0] + 1 == surface.ages.size:
-        return surface
-    ends = np.append(surface.ages[: enough[0]], surface.ages[enough[-1] + 1 :])
-    notes.append(f"Ages left out, having deaths in fewer than {FEWEST_YEARS} years: {runs(ends)}.")
-    return surface.take(rows=slice(enough[0], enough[-1] + 1))
-
-
-def _check_shape(surface: Surface, model: Model) -> None:
-    ends = surface.ages + surface.widths
-    if (gap := ends[:-1] != surface.ages[1:]).any():
+    if (ends := np.append(surface.ages[: enough[0]], surface.ages[enough[-1] + 1 :])).size:
+        notes.append(f"Ages left out, having deaths in fewer than {fewest_years} years: {runs(ends)}.")
+        surface = surface.take(rows=slice(enough[0], enough[-1] + 1))
+    if (gap := (surface.ages + surface.widths)[:-1] != surface.ages[1:]).any():
         raise InputError(
             f"The age group after {surface.ages[:-1][gap][0]:g} does not start where that one ends. "
             "Choose ages on one side of it."
         )
+    if missing := np.count_nonzero(~np.isfinite(surface.rates)):
+        notes.append(f"{missing:,} of {surface.rates.size:,} cells are missing or empty: they get no weight.")
+    return surface, notes
+
+
+def _check_shape(surface: Surface, model: Model) -> None:
     if model.needs_counts and surface.deaths is None:
         raise InputError(f"{model.name} needs deaths and exposure, and the data has rates only. Use lc-svd.")
     if model.cohort and not surface.is_single:

@@ -10,8 +10,8 @@ import numpy as np
 from core.arrays import Array
 from core.data import Counts, Data, Lifespans, Rates, Span
 from core.errors import InputError
+from core.forecast.cells import usable_part
 from core.forecast.surface import Surface
-from core.wording import runs
 
 #: Two years give a trend, and the world's steadies it.
 _FEWEST_YEARS = 2
@@ -101,29 +101,7 @@ def observed(
     population: Surface, ages: Span, years: Span, exclude: tuple[int, ...]
 ) -> tuple[Past, tuple[str, ...]]:
     """The years and ages in these ranges that have deaths, and a note for each kind that is left out."""
-    surface, notes = population.within(ages, years), list(population.notes)
-    has_deaths, excluded = (surface.rates > 0).any(axis=0), surface.holds(exclude)
-    if not has_deaths.all():
-        notes.append(f"Left out, having no deaths or no data: {runs(surface.years[~has_deaths])}.")
-    if excluded.any():
-        notes.append(f"Excluded from the trend and the start: {runs(surface.years[excluded])}.")
-    surface = surface.take(columns=has_deaths & ~excluded)
-    rows = np.flatnonzero(np.count_nonzero(surface.rates > 0, axis=1) >= _FEWEST_YEARS)
-    if rows.size < 2:
-        raise InputError(
-            f"A forecast needs at least 2 ages with deaths in {_FEWEST_YEARS} or more years. "
-            "Widen the ages, take more years or exclude fewer."
-        )
-    if (ends := np.append(surface.ages[: rows[0]], surface.ages[rows[-1] + 1 :])).size:
-        notes.append(f"Ages left out, having deaths in fewer than {_FEWEST_YEARS} years: {runs(ends)}.")
-    surface = surface.take(rows=slice(rows[0], rows[-1] + 1))
-    if (gap := (surface.ages + surface.widths)[:-1] != surface.ages[1:]).any():
-        raise InputError(
-            f"The age group after {surface.ages[:-1][gap][0]:g} does not start where that one ends. "
-            "Choose ages on one side of it."
-        )
-    if missing := int(np.isnan(surface.rates).sum()):
-        notes.append(f"{missing:,} of {surface.rates.size:,} cells are missing: they get no weight.")
+    surface, notes = usable_part(population.within(ages, years), exclude, _FEWEST_YEARS)
     if surface.deaths is None:
         notes.append("The data has rates only, so the part of chance is judged from how rough they are.")
     return Past.of(surface), tuple(notes)
