@@ -132,6 +132,16 @@ def test_the_binomial_band_is_taken_on_the_log_of_the_force():
     assert fitted.high == approx(1 - (1 - q) ** np.exp(reach))
 
 
+def test_without_scatter_the_band_for_the_truth_reaches_196_standard_errors_of_its_centre():
+    def log_band(deaths):
+        return np.log(graduate(study(deaths=deaths), "multiple").band)
+
+    low, high = log_band(EXPECTED)
+    nudged = np.array([log_band(EXPECTED + step).mean(axis=0) for step in 0.1 * np.eye(AGES.size)])
+    variance = EXPECTED @ ((nudged - (low + high) / 2) / 0.1) ** 2  # the delta method, on Poisson deaths
+    assert (high - low) / 2 == approx(Z95 * np.sqrt(variance), rel=0.01)
+
+
 def test_whittakers_band_is_that_of_the_posterior():
     fitted, differences = graduate(study(), smoothness=100), np.diff(np.eye(AGES.size), 2, axis=0)
     expected = EXPOSURE * fitted.rates
