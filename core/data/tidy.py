@@ -26,7 +26,11 @@ F = TypeVar("F", bound=Callable[..., Any])
 
 
 def total_level(column: str) -> str:
-    """The label of a column's total."""
+    """The label of the total of a grouping `column`.
+
+    >>> total_level("sex")
+    'total'
+    """
     return "total" if column == "sex" else ALL
 
 

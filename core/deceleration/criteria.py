@@ -36,6 +36,7 @@ FALSE_ALARMS = {name: float(ndtr(-z)) for name, z in THRESHOLDS.items()}
 def fic(delta: float, kappa: float, omega: ArrayLike = 1.0, tau: ArrayLike = 0.0) -> tuple[Array, Array]:
     """The limiting mean absolute error of a focus under Gompertz and under gamma-Gompertz: equation 5.
 
+    `delta` is √n times σ², and `kappa` the limiting standard deviation of its estimate.
     `omega` is the focus's sensitivity to σ², and `tau` its standard deviation with σ² known. The defaults
     are those of σ² itself.
 

@@ -61,6 +61,8 @@ def annuity(
 ) -> Annuity:
     """For those who reach `age` in each of `years`, followed as a cohort. `interest` is 0.03 for 3%.
 
+    The ranges come from `paths` futures, drawn from this `seed`.
+
     >>> from core.data import load
     >>> from core.forecast import forecast
     >>> pension = annuity(forecast(load("lee-carter-1992").data), 65, 0.03, years=[1990])
@@ -74,6 +76,8 @@ def pensioners(
     future: Outlook, age: float, *, years: ArrayLike | None = None, paths: int = PATHS, seed: int = 1
 ) -> Pensioners:
     """Those who reach `age` in each of `years`. Their `.annuity(interest)` is quick at any interest.
+
+    `paths` and `seed` are as in `annuity`.
 
     >>> from core.data import load
     >>> from core.forecast import auto_forecast

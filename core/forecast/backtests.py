@@ -61,7 +61,8 @@ def hindsight(
 ) -> Hindsight:
     """`future` beside the later years of `surface`, up to its end. Years in `exclude` are not scored.
 
-    The measure is period life expectancy at `age`, by default the first.
+    The measure is period life expectancy at `age`, by default the first. `paths` and `seed` are as in
+    `life_expectancy`.
 
     >>> from core.data import load
     >>> from core.forecast import auto_fit, auto_forecast

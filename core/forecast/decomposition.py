@@ -120,7 +120,7 @@ def _leading(matrices: Array, start: Array) -> Array:
 
 
 def error_sources(future: Forecast, errors: FitErrors, year: int) -> ErrorSources:
-    """The terms of the variance in `year`.
+    """The terms of the variance of `future` in `year`. The `errors` come from `fit_errors`.
 
     >>> from core.data import load
     >>> from core.forecast import fit, forecast

@@ -96,7 +96,8 @@ def life_expectancy(
     """Life expectancy at `age` (by default the first) in each of `years` (by default all).
 
     The period figure is at the start of the age group that holds `age`. The `cohort` figure follows those
-    who reach `age` in that year through the later years' rates.
+    who reach `age` in that year through the later years' rates. Where the ranges must be simulated, `paths`
+    futures are drawn from this `seed`.
 
     >>> from core.data import load
     >>> from core.forecast import forecast

@@ -160,6 +160,7 @@ def forecast(
 
     `jump_off` starts it from the `fitted` or the `observed` rates of the last year used. `closure` is
     `kannisto`, `coale-guo` or `last`. `pace` multiplies the drift: 0 stops improvement, 2 doubles it.
+    `drift_uncertainty` widens the ranges for the error in the estimated drift.
     `discount_noise` takes the chance variation in the deaths out of σ, which matters in a small population.
     So does `pool_ages`: an age with few deaths then shares its b with its neighbours.
 

@@ -25,6 +25,10 @@ def read_sources(sources: Iterable[Source], answers: Mapping[str, str] | None = 
     """Everything that these files hold, given the answers so far. The same input gives the same reading.
 
     A saved mapping among the sources says how the others are read.
+
+    >>> reading = read_sources([Source("deaths.csv", b"age,deaths,exposure\\n70,12,900\\n71,14,850")])
+    >>> reading.datasets[0].data.table["deaths"].tolist()
+    [12.0, 14.0]
     """
     log = Log({key: str(value) for key, value in (answers or {}).items()})
     everything = unpack(sources)
@@ -134,7 +138,7 @@ def mapping_at(path: str | Path) -> Source:
 
 
 def read(*paths: str | Path, mapping: str | Path | None = None, **answers: str) -> Counts | Rates | Lifespans:
-    """The one data set in these files. Its `notes` hold the reading's warnings and notes.
+    """The one data set in the files at these `paths`. Its `notes` hold the reading's warnings and notes.
 
     Each keyword answers the question of that topic, as in `read("rates.csv", rate="q", per="1000")`.
     `mapping` is the path of a saved mapping, which says where the table lies and what it holds.

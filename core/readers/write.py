@@ -45,7 +45,11 @@ male,1939-01-22,2017-09-01,2020-04-18,1,pension,9400
 
 
 def template(kind: str) -> str:
-    """A small CSV of made-up figures to type over: `counts`, `rates` or `lifespans`."""
+    """A small CSV of made-up figures to type over. The `kind` is `counts`, `rates` or `lifespans`.
+
+    >>> template("counts").splitlines()[0]
+    'year,age,sex,deaths,exposure'
+    """
     if kind not in _TEMPLATES:
         raise InputError(f"There is no template “{kind}”. Choose from: {', '.join(_TEMPLATES)}.")
     return _TEMPLATES[kind]
@@ -62,7 +66,11 @@ def unshielded(text: str) -> str:
 
 
 def to_csv(data: Counts | Rates | Lifespans) -> str:
-    """The data as tidy CSV. Missing values are empty, and an open age group has the width `inf`."""
+    """The data as tidy CSV. Missing values are empty, and an open age group has the width `inf`.
+
+    >>> "70,1,0.02" in to_csv(Rates(pd.DataFrame({"age": [70, 71], "mx": [0.02, 0.022]})))
+    True
+    """
     table = data.table
     if isinstance(data, Counts) and data.exposure_type == "initial":
         table = table.rename(columns={"exposure": "initial_exposure"})

@@ -60,7 +60,9 @@ def listings() -> Mapping[str, Listing]:
 
 
 def search_tables(query: str, limit: int = 20, scales: bool = False) -> list[Listing]:
-    """Mortality tables, or improvement `scales`, that match every word: of a name, country, year, sex or id.
+    """Mortality tables, or improvement `scales`, that match every word of the `query`, `limit` at most.
+
+    A word may be part of a name, a country, a year, a sex or an id.
 
     >>> [table.id for table in search_tables("danish women 1992")]
     ['soa-636']
