@@ -15,6 +15,8 @@ AGE_BASES = {
     "unstated": "not stated",
 }
 _MOST_RUNS = 6
+#: A number below this keeps its exponent, and a ratio above this is not spelled out.
+_TINY, _GREATEST_RATIO = 1e-10, 1000
 
 
 def number(value: float, digits: int = 3, least: float = 0.0) -> str:
@@ -31,14 +33,16 @@ def number(value: float, digits: int = 3, least: float = 0.0) -> str:
 
 
 def formatted(value: float, spec: str) -> str:
-    """In a Python format, with a true minus sign, and a large number written out.
+    """In a Python format, with a true minus sign, and a large or small number written out.
 
-    >>> formatted(-0.5, "+.0%"), formatted(2, "+g"), formatted(2412, ".2g")
-    ('−50%', '+2', '2,400')
+    >>> formatted(-0.5, "+.0%"), formatted(2, "+g"), formatted(2412, ".2g"), formatted(8.31e-5, ".2g")
+    ('−50%', '+2', '2,400', '0.000083')
     """
     text = format(value, spec)
     if "e+" in text and spec.endswith("g"):
         text = f"{float(text):,.0f}"
+    elif "e-" in text and spec.endswith("g") and abs(value) >= _TINY:
+        text = np.format_float_positional(float(text), sign=text[0] == "+")
     return text.replace("-", "−").replace("inf", "∞")
 
 
@@ -61,6 +65,18 @@ def percent(share: float) -> str:
     if 0 < share < 0.0005:
         return "under 0.1%"
     return formatted(share, ",.1%" if 0 < min(abs(share), abs(share - 1)) < 0.095 else ",.0%")
+
+
+def times(*ratios: float) -> str:
+    """A ratio of risks, or a range of them.
+
+    >>> times(2.43), times(1, 31.6), times(1.5, np.inf)
+    ('2.4 times', '1 to 32 times', '1.5 times or more')
+    """
+    if len(ratios) > 1 and ratios[-1] >= _GREATEST_RATIO:
+        return f"{times(ratios[0])} or more"
+    named = (number(ratio, 2) if ratio < _GREATEST_RATIO else f"over {_GREATEST_RATIO:,}" for ratio in ratios)
+    return f"{' to '.join(dict.fromkeys(named))} times"
 
 
 def p_digits(p: float) -> str:

@@ -5,10 +5,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from core.deceleration import Power, power, simulate_study
+from core.deceleration import FALSE_ALARMS, Power, power, simulate_study
 from core.laws import GammaGompertz
 from dashboard.pages.deceleration.criteria import LABELS
 from dashboard.pages.deceleration.study import (
+    EXAMPLES,
     FROM_AGE,
     JOB,
     LEVEL,
@@ -20,6 +21,7 @@ from dashboard.pages.deceleration.study import (
     simulation_options,
     truth,
 )
+from dashboard.pages.deceleration.verdict import gap
 from dashboard.viewmodel import (
     Axis,
     Chart,
@@ -47,6 +49,12 @@ _COLOURS = {
     "aic_star": colours.SERIES[4],
     "lrt": colours.FIT,
 }
+_RULES = {
+    "lrt": "Significance test",
+    "aic_star": "Keen rule",
+    "pretest": "Keener rule",
+    "fic": "Keenest rule",
+}
 _LARGE = 3_000_000
 _PAPER = (("S1", 10_000), ("S1", 20_000), ("S1", 105_000), ("S2", 20_000), ("S3", 20_000))
 
@@ -64,22 +72,21 @@ def draw(ctx: Context) -> Panel:
         )
     else:
         answer = (
-            f"If the spread of frailty is {law.sigma2:.3g}, a study of {lives} detects the slowdown "
-            f"{_percent(chance)} of the time. To reach {wanted:.0%} takes {_about(needed)} lives, or more if "
-            "the rates scatter beyond chance."
+            f"If the frail run {wording.times(gap(law.sigma2))} the risk of the robust, a study of {lives} "
+            f"detects the slowdown {_percent(chance)} of the time. To reach {wanted:.0%} takes "
+            f"{_about(needed)} lives, or more if the rates scatter beyond chance."
         )
     found = "Detected" if needed else "False alarms"
     figures = [
-        Figure(f"{found} by the test", _percent(chance).capitalize(), f"At the {ctx[LEVEL]:g}% level"),
+        Figure(f"{found} by the test", _percent(chance).capitalize(), f"False alarms: {ctx[LEVEL]:g}%"),
         Figure(
             f"{found} by the keenest rule",
             _percent(study.chance(n, "fic")).capitalize(),
-            "False alarms: about 1 in 4",
+            f"False alarms: {FALSE_ALARMS['fic']:.0%}",
         ),
         Figure(
             f"Lives needed for {wanted:.0%}", _about(needed) if needed else "Nothing to find", "By the test"
         ),
-        Figure("Standard error of the spread", f"{study.kappa / n**0.5:,.3f}", f"With {n:,} lives"),
     ]
     summary = {"power": chance, "lives_needed": needed} | (
         {"simulated": simulated["shares"]} if simulated else {}
@@ -91,8 +98,9 @@ def draw(ctx: Context) -> Panel:
         _paper_links(ctx),
     ]
     notes = [
-        f"The supposed truth has a = {law.a:.4g} at age {law.origin:g}, b = {law.b:.4g} and "
-        f"σ² = {law.sigma2:.4g}.",
+        f"The supposed truth has a = {wording.number(law.a, 4)} at age {law.origin:g}, b = {law.b:.4g} and "
+        f"σ² = {law.sigma2:.4g}, which this study would estimate with a standard error of "
+        f"{study.kappa / n**0.5:,.3f}.",
         *study.notes,
         *(simulated["notes"] if simulated else ()),
     ]
@@ -124,7 +132,7 @@ def _chart(study: Power, n: int, simulated: Any) -> Chart:
         Line(
             sizes,
             study.chance(sizes, name),
-            LABELS[name],
+            _RULES[name],
             colour,
             label="key",
             width=3 if name == "lrt" else 2,
@@ -133,27 +141,33 @@ def _chart(study: Power, n: int, simulated: Any) -> Chart:
     ]
     if simulated:
         shares = [simulated["shares"]["fic_sigma2" if name == "fic" else name] for name in _COLOURS]
-        series.append(Points([n] * 4, shares, "Simulated", size=9, text=[LABELS[name] for name in _COLOURS]))
+        series.append(Points([n] * 4, shares, "Simulated", size=9, text=[_RULES[name] for name in _COLOURS]))
     x = Axis("Lives in the study (log scale)", log=True, format="~s", range=(sizes[0], sizes[-1]))
-    y = Axis("Studies that select a slowdown", format=".0%", range=(0, 1.02))
+    y = Axis("Studies that find a slowdown", format=".0%", range=(0, 1.02))
     title = "The chance of finding a slowdown, by size of study"
     return Chart("power", title, x, y, series, [Rule(x=n, label="This study")], source=_SOURCE)
 
 
 _SOURCE = "Formulas S.1 and S.2 of Böhnstedt and others (2019). Any points are simulated, not observed."
+_KEENNESS = (
+    "A keener rule needs fewer lives, but more often reports a slowdown where there is none: "
+    "{aic_star:.0%}, {pretest:.0%} and {fic:.0%} of the time. Under Technical detail the three are called "
+    "AIC*, the pre-test and the focused information criterion (FIC)."
+).format(**FALSE_ALARMS)
 
 
 def _needs_table(study: Power, n: int, wanted: float) -> Table:
     rows = [
-        (label, float(study.chance(n, name)), study.lives_needed(wanted, name))
+        (_RULES[name], label, float(study.chance(n, name)), study.lives_needed(wanted, name))
         for name, label in LABELS.items()
     ]
     columns = {
-        "criterion": Column("Criterion"),
-        "power": Column(f"Selects a slowdown with {n:,} lives", ".1%"),
+        "rule": Column("Rule"),
+        "power": Column(f"Finds a slowdown with {n:,} lives", ".1%"),
         "lives_needed": Column(f"Lives needed for {wanted:.0%}", ",.0f"),
     }
-    return Table("lives_needed", "By formula", pd.DataFrame(rows, columns=[*columns]), columns)
+    frame = pd.DataFrame(rows, columns=["rule", "criterion", "power", "lives_needed"])
+    return Table("lives_needed", "By formula", frame, columns, _KEENNESS)
 
 
 def _simulated_table(ctx: Context, study: Power, simulated: Any) -> Table:
@@ -167,22 +181,30 @@ def _simulated_table(ctx: Context, study: Power, simulated: Any) -> Table:
     }
     formula = {"fic_sigma2" if name == "fic" else name: float(study.chance(n, name)) for name in LABELS}
     rows = [
-        (label, simulated["shares"][name], simulated["errors"][name], formula.get(name))
+        (
+            _RULES.get(name) or label.replace("FIC:", f"{_RULES['fic']}, for the"),
+            label,
+            simulated["shares"][name],
+            simulated["errors"][name],
+            formula.get(name),
+        )
         for name, label in labels.items()
     ]
     columns = {
-        "criterion": Column("Criterion"),
-        "share": Column("Selects a slowdown", ".1%"),
+        "rule": Column("Rule"),
+        "share": Column("Finds a slowdown", ".1%"),
         "standard_error": Column("Sampling error", ".1%"),
         "formula": Column("By formula", ".1%"),
     }
     title = f"In {simulated['fitted']:,} simulated studies"
-    return Table("simulation", title, pd.DataFrame(rows, columns=[*columns]), columns)
+    frame = pd.DataFrame(rows, columns=["rule", "criterion", "share", "standard_error", "formula"])
+    return Table("simulation", title, frame, columns)
 
 
 def _paper_links(ctx: Context) -> Links:
     cleared = dict.fromkeys(setting.name for setting in SETTINGS)
     links = {
-        f"{name}, {n:,} lives": ctx.link_with(**cleared | {"scenario": name, "n": n}) for name, n in _PAPER
+        f"{EXAMPLES[name]}, {n:,} lives": ctx.link_with(**cleared | {"scenario": name, "n": n})
+        for name, n in _PAPER
     }
     return Links("Published examples, from age 90:", links)

@@ -11,10 +11,10 @@ from core.reconciliation import Used
 from dashboard.pages.deceleration.extent import extent, lives
 from dashboard.pages.deceleration.fits import Focus, fit_of, fitted, focus, population, window
 from dashboard.pages.deceleration.settings import AGES
-from dashboard.pages.deceleration.verdict import sentence
+from dashboard.pages.deceleration.verdict import gap, sentence
 from dashboard.viewmodel import Advice, Context, Figure, Overview, Script, wording
+from dashboard.viewmodel.disclosure import check_view
 
-_SPREAD, _ALIKE = "Spread of frailty", "0 means everybody is alike"
 #: The p-value below which the evidence is called strong.
 _STRONG = 0.005
 #: A range that reaches this spread rules out nothing that has been seen in people.
@@ -37,6 +37,9 @@ def overview(ctx: Context) -> Overview:
     answer = sentence(fit, choices, on.age)
     subject = population(ctx)
     answer = f"{subject}. {answer}"
+    if ctx.tab.id == "scan":  # it is about many fits, of which this is at most one
+        check_view(ctx, _used(ctx, fit))
+        return Overview(answer, [], summary, _code(ctx, on), notes, _warnings(ctx, fit), None, subject)
     warnings = [*_warnings(ctx, fit), *_generations(ctx, fit)]
     return Overview(answer, figures, summary, _code(ctx, on), notes, warnings, _used(ctx, fit), subject)
 
@@ -47,7 +50,7 @@ def _generations(ctx: Context, fit: Deceleration) -> list[str]:
     if fit.method == "paper" or fit.implausible or not years or years[1] - years[0] < _FRAILTY_YEARS:
         return []
     return [
-        "Calendar years mix generations, which can widen this spread. "
+        "Calendar years mix generations, which can exaggerate how much people differ. "
         "The Frailty page follows each generation, and often finds less."
     ]
 
@@ -85,28 +88,34 @@ def _warnings(ctx: Context, fit: Deceleration) -> Sequence[str]:
 
 def _evidence(fit: Deceleration, votes: int) -> list[Figure]:
     """How sure the slowdown is, and how large."""
-    deaths, alive = wording.count(fit.deaths, "death"), f"at age {fit.sample.start:.0f}"
+    deaths, age = wording.count(fit.deaths, "death"), f"{fit.sample.start:.0f}"
     if fit.method == "paper":
-        error = f"Standard error {fit.gamma_gompertz.standard_errors['sigma2']:.2g}"
+        error = f"Standard error {wording.number(fit.gamma_gompertz.standard_errors['sigma2'], 2)}"
+        spread = f"{fit.sigma2:.3f}" if fit.sigma2 else "0"
         return [
             Figure("Criteria in favour", f"{votes} of 4", f"{deaths}; {wording.p_text(fit.criteria.lrt_p)}"),
-            Figure(_SPREAD, _spread(fit.sigma2), f"{error if fit.sigma2 else 'Everybody alike'}, {alive}"),
+            Figure(
+                "Spread of frailty", spread, f"{error if fit.sigma2 else 'Everybody alike'}, at age {age}"
+            ),
         ]
     low, high = fit.interval
-    allowed = f"{_spread(low)} {'upwards' if high is None else f'to {_spread(high)}'}"
+    allowed = wording.times(gap(low), math.inf if high is None else gap(high))
+    meaning = "risk of the frailest tenth to the hardiest"
     if fit.verdict() == "slowdown":
         strength = "Strong" if fit.adjusted_p < _STRONG else "Moderate"
-        spread = Figure(f"{_SPREAD} {alive}", _spread(fit.sigma2), f"95% range {allowed}; {_ALIKE}")
+        value, detail = (
+            wording.times(gap(fit.sigma2)),
+            f"Implied {meaning}; 95% range {allowed.replace(' times', '')}",
+        )
     else:
         strength = "Weak" if fit.sigma2 else "No sign"
-        spread = Figure(f"{_SPREAD} {alive}", allowed, f"The range that the data allows; {_ALIKE}")
+        value, detail = allowed, f"The {meaning} that the data allows"
         if high is None or high > _ANYTHING:
-            spread = replace(spread, value="Cannot tell", detail="The data allows every plausible value")
-    return [Figure("Evidence of a slowdown", strength, f"From {deaths}"), spread]
-
-
-def _spread(variance: float) -> str:
-    return f"{variance:.3f}" if variance else "0"
+            value, detail = "Cannot tell", "The data allows every plausible value"
+    return [
+        Figure("Evidence of a slowdown", strength, f"From {deaths}"),
+        Figure(f"Frail against robust at {age}", value, detail),
+    ]
 
 
 def _at_focus(fit: Deceleration, on: Focus) -> list[Figure]:

@@ -44,8 +44,8 @@ def draw(ctx: Context) -> Panel:
     allowed = f"from {profile.low:.3g} " + ("upwards" if profile.high is None else f"to {profile.high:.3g}")
     zero = "leaves out" if profile.low else "includes"
     answer = (
-        f"The data allows a spread of frailty {allowed} at age {fit.sample.start:.0f} (95% range). "
-        f"That {zero} zero, which would mean no slowdown."
+        f"A spread of frailty of {fit.sigma2:.3g} at age {fit.sample.start:.0f} fits best, and the 95% range "
+        f"runs {allowed}. That {zero} zero, which would mean no slowdown."
     )
     notes = list(profile.notes)
     if fit.method == "recommended":

@@ -20,6 +20,7 @@ from dashboard.viewmodel import (
     Progress,
     Run,
     Script,
+    Table,
     Text,
     wording,
 )
@@ -129,11 +130,10 @@ def draw(ctx: Context) -> Panel:
         invitation = f"Put the same question to each of the {len(cases)} {noun} in this data set."
         return Panel([Run(JOB)], invitation, subject=subject)
     links = [_link(ctx, case) for case in cases[: len(rows)]]
-    table = table_of("scan", f"The verdict for each of the {noun}", noun.capitalize()[:-1], rows, links)
+    table = table_of(ctx, "scan", f"The verdict for each of the {noun}", noun.capitalize()[:-1], rows, links)
     if not any("sigma2" in row for row in rows):
-        return Panel(
-            [Text(rows[0]["remark"], warning=True), table], f"None of the {noun} gives a plausible fit."
-        )
+        blocks: list[Text | Table] = [Text(rows[0]["remark"], warning=True), table]
+        return Panel(blocks, f"None of the {noun} gives a plausible fit.", subject=subject)
     x = (
         Axis("Deaths in the fit (log scale)", log=True, format="~s")
         if way == "groups"

@@ -13,6 +13,7 @@ from dashboard.viewmodel import SEED, Choice, Context, Job, Number, Option, Over
 _TAB = ("detect",)
 LIVES = 100, 100_000_000
 _PAPER_AGE, _PAPER_LIVES = 90, 20_000
+EXAMPLES = {"S1": "A marked slowdown", "S2": "A slight slowdown", "S3": "No slowdown"}
 
 
 def _no_fit(ctx: Context) -> str | None:
@@ -25,9 +26,7 @@ def _no_fit(ctx: Context) -> str | None:
 def _scenarios(ctx: Context) -> list[Option]:
     return [
         Option("fit", "As fitted to this data", ctx.given(_no_fit)),
-        Option("S1", "S1: a marked slowdown"),
-        Option("S2", "S2: a slight slowdown"),
-        Option("S3", "S3: no slowdown"),
+        *(Option(name, f"{words} ({name})") for name, words in EXAMPLES.items()),
     ]
 
 
@@ -51,7 +50,7 @@ def _starting_ages(ctx: Context) -> tuple[int, int]:
 SCENARIO = Choice(
     "scenario",
     "Suppose the truth is",
-    "S1 to S3 are the paper's populations.",
+    "This data, or a published example.",
     lambda ctx: "S1" if ctx.given(_no_fit) else "fit",
     options=_scenarios,
     tabs=_TAB,
@@ -129,7 +128,7 @@ WANTED = Number(
 SAMPLES = Number(
     "samples",
     "Simulated studies",
-    "The paper runs 1,000.",
+    "More are slower, but more exact.",
     1000,
     bounds=(50, 5000),
     step=50,

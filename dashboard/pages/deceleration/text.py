@@ -23,7 +23,10 @@ HOW_TO_READ = (
 TERMS = {
     "Gompertz": "The law that death rates rise by the same percentage with every year of age.",
     "gamma-Gompertz": "The Gompertz law for people who differ in frailty. The group's death rate levels off.",
-    "Spread of frailty": "How much people of one age differ in their risk of dying. Zero means not at all.",
+    "Spread of frailty": "How much people of one age differ in their risk of dying. Zero means not at all. "
+    "At 0.1 the frailest tenth run over twice the risk of the hardiest tenth.",
+    "Frail against robust": "Among people of one age, the risk that a tenth exceed over the risk that a "
+    "tenth stay below. It is inferred from how death rates bend: nobody's own risk is observed.",
     "Rate of ageing": "How fast the death rate rises with age: the slope of its logarithm.",
     "FIC": "The focused information criterion. It selects the curve expected to estimate one chosen "
     "quantity, the focus, with the smaller error.",

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from core.deceleration import Deceleration
+from core.frailty import Frailty
 from dashboard.viewmodel import wording
 
 _OLD_AGE = 95
@@ -17,6 +18,12 @@ WORDS = {
     "implausible": "Implausible fit",
     "failed": "No fit",
 }
+
+
+def gap(variance: float) -> float:
+    """With this spread of frailty, the risk that a tenth exceed over the risk that a tenth stay below."""
+    robust, frail = Frailty(1 / variance if variance else np.inf).quantile([0.1, 0.9])
+    return float(frail / robust) if robust else np.inf
 
 
 def easing(fit: Deceleration, age: float) -> str:

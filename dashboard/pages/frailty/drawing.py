@@ -2,17 +2,18 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 from typing import Literal
 
 import numpy as np
 
 from core.frailty import Frailty
-from dashboard.viewmodel import Array, Axis, Chart, Line, Rule, colours, wording
+from dashboard.viewmodel import Array, Axis, Chart, Figure, Line, Rule, colours, wording
 
 #: The ages of the paper's Figures 1 and 2, each with its line.
 MILESTONES: Mapping[int, Literal["solid", "dash", "dot"]] = {45: "solid", 65: "dash", 85: "dot"}
-SPREAD, SPREAD_HELP = "Spread of frailty", "0 means that everybody is alike."
-FRAILTY = Axis("Frailty (1 is average at the start)", range=(0, 3))
+SPREAD, SPREAD_HELP = "Spread of frailty", "How much people differ; 0 is not at all."
+FRAILTY = Axis("Frailty (2 is twice the starting average risk)", range=(0, 3))
 _Z = np.linspace(0.07, 3**0.5, 110) ** 2
 
 
@@ -26,9 +27,29 @@ def spread_range(low: float, high: float | None) -> str:
     return f"{spread(low)} to {spread(high)}"
 
 
-def amount(value: float) -> str:
-    """A mean frailty that is not rounded to nothing."""
-    return f"{value:.2f}" if value >= 0.01 else "under 0.01"
+@lru_cache(maxsize=64)
+def gap(frailty: Frailty) -> float:
+    """The risk that a tenth of people exceed, over the risk that a tenth stay below."""
+    robust, frail = frailty.quantile([0.1, 0.9])
+    return float(frail / robust) if robust else math.inf
+
+
+def gap_figure(ratio: float, age: float, status: str = "") -> Figure:
+    detail = f"risk of the frailest tenth to the hardiest, {wording.at_age(age)}"
+    value = "No difference" if ratio == 1 else wording.times(ratio).capitalize()
+    return Figure(f"Frail against robust{status}", value, detail)
+
+
+def lowering(alive: Frailty) -> str:
+    """By how much the earlier deaths of the frail have lowered the survivors' risk."""
+    return wording.percent(1 - alive.mean) if alive.mean >= 0.01 else "over 99%"
+
+
+def lowering_figure(alive: Frailty, age: float, risk: str = "risk", shown: bool = True) -> Figure:
+    """`shown` says whether the data shows that people differ."""
+    value = f"{lowering(alive).capitalize()} lower" if alive.mean < 1 else "No lower"
+    detail = "than if all had survived" if shown else "than if all had survived, on that assumption"
+    return Figure(f"Survivors' {risk} at {age:g}", value, detail)
 
 
 def curve(frailty: Frailty, mass: float = 1.0) -> tuple[Array, Array]:

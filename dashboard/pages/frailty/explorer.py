@@ -110,7 +110,7 @@ def explorer(ctx: Context) -> Panel:
         Axis("Age"),
         Axis("Deaths per person-year", log=True, range=(1e-4, 10)),
         [
-            Line(_AGES, law.individual.hazard(_AGES), "A person of frailty 1", colours.REFERENCE),
+            Line(_AGES, law.individual.hazard(_AGES), "One average person", colours.REFERENCE),
             Line(_AGES, law.hazard(_AGES), "The cohort", colours.FIT),
         ],
         drawing.age_mark(age, _AGES),
@@ -125,16 +125,12 @@ def explorer(ctx: Context) -> Panel:
         else f"By a published model of {PUBLISHED[ctx[PRESET]].name} born in {ctx[BORN]}"
     )
     answer = (
-        f"{who}, those who reach {age} have an average frailty of {drawing.amount(alive.mean)}. "
+        f"{who}, those who reach {age} run {drawing.lowering(alive)} less risk than if all had survived. "
         f"One person's risk doubles every {math.log(2) / ageing:.1f} years, the cohort's ever more slowly."
     )
     figures = [
-        Figure(
-            drawing.SPREAD,
-            drawing.spread(variance),
-            "at birth",
-        ),
-        Figure(f"Average frailty at {age}", drawing.amount(alive.mean), "1 at birth"),
+        drawing.gap_figure(drawing.gap(alive), 0),
+        drawing.lowering_figure(alive, age),
         Figure(f"Alive at {age}", wording.percent(survival[age]).capitalize(), "without childhood deaths"),
         Figure("Those who die", f"{variance:.0%} frailer", "than others of their age"),
     ]

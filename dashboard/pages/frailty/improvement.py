@@ -20,7 +20,7 @@ from dashboard.viewmodel import (
 
 
 def _change(rate: float) -> str:
-    return f"{'fell' if rate >= 0 else 'rose'} by {abs(rate):.1%}"
+    return f"{'fell' if rate >= 0 else 'rose'} by {abs(rate):.2%}"
 
 
 def improvement(ctx: Context) -> Panel:
@@ -66,7 +66,7 @@ def improvement(ctx: Context) -> Panel:
     ]
     answer = (
         f"{population(ctx)}. Observed death rates "
-        f"{_change(progress.observed)} a year. At equal frailty, the risk "
+        f"{_change(progress.observed)} a year. For people who were equally frail, the risk "
         f"{_change(progress.individual)} a year."
     )
     figures = [

@@ -1,5 +1,7 @@
 """The fit of each model to each cohort (the paper's Figure 3), the nested tests, and the parameters."""
 
+import re
+
 import numpy as np
 import pandas as pd
 
@@ -27,6 +29,20 @@ from dashboard.viewmodel import (
 )
 
 _COLOURS = dict(zip(("I", "II", "III", "IV"), colours.SERIES, strict=False))
+#: Each coefficient in words. A year of birth or an age that ends its name goes in the braces.
+_PARAMETERS = {
+    "k": "One over the spread of frailty (k)",
+    "makeham": "Risk that does not grow with age (Makeham term)",
+    "log_alpha": "Log risk at birth (ln α)",
+    "beta": "Rate of ageing (β)",
+    "beta_drift": "Drift in β per year of birth",
+    "level_{}": "Level of log risk, born {}",
+    "log_mu_{}": "Log risk at age {} (ln μ)",
+    "c_{}": "Extra log risk, born {} (c)",
+    "gamma_{}": "Yearly progress at age {} (γ)",
+    "beta_{}": "Extra rate of ageing, born {} (β)",
+}
+_NUMBERED = re.compile(r"\b([a-z_]+_)(\d+(?:\.\d+)?)")
 
 
 def _strung(matrix: Array) -> Array:
@@ -106,13 +122,15 @@ def fit_by_cohort(ctx: Context) -> Panel:
 
 def models(ctx: Context) -> Panel:
     if exact(ctx):
-        paper = {"Compare the paper's four models": ctx.link_with(likelihood=None, shape=None, variance=None)}
+        paper = {
+            "Compare the four original models": ctx.link_with(likelihood=None, shape=None, variance=None)
+        }
         return Panel([_parameters(ctx.given(fits.fit)), Links("The exact method has one model.", paper)])
     nested, fit = ctx.given(fits.nested), ctx.given(fits.fit)
     spreads = [each.variance for each in nested.fits]
     answer = f"{population(ctx)}. The tests favour Model {nested.preferred.model}."
     if len(spreads) == 1:
-        answer = "Only Model I can be tested with so few cohorts and ages."
+        answer = f"{population(ctx)}. Only Model I can be tested with so few cohorts and ages."
     elif spread(min(spreads)) != spread(max(spreads)):
         answer += (
             f" The models put the spread between {spread(min(spreads))} and {spread(max(spreads))}, "
@@ -125,7 +143,7 @@ def models(ctx: Context) -> Panel:
     columns = {
         "model": Column("Model"),
         "variance": Column(SPREAD, ".2f"),
-        "k": Column("The paper's k", ".2f"),
+        "k": Column("k (1 ÷ spread)", ".2f"),
         "k_se": Column("Standard error of k", ".2g"),
         "parameters": Column("Parameters", "d"),
         "chi_square": Column("Misfit (chi-square)", ",.1f"),
@@ -134,7 +152,7 @@ def models(ctx: Context) -> Panel:
     blocks: list[Table | Text] = [
         Table("models", "The four models", pd.DataFrame(rows, columns=list(columns)), columns),
         *([_tests(nested)] if nested.steps else []),
-        Text(f"Held fixed to identify Model {fit.model}: {'; '.join(fit.constraints)}."),
+        Text(f"Held fixed to identify Model {fit.model}: {_in_words('; '.join(fit.constraints))}."),
         _parameters(fit),
     ]
     figures = [
@@ -173,11 +191,17 @@ def _tests(nested: NestedModels) -> Table:
     return Table("tests", "Is each step worth its parameters?", frame, columns, caption)
 
 
+def _in_words(text: str) -> str:
+    return _PARAMETERS.get(text) or _NUMBERED.sub(lambda m: _PARAMETERS[m[1] + "{}"].format(m[2]), text)
+
+
 def _parameters(fit: FrailtyFit) -> Table:
     columns = {
-        "parameter": Column("Parameter"),
-        "estimate": Column("Estimate", ".6g"),
-        "se": Column("Standard error", ".3g"),
+        "name": Column("Parameter"),
+        "estimate": Column("Estimate", ".4g"),
+        "se": Column("Standard error", ".2g"),
     }
     caption = "A dash marks a value that is held, not estimated. The method note has the formula."
-    return Table("parameters", f"{_name(fit)}: parameters", fit.to_frame(), columns, caption)
+    frame = fit.to_frame()
+    frame["name"] = frame["parameter"].map(_in_words)
+    return Table("parameters", f"{_name(fit)}: parameters", frame, columns, caption)

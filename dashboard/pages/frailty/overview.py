@@ -1,15 +1,15 @@
 """The page's answer: how much people differ, and what selection has done by a given age."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from core.frailty import Frailty, FrailtyFit, fit_frailty
 from dashboard.pages.frailty import fits
-from dashboard.pages.frailty.drawing import SPREAD, amount, spread, spread_range
-from dashboard.pages.frailty.settings import SHAPES
+from dashboard.pages.frailty.drawing import SPREAD, gap, gap_figure, lowering, lowering_figure, spread
 from dashboard.viewmodel import Advice, Code, Context, Figure, Overview, Script, Used, wording
 
-#: A ratio of risks above this is not spelled out.
-_GREATEST_RATIO = 1000
+_STATUS = {"clear": "", "assumed": ", assumed"}
 
 
 def survival(ctx: Context) -> float:
@@ -26,18 +26,35 @@ def population(ctx: Context) -> str:
     return ctx.selection.named(born=(born[0], born[-1]))
 
 
+def risk(fit: FrailtyFit) -> str:
+    """What frailty multiplies: with a Makeham term, only the part of the risk that grows with age."""
+    return "risk from ageing" if fit.coefficients.get("makeham") else "risk"
+
+
+def _gap(fit: FrailtyFit, variance: float | None) -> float:
+    """At the first age, if frailty had this variance. None is a variance without limit."""
+    if not variance:
+        return np.inf if variance is None else 1.0
+    return gap(replace(fit, k=1 / variance).survivors(fit.sample.born[0], fit.sample.first_age))
+
+
 def spread_figure(fit: FrailtyFit) -> Figure:
-    start = wording.at_age(fit.sample.first_age)
-    if fit.evidence == "assumed":
-        return Figure(f"{SPREAD}, assumed", spread(fit.variance), f"{start}; not an estimate")
-    if fit.evidence != "clear" and fit.variance:
-        return Figure(f"{SPREAD}, illustrative", spread(fit.variance), f"{start}; the rates do not show it")
-    if fit.allowed:
-        start = f"within a generation, {start}"
-        detail = f"95% range {spread_range(fit.allowed.low, fit.allowed.high)}"
-    else:
-        detail = f"1/k, with k = {wording.number(fit.k)}" if fit.variance else "everybody is alike"
-    return Figure(SPREAD, spread(fit.variance), f"{start}; {detail}")
+    """How much people differ, as a ratio of risks."""
+    status = _STATUS.get(fit.evidence, ", illustrative" if fit.variance else "")
+    return gap_figure(_gap(fit, fit.variance), fit.sample.first_age, status)
+
+
+def _allowed_figure(*fitted: FrailtyFit) -> Figure:
+    """From the least to the greatest ratio in the 95% range of any of these fits."""
+    ends = [_gap(fit, end) for fit in fitted if fit.allowed for end in (fit.allowed.low, fit.allowed.high)]
+    basis = "over two models of how people differ" if len(fitted) > 1 else "if the model is right"
+    value = "Any ratio" if (min(ends), max(ends)) == (1, np.inf) else wording.times(min(ends), max(ends))
+    return Figure("The data allows", value, f"95% range, {basis}")
+
+
+def survivors_figure(ctx: Context) -> Figure:
+    fit = ctx.given(fits.fit)
+    return lowering_figure(ctx.given(survivors), ctx[fits.AGE], risk(fit), fit.evidence == "clear")
 
 
 def overview(ctx: Context) -> Overview:
@@ -51,53 +68,42 @@ def overview(ctx: Context) -> Overview:
 
 
 def _verdict(ctx: Context, fit: FrailtyFit) -> str:
-    if not fit.variance and fit.evidence != "assumed":
-        return f"Model {fit.model} finds no heterogeneity: it fits best when everybody is alike."
+    if not fit.variance:
+        if fit.evidence == "assumed":
+            return "If everybody is alike, those who reach old age are no hardier than the rest."
+        return "The model finds no sign that people differ in risk: it fits best when everybody is alike."
     if fit.evidence == "clear":
         opening = "The death rates suggest that people differ in risk. By the model,"
     elif fits.chosen_k(ctx):
         opening = "With the spread that you have assumed,"
     else:
-        opening = "The data cannot tell how much people differ in risk. With an assumed spread,"
+        opening = "The data cannot tell how much people differ in risk. If they differ as assumed,"
     age, alive = ctx[fits.AGE], ctx.given(survivors)
     if age == fit.sample.first_age:
         share = wording.percent(alive.share_above(2))
-        return f"{opening} {share} run over twice the average risk {wording.at_age(age)}."
+        return f"{opening} {share} run over twice the average {risk(fit)} {wording.at_age(age)}."
+    start = f"{fit.sample.first_age:g}" if fit.sample.first_age else "birth"
     return (
-        f"{opening} those who reach {age} have an average frailty of {amount(alive.mean)}, against 1 "
-        f"{wording.at_age(fit.sample.first_age)}."
+        f"{opening} the frail die first: those who reach {age} run {lowering(alive)} less {risk(fit)} than "
+        f"if all had survived from {start}."
     )
 
 
 def _figures(ctx: Context, fit: FrailtyFit) -> list[Figure]:
-    age, alive, figures = ctx[fits.AGE], ctx.given(survivors), [spread_figure(fit)]
-    clear, start = fit.evidence == "clear", wording.at_age(fit.sample.first_age)
-    if fit.allowed and not clear:
-        allowed = spread_range(fit.allowed.low, fit.allowed.high)
-        figures.append(Figure("The data allows", allowed, "95% range, if the model is right"))
-    elif fit.allowed and (other := fits.by_shape(ctx).get(next(s for s in SHAPES if s != fit.shape))):
-        assert other.allowed
+    figures = [spread_figure(fit)]
+    if fit.allowed:
+        figures.append(_allowed_figure(*(fits.by_shape(ctx).values() if fit.evidence == "clear" else [fit])))
+    elif fit.variance:
+        status = _STATUS.get(fit.evidence, ", illustrative")
         figures.append(
-            Figure(
-                "Spread with the other shape",
-                spread_range(other.allowed.low, other.allowed.high),
-                "95% range: the shape is an assumption",
-            )
+            Figure(SPREAD + status, spread(fit.variance), f"1/k, with k = {wording.number(fit.k)}")
         )
-    figures.append(
-        Figure(f"Average frailty at {age}", amount(alive.mean), f"1 {start}" if clear else "with that spread")
-    )
-    if clear:
-        robust, frail = alive.quantile([0.1, 0.9])
-        ratio = frail / robust
-        times = wording.number(ratio, 2) if ratio < _GREATEST_RATIO else f"over {_GREATEST_RATIO:,}"
-        figures.append(Figure("Frail against robust", f"{times} times", "risk, frailest tenth to hardiest"))
-    return figures
+    return [*figures, survivors_figure(ctx)]
 
 
 def _warnings(ctx: Context, fit: FrailtyFit) -> list[str]:
     if fit.doubt and ctx.tab.id != "evidence":
-        text = f"The spread cannot be estimated: {fit.doubt}."
+        text = f"How much people differ cannot be estimated: {fit.doubt}."
         return [Advice(text, "See the evidence", ctx.link_with(tab="evidence"))]
     if fit.likelihood != "exact" and fit.evidence in ("weak", "none") and fit.variance:
         text = "These death rates fit about as well if everybody is alike."

@@ -3,8 +3,8 @@
 import numpy as np
 
 from dashboard.pages.frailty import drawing, fits
-from dashboard.pages.frailty.overview import spread_figure, survivors
-from dashboard.viewmodel import Axis, Chart, Context, Figure, Line, Panel, Points, colours
+from dashboard.pages.frailty.overview import risk, spread_figure, survivors, survivors_figure
+from dashboard.viewmodel import Axis, Chart, Context, Figure, Line, Panel, Points, colours, wording
 
 
 def selection(ctx: Context) -> Panel:
@@ -18,7 +18,7 @@ def selection(ctx: Context) -> Panel:
     x, observed = sample.middle_ages[rows], sample.hazard[rows, column]
     series: list[Points | Line] = [
         Points(x, observed, "Observed"),
-        Line(x, fit.individual[rows, column], "A person of frailty 1", colours.REFERENCE),
+        Line(x, fit.individual[rows, column], "One average person", colours.REFERENCE),
         Line(x, fit.population[rows, column], "The cohort", colours.FIT),
     ]
     rates = sample.hazard[sample.fitted]
@@ -53,7 +53,7 @@ def dying(ctx: Context) -> Panel:
     sample = fit.sample
     ages = np.append(sample.ages, sample.ages[-1] + sample.widths[-1])
     means = fit.mean_frailty(cohort, ages)
-    excess = dead.mean / alive.mean
+    excess = wording.percent(dead.mean / alive.mean - 1)
     dying_means = np.array(
         [
             fit.survivors(cohort, x).of_the_dying().mean if m > 0 else m
@@ -72,18 +72,15 @@ def dying(ctx: Context) -> Panel:
         drawing.age_mark(age, ages),
         half=True,
     )
-    if np.isinf(fit.k):
-        answer = "With no heterogeneity, those who die are no frailer than those who live on."
-    else:
+    answer = "If everybody is alike, those who die are no frailer than those who live on."
+    if fit.variance:
         answer = (
-            f"{ctx.selection.named(born=(cohort, cohort))}. With this spread, those who died at {age} had an "
-            f"average frailty of {drawing.amount(dead.mean)}, against {drawing.amount(alive.mean)} for all "
-            "who reached that age."
+            f"By the model, those who died at {age} had been running {excess} more {risk(fit)} than the "
+            "average for all who reached that age."
         )
     figures = [
         spread_figure(fit),
-        Figure(f"Survivors at {age}", drawing.amount(alive.mean), "average frailty"),
-        Figure(f"The dying at {age}", drawing.amount(dead.mean), "average frailty"),
-        Figure("Relative risk", f"{excess:.2f}", "the dying against the living"),
+        survivors_figure(ctx),
+        Figure(f"Those who die at {age}", f"{excess} frailer", "than others of their age"),
     ]
-    return Panel([distributions, by_age], answer, figures)
+    return Panel([distributions, by_age], answer, figures, subject=ctx.selection.named(born=(cohort, cohort)))

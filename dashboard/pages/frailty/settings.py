@@ -44,6 +44,7 @@ SHAPE = Choice(
     "Assumed shape of frailty",
     "See how much of the answer is this choice.",
     "gamma",
+    place="more",
     tabs=ON_DATA,
     applies=exact,
     options=SHAPES,

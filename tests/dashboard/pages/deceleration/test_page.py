@@ -202,7 +202,7 @@ def test_the_opening_answer_names_its_population_and_no_criterion():
     assert "men, 2003–2012" in shown.answer
     said = " ".join([shown.answer, *(f"{f.label} {f.value} {f.detail}" for f in shown.figures)])
     assert not [word for word in ("FIC", "AIC", "criteri", "σ", "p =", "p <", "Gompertz") if word in said]
-    assert shown.figures[1].label == "Spread of frailty at age 75"
+    assert shown.figures[1].label == "Frail against robust at 75"
 
 
 def test_a_spread_that_the_data_cannot_tell_from_zero_is_shown_as_a_range():
@@ -210,7 +210,13 @@ def test_a_spread_that_the_data_cannot_tell_from_zero_is_shown_as_a_range():
         "deceleration?method=recommended&country=Switzerland&period=1876-1914&sex=female&ages=85-110"
     )
     assert "No clear sign" in shown.answer
-    assert shown.figures[1].value == f"0 to {shown.overview.summary['sigma2_high']:.3f}"
+    robust, frail = stats.gamma(1 / shown.overview.summary["sigma2_high"]).ppf([0.1, 0.9])
+    assert shown.figures[1].value == f"1 to {frail / robust:.1f} times"
+
+
+def test_a_scan_shows_no_figure_of_a_single_fit():
+    shown = view("deceleration?method=recommended&data=denmark&tab=scan")
+    assert not shown.figures and shown.reconciliation is None
 
 
 @pytest.mark.parametrize("link", ["years=2000-2004", "cohorts=1900-1909", "method=recommended"])
@@ -253,4 +259,4 @@ def test_the_standard_errors_shown_are_those_of_the_fit():
     assert table.gompertz_se[1] == pytest.approx(fit.gompertz.standard_errors["b"])
     assert shown.figures[1].detail == f"Standard error {errors['sigma2']:.2g}, at age 85"
     study = view(f"{FRANCE}&tab=detect&samples=50").panel
-    assert float(study.figures[3].value) == pytest.approx(errors["sigma2"], rel=0.15)
+    assert float(study.notes[0].split()[-1].rstrip(".")) == pytest.approx(errors["sigma2"], rel=0.15)

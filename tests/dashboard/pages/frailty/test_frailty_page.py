@@ -1,6 +1,9 @@
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import stats
 
 from core.data import Counts, load
 from core.frailty import fit_frailty, follow_cohorts, sample_cohorts
@@ -57,7 +60,7 @@ def test_intervals_depend_on_the_cohort_size_and_the_page_says_so():
 
 def test_no_heterogeneity_is_said_plainly():
     result = export("frailty?likelihood=poisson", every_tab=True)
-    assert "no heterogeneity" in result["answer"]
+    assert "no sign that people differ" in result["answer"]
     assert (result["summary"]["k"], result["summary"]["variance"]) == (None, 0)
 
 
@@ -128,7 +131,9 @@ def test_the_page_opens_on_counts_that_the_exact_model_fits():
     result = export(str(PAGE.opening_link()), every_tab=True)
     summary, labels = result["summary"], view(str(PAGE.opening_link())).overview.figures
     assert (summary["likelihood"], summary["evidence"]) == ("exact", "clear")
-    assert f"{summary['variance_low']:.2f} to {summary['variance_high']:.2f}" in labels[0].detail
+    robust, frail = stats.gamma(1 / summary["variance_low"]).ppf([0.1, 0.9])
+    assert labels[1].value.startswith(f"{frail / robust:.1f} to ")
+    assert labels[2].value == f"{1 - summary['mean_frailty']:.0%} lower"
     assert (summary["k_low"], summary["k_high"]) == pytest.approx(
         (1 / summary["variance_high"], 1 / summary["variance_low"])
     )
@@ -136,11 +141,23 @@ def test_the_page_opens_on_counts_that_the_exact_model_fits():
     assert PAGE.opening_link("mine").query == {"data": "mine", "likelihood": "exact"}
 
 
+@pytest.mark.parametrize("method", ["likelihood=exact", "model=I", "model=IV"])
+def test_parameters_are_named_in_words_and_written_out(method):
+    blocks = view(f"frailty?data=denmark&sex=female&tab=models&{method}").panel.blocks
+    table = next(block for block in blocks if getattr(block, "name", "") == "parameters")
+    assert not re.search(r"_|\de[+-]", str(table.cells()))
+
+
+def test_the_two_paces_of_improvement_can_be_told_apart():
+    answer = view("frailty?data=denmark&sex=female&likelihood=exact&tab=improvement").answer
+    assert re.findall(r"[\d.]+%", answer) == ["0.77%", "0.85%"]
+
+
 def test_smoothed_rates_give_an_assumption_and_no_estimate():
     overview = view(str(PAGE.opening_link("us-ssa"))).overview
     assert "cannot tell" in overview.answer
     assert [figure.label for figure in overview.figures[:2]] == [
-        "Spread of frailty, assumed",
+        "Frail against robust, assumed",
         "The data allows",
     ]
 
