@@ -1,5 +1,8 @@
 """The tab that asks who dies sooner, other things being equal."""
 
+import re
+from itertools import cycle
+
 import numpy as np
 import pandas as pd
 
@@ -36,6 +39,7 @@ _ADDS = {
     "p_value": Column("Chance of this by luck", "p"),
 }
 _UNKNOWN = "unknown"
+_BAND = re.compile(r"^([\d,.]+) (?:to ([\d,.]+)|and over)$")
 #: About how many bars show the spread of risk.
 _BARS = 15
 
@@ -56,7 +60,7 @@ def draw(ctx: Context) -> Panel:
     summary, notes, figures, clearest = fit.summary, list(fit.notes), [], _clearest(fit)
     if factor_settings.spans_a_life(ctx):
         summary["profile_expectancy"] = years = fit.life_expectancy(age, factor_settings.profile(ctx))
-        figures.append(Figure(f"Years left at {age}", f"{years:.1f}", "your profile, unimproved"))
+        figures.append(Figure(f"Years left at {age}", f"{years:.1f}", "chosen profile, if rates hold"))
         if clearest:
             figures.append(Figure("Across all profiles", _extremes(fit, age), f"years left at {age}"))
     else:
@@ -122,28 +126,30 @@ def _answer(fit: RiskFactors, factor: str | None, own_tables: bool) -> str:
     )
 
 
+def _tick(factor: str, level: str) -> str:
+    """Short enough to stand level, since colour tells the factor."""
+    return _BAND.sub(lambda m: f"{m[1]}–{m[2]}" if m[2] else f"{m[1]}+", level_label(factor, level))
+
+
 def _ratios_chart(frame: pd.DataFrame) -> Chart:
-    names, low, high = frame["name"].tolist(), frame["low"].fillna(1), frame["high"].fillna(1)
-    deaths = (frame["name"] + ", " + frame["deaths"].map(lambda n: wording.count(n, "death"))).tolist()
+    factors, names = frame["factor"].to_numpy(), frame["name"].tolist()
+    short = list(map(_tick, factors, frame["level"]))
+    ticks = np.array(
+        [tick if short.count(tick) == 1 else name for tick, name in zip(short, names, strict=True)]
+    )
+    deaths = np.array(
+        [f"{name}, {wording.count(n, 'death')}" for name, n in zip(names, frame["deaths"], strict=True)]
+    )
+    ratio, low, high = (frame[name].to_numpy() for name in ("ratio", "low", "high"))
+    low, high = np.where(np.isnan(low), 1, [low, high])
+    series = [Points(ticks.tolist(), frame["one_way"], "Ignoring other factors", size=13, hollow=True)]
+    for factor, colour in zip(dict.fromkeys(factors), cycle(colours.SERIES)):
+        own = factors == factor
+        x, name, text = ticks[own].tolist(), label_of(factor), deaths[own].tolist()
+        series.append(Points(x, ratio[own], name, colour, low=low[own], high=high[own], size=8, text=text))
+    title = "Each group's death rate, other things being equal, with 95% ranges"
     return Chart(
-        "factor_ratios",
-        "Each group's death rate against its reference group, with 95% ranges",
-        Axis(""),
-        Axis("Risk"),
-        [
-            Points(names, frame["one_way"], "Taken alone", colours.REFERENCE, size=12, hollow=True),
-            Points(
-                names,
-                frame["ratio"],
-                "Other things equal",
-                colours.FIT,
-                low=low,
-                high=high,
-                size=8,
-                text=deaths,
-            ),
-        ],
-        [Rule(y=1)],
+        "factor_ratios", title, Axis(""), Axis("Risk (1 is the reference group)"), series, [Rule(y=1)]
     )
 
 

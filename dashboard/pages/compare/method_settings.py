@@ -23,7 +23,26 @@ from dashboard.viewmodel import Choice, Context, Number, Option, Override
 
 WHOLE_YEARS = "whole-years"
 _TAB = ("graduation",)
-_FAMILIES = {"smoothing": "Smoothing", "reference": "From the standard", "formula": "Formula"}
+#: What each graduation draws, as it stands in a sentence.
+CURVES = {
+    "whittaker": "a flexible curve",
+    "moving-average": "a moving average",
+    "bands": "one rate for each age band",
+    "multiple": "a multiple of the standard",
+    "linear": "a multiple of the standard plus a constant",
+    "shift": "the standard shifted in age",
+    "constant": "one rate for all ages",
+    "gompertz": "a steady rise",
+    "makeham": "a steady rise plus a constant",
+    "kannisto": "a rise that levels off at 1",
+    "beard": "a rise that levels off",
+    "perks": "a rise that levels off, plus a constant",
+    "gamma-gompertz": "a rise that slows as the frail die",
+    "generalized-perks": "a rise that slows for a time",
+    "wittstein": "a rise towards a highest age",
+    "heligman-pollard": "a curve for the whole of life",
+}
+_SELF_NAMED = ("moving-average", "bands", "constant", *METHOD_FAMILIES["reference"])
 _ALSO_KNOWN = {
     "whittaker-henderson": "whittaker",
     "age-shift": "shift",
@@ -32,12 +51,16 @@ _ALSO_KNOWN = {
 }
 
 
+def _label(method: str) -> str:
+    return CURVES[method].capitalize() + ("" if method in _SELF_NAMED else f" ({METHODS[method]})")
+
+
 def _methods(ctx: Context) -> list[Option]:
     lacking = None if has_standard(ctx) else "it needs a standard table"
     options = [
-        Option(key, f"{label}: {METHODS[key]}", lacking if family == "reference" else None)
-        for family, label in _FAMILIES.items()
-        for key in METHOD_FAMILIES[family]
+        Option(key, _label(key), lacking if family == "reference" else None)
+        for family, keys in METHOD_FAMILIES.items()
+        for key in keys
     ]
     return [*options, Option("none", "None")]
 
@@ -107,7 +130,7 @@ WIDTH = Number(
 )
 SMOOTHNESS = Override(
     "smoothness",
-    "Smoothness (λ)",
+    "Smoothness",
     "Left follows the data; right is smoother.",
     tabs=("graduation", "value"),
     applies=_is_whittaker,
@@ -123,7 +146,7 @@ ORDER = Choice(
     "2",
     tabs=_TAB,
     applies=_is_whittaker,
-    options={"1": "Level (first differences)", "2": "Gompertz (second)", "3": "Curved (third)"},
+    options={"1": "Level (order 1)", "2": "A steady rise (order 2)", "3": "A bending rise (order 3)"},
 )
 
 

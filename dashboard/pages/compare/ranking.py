@@ -6,8 +6,7 @@ from core.compare import search_tables
 from dashboard.pages.compare import words
 from dashboard.pages.compare.fits import StudyOptions, ranking_of, study_options
 from dashboard.pages.compare.settings import SCALE
-from dashboard.pages.compare.sources import pair_name
-from dashboard.pages.compare.standards import EACH, SHORT_COUNTRIES, is_mixed
+from dashboard.pages.compare.standards import EACH, SHORT_COUNTRIES, is_mixed, pair_name
 from dashboard.viewmodel import Choice, Column, Context, Figure, Flag, Panel, Table, cached, wording
 
 _TAB = ("ranking",)

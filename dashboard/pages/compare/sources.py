@@ -1,6 +1,5 @@
 """From the chosen standard to its rates, and to the Python that gets them."""
 
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
@@ -21,13 +20,13 @@ from dashboard.pages.compare.standards import (
     OWN,
     STANDARD,
     is_none,
+    pair_name,
     standard_data,
     standard_levels,
 )
 from dashboard.viewmodel import Choice, Context, cached, wording
 
 SAME, POOLED = "same", "all"
-_SEX_AND_BASIS = re.compile(r"[\s,–-]*\b([Ff]emales?|Women|A[NL]B)\b")
 
 
 @dataclass(frozen=True)
@@ -163,10 +162,6 @@ def sources(ctx: Context) -> dict[str, Source]:
         sex: replace(source, year=year, pooled=chosen == POOLED)
         for sex, source in ctx.given(_sources).items()
     }
-
-
-def pair_name(womens: str) -> str:
-    return f"{_SEX_AND_BASIS.sub('', womens)} (by sex)"
 
 
 def standard_name(ctx: Context) -> str:

@@ -25,6 +25,9 @@ SHORT_COUNTRIES = {"United States of America": "US", "United Kingdom": "UK"}
 _WELL_KNOWN = {"female": ("soa-3567", "soa-2586", "soa-1605"), "male": ("soa-3568", "soa-2585", "soa-1606")}
 #: The recent series of the UK's Continuous Mortality Investigation, which only its subscribers may use.
 _SUBSCRIBERS_ONLY = re.compile(r"(?i)\b(saps|s[1-4](?:[pnid][mf]a|[pnid]x?a|df|dm)\w*|cmi[ _]?20[1-9]\d)\b")
+_AGE_BASIS = re.compile(r"[\s,–-]*\bA[NL]B\b")
+_SEX = re.compile(r"[\s,–-]*\b([Ff]emales?|Women)\b")
+_PENSIONERS = re.compile(r"^Pri-2012 (?:(Female|Male) )?Retiree(?=$| \()")
 _SCHEME = "example-scheme"
 #: Records with amounts are taken for pensions if this share reaches the pensioners' table's first age.
 _MOSTLY, _PENSION_AGE = 0.9, 50
@@ -92,6 +95,29 @@ def _default(ctx: Context) -> str:
     return _stand_in(ctx) if own == default_table(_table_sex(ctx)) else own
 
 
+def pair_name(womens: str) -> str:
+    return f"{published_name(_SEX.sub('', womens))} (by sex)"
+
+
+def published_name(name: str) -> str:
+    return _AGE_BASIS.sub("", name)
+
+
+def plain_name(name: str) -> str:
+    """A table's name without its age basis, and in words if it is the one that a scheme starts on."""
+
+    def in_words(match: re.Match[str]) -> str:
+        return f"the 2012 table of {f'{match[1].lower()} ' if match[1] else ''}US company pensioners"
+
+    return _PENSIONERS.sub(in_words, published_name(name))
+
+
+def _shown(name: str) -> str:
+    """The chosen table, as its control shows it. The others are listed as published, with their ids."""
+    name = plain_name(name)
+    return name[:1].upper() + name[1:]
+
+
 def table_option(table: Listing) -> Option:
     """Its name, with whatever tells it from its namesakes."""
     name = table.name.casefold()
@@ -111,9 +137,13 @@ def _near_at_hand(ctx: Context) -> list[Option]:
 
 
 def _short_list(ctx: Context) -> list[Option]:
-    sex = _table_sex(ctx)
-    ids = [_default(ctx), default_table(sex), *_WELL_KNOWN.get(sex, ())]
-    tables = [table_option(table) for table in map(table_listing, dict.fromkeys(ids)) if table]
+    sex, chosen = _table_sex(ctx), ctx[STANDARD]
+    ids = dict.fromkeys([_default(ctx), default_table(sex), *_WELL_KNOWN.get(sex, ())])
+    tables = [table_option(table) for table in map(table_listing, ids) if table and table.id != chosen]
+    if listing := table_listing(chosen):
+        pair = tables_by_sex(chosen) if standard_levels(ctx).get("sex") == EACH else None
+        womens = table_listing(pair["female"]) if pair else None
+        tables.insert(0, Option(chosen, _shown(pair_name(womens.name) if womens else listing.name)))
     return [*tables, *_near_at_hand(ctx)[:30]]
 
 

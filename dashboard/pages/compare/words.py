@@ -10,13 +10,14 @@ from core.compare import (
     Ratios,
 )
 from dashboard.pages.compare.fits import graduated_options, study_options
+from dashboard.pages.compare.method_settings import CURVES
 from dashboard.pages.compare.settings import whole
 from dashboard.pages.compare.sources import sources, standard_name
+from dashboard.pages.compare.standards import plain_name, published_name
 from dashboard.viewmodel import Context, Figure, wording
 
 #: When the built-in data without dates was observed.
 _PERIODS = {"channing-house": "1964–1975", "flchain": "tested 1995–2003"}
-_AGE_BASIS = re.compile(r"[\s,–-]*\bA[NL]B\b")
 _YEARS_IN_NAME = re.compile(r", \d{4}–\d{4}$")
 
 
@@ -59,7 +60,7 @@ def adjusted_name(ctx: Context) -> str:
 
 
 def _plain_name(ctx: Context) -> str:
-    return _AGE_BASIS.sub("", ctx.given(standard_name))
+    return plain_name(ctx.given(standard_name))
 
 
 def is_adjusted(ctx: Context) -> bool:
@@ -69,9 +70,11 @@ def is_adjusted(ctx: Context) -> bool:
 def credits(ctx: Context) -> str:
     """The line under a chart that shows both the data and the standard."""
     own = ctx.dataset.source or ctx.dataset.name
-    others = [source.credit for source in ctx.given(sources).values() if source.credit != own]
-    standard = " and ".join(dict.fromkeys(others)).replace(" and Society of Actuaries,", " and")
-    return f"{own}. Standard: {standard}." if others else ""
+    first = next(iter(ctx.given(sources).values()), None)
+    if first is None or first.credit == own:
+        return ""
+    name = published_name(ctx.given(standard_name)).removesuffix(" (by sex)")
+    return f"{own}. Standard: {first.credit if first.data else f'Society of Actuaries, {name}'}."
 
 
 def chi_square_figure(tests: Battery, label: str = "Chi-square test") -> Figure:
@@ -118,12 +121,9 @@ def verdict(tests: Battery) -> str:
 
 
 def graduation_answer(ctx: Context, fitted: Graduation, tests: Battery) -> str:
-    roughly = "about " if fitted.parameter_count % 1 else ""
-    size = roughly + wording.count(fitted.parameter_count, "parameter")
+    ages, curve = wording.count(fitted.rates.size, "age"), CURVES[fitted.method]
     return about(
-        ctx,
-        f"The graduation{weighting(ctx)} ({fitted.name}) describes "
-        f"{wording.count(fitted.rates.size, 'crude rate')} with {size}, and {verdict(tests)}.",
+        ctx, f"The death rates{weighting(ctx)} at {ages} are smoothed into {curve}, which {verdict(tests)}."
     )
 
 
@@ -134,12 +134,16 @@ def graduation_figures(fitted: Graduation, tests: Battery) -> list[Figure]:
             if (error := parameter.standard_error) is not None:
                 label = _PARAMETERS.get((fitted.method, name), f"Parameter {name}")
                 figures.append(
-                    Figure(label, wording.formatted(parameter.value, ".4g"), f"standard error {error:.2g}")
+                    Figure(
+                        label,
+                        wording.formatted(parameter.value, ".4g"),
+                        f"standard error {wording.formatted(error, '.2g')}",
+                    )
                 )
     if len(figures) < 2:
-        kind = "effective number" if fitted.parameter_count % 1 else "fitted to the data"
+        kind = "in effect; fewer is smoother" if fitted.parameter_count % 1 else "fitted to the data"
         figures.append(Figure("Parameters", degrees(fitted.parameter_count), kind))
-    return [*figures, chi_square_figure(tests, "Chi-square of the graduation"), tests_figure(tests)]
+    return [tests_figure(tests), *figures, chi_square_figure(tests, "Chi-square of the graduation")]
 
 
 _PARAMETERS = {

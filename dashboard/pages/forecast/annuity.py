@@ -113,7 +113,9 @@ def draw(ctx: Context) -> Panel:
         [
             Figure(_VALUE, f"{value:.2f}", f"95% range {fans.range_of(now.fan, '.2f')}"),
             Figure(
-                "99.5th percentile", f"{stressed:.2f}", f"{stressed / value - 1:.1%} above the central value"
+                "In one future in 200",
+                f"{stressed:.2f}",
+                f"{stressed / value - 1:.1%} above the central value",
             ),
             Figure(
                 "Without improvement",

@@ -4,13 +4,16 @@ import re
 
 import pytest
 
+from core.compare import METHODS
 from dashboard.pages import all_pages
+from dashboard.pages.compare.method_settings import CURVES
+from dashboard.pages.compare.standards import STANDARD
 from dashboard.viewmodel import Chart
 from tests.links import view
 
 JARGON = re.compile(
     r"[Tt]he (paper|lecture)|[α-ω²χ]|\bp [=<]|[Cc]hi-square|\b(?!US\b|UK\b)[A-Z]{2,}\b|\de[+-]\d"
-    r"|Gompertz|Makeham|Kannisto|Beard|Perks|Martinelle|Manton|Carter|Whittaker|Poisson"
+    r"|Gompertz|Makeham|Kannisto|Beard|Perks|Martinelle|Manton|Carter|Whittaker|Poisson|soa-|Pri-"
 )
 
 each_page = pytest.mark.parametrize("page", all_pages(), ids=lambda page: page.path)
@@ -38,6 +41,19 @@ def test_the_first_screen_is_in_plain_words(page):
     texts += [block.title for block in shown.panel.blocks if isinstance(block, Chart)]
     texts += [text for setting in controls for text in (setting.label, setting.help)]
     assert [text for text in texts if JARGON.search(text)] == []
+
+
+@pytest.mark.parametrize("data", ["channing-house", "example-scheme"])
+def test_compare_names_its_table_and_its_graduation_in_plain_words(data):
+    shown = view(f"compare?data={data}")
+    chosen = next(option for option in STANDARD.offered(shown.ctx) if option.value == shown.ctx[STANDARD])
+    assert chosen.label.endswith("(by sex)")
+    texts = [chosen.label, shown.answer, view(f"compare?data={data}&tab=graduation").answer]
+    assert [text for text in texts if JARGON.search(text)] == []
+
+
+def test_every_graduation_has_plain_words():
+    assert set(CURVES) == set(METHODS)
 
 
 @each_page

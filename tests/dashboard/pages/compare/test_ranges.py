@@ -57,7 +57,7 @@ def test_a_multiple_of_the_standard_is_as_sure_as_the_total_of_deaths():
     fitted = graduate(experience_study(HOME.data, HOME.standard), "multiple")
     assert np.array([fitted.low, fitted.high]) == approx(limits)
     panel = view(link).panel
-    assert panel.figures[0].detail == f"standard error {multiple * error:.2g}"
+    assert panel.figures[1].detail == f"standard error {multiple * error:.2g}"
     p_value = stats.chisquare(DEATHS, multiple * EXPECTED).pvalue
     assert found["summary"]["graduation_p_value"] == approx(p_value)
     assert found["tables"]["graduation_tests"][0]["p_value"] == approx(p_value)

@@ -14,9 +14,10 @@ def opened(table):
 
 
 def test_pensions_meet_the_table_that_value_starts_on():
-    assert "Pri-2012 Retiree" in view("compare?data=example-scheme").answer
+    assert "Pri-2012 Retiree" in view("compare?data=example-scheme").panel.blocks[0].source
     shown = opened(RECORDS)
-    assert "Pri-2012 Retiree" in shown.answer and "United States pensioners stands in" in shown.warnings[-1]
+    assert "2012 table of US company pensioners" in shown.answer
+    assert "United States pensioners stands in" in shown.warnings[-1]
 
 
 def test_pensions_are_weighted_by_amounts_unless_some_are_missing():
@@ -42,8 +43,14 @@ def test_the_answer_quotes_a_point_of_the_chart_and_never_the_unknown_sex():
     shown = view("compare?tab=factors&factors=sex", Lifespans(table))
     points = shown.panel.blocks[0].series[1]
     ratios = dict(zip(points.x, points.y, strict=True))
-    assert list(ratios) == ["Sex: Women", "Sex: Men", "Sex: Unknown"] and ratios["Sex: Unknown"] > 2
-    assert f"for women is {ratios['Sex: Women']:.2f} times that for men" in shown.answer
+    assert list(ratios) == ["Women", "Men", "Unknown"] and ratios["Unknown"] > 2
+    assert f"for women is {ratios['Women']:.2f} times that for men" in shown.answer
+
+
+def test_levels_that_share_a_name_are_told_apart_on_the_chart():
+    flags = {name: np.where(RECORDS.index % n, "no", "yes") for name, n in (("smoker", 2), ("married", 3))}
+    shown = view("compare?tab=factors&factors=sex,smoker,married", Lifespans(RECORDS.assign(**flags)))
+    assert {"Women", "Smoker: yes", "Married: yes"} <= set(shown.panel.blocks[0].series[0].x)
 
 
 def test_a_spread_that_chance_explains_is_withheld():
