@@ -8,7 +8,9 @@ from sqlalchemy import select
 
 from core.errors import InputError
 from dashboard.accounts import holdings, users
+from dashboard.components import url
 from dashboard.config import config
+from dashboard.pages import all_pages
 from dashboard.storage import datasets, rights, schema, transaction
 from dashboard.storage.errors import refuse_in_demo
 
@@ -17,55 +19,54 @@ routes.before_request(refuse_in_demo)
 #: Entries of the audit trail that the page shows.
 _LATEST = 200
 _PAGE = """<!DOCTYPE html>
-<html lang="en-GB">
+<html lang="en-GB" class="team">
 <meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <title>Team · Mortality Lab</title>
-<link rel="icon" href="data:,">
-<style>
-  :root { color-scheme: light dark; font: 16px/1.5 system-ui, sans-serif; }
-  main { max-width: 56rem; margin: 2rem auto; padding: 0 1.25rem; overflow-wrap: anywhere; }
-  h1, h2 { font-family: Georgia, serif; }
-  form { display: flex; flex-wrap: wrap; gap: .5rem; align-items: baseline; padding: .5rem 0; }
-  form { border-top: 1px solid #868e9655; }
-  form > span { flex: 1 1 14rem; }
-  input, select, button { padding: .3rem .6rem; border: 1px solid gray; border-radius: 6px; font: inherit; }
-  summary, button { cursor: pointer; }
-  [role=alert] { border-left: 4px solid #d55e00; padding-left: .75rem; }
-</style>
+<link rel="icon" href="{{ prefix }}assets/logo.svg">
+<link rel="stylesheet" href="{{ prefix }}assets/base.css">
+<link rel="stylesheet" href="{{ prefix }}assets/screens.css">
 {% macro start(route) %}<form method="post" action="{{ prefix }}team/{{ route }}">
 <input type="hidden" name="csrf_token" value="{{ csrf_token() }}">{% endmacro %}
-{% macro for_good(act, label) %}<details><summary>{{ label }}</summary>
-<button name="act" value="{{ act }}">Yes, for good</button></details>{% endmacro %}
+{% macro for_good(act, label) %}<details><summary class="button">{{ label }}</summary>
+<button class="button strong" name="act" value="{{ act }}">Yes, for good</button></details>{% endmacro %}
 {% macro role_and_password(role) %}<select name="role" aria-label="Role">
 {% for each in roles %}<option {{ "selected" if each == role }}>{{ each }}</option>{% endfor %}</select>
 <input name="password" type="password" autocomplete="new-password" placeholder="New password (optional)"
 aria-label="New password">{% endmacro %}
-<main>
-<a href="{{ prefix }}data">Back to Mortality Lab</a>
+<header>
+<a class="brand" href="{{ prefix }}"><img src="{{ prefix }}assets/logo.svg" alt="">Mortality Lab</a>
+<nav>{% for page in pages %}<a href="{{ url(page.opening_link()) }}">{{ page.title }}</a>{% endfor %}
+<span class="gap"></span>{% for title in ("Data", "Stories", "Glossary", "Team") %}
+<a href="{{ url(title.lower()) }}"{{ " aria-current=page" if title == "Team" }}>{{ title }}</a>
+{% endfor %}</nav>
+</header>
+<main class="screen">
 <h1>Team</h1>
-{% if problem %}<p role="alert">{{ problem }}</p>{% endif %}
+{% if problem %}<p role="alert" class="message warning">{{ problem }}</p>{% endif %}
 <h2>Sharing</h2>
 {% for set in sets if not set.binned %}{{ start("data") }}<input type="hidden" name="id" value="{{ set.id }}">
   <span><b>{{ set.name }}</b> is {{ "private to " ~ set.private_to if set.private_to else "shared" }}.</span>
-  {% if set.private_to %}<button name="act" value="share">Share with the team</button>
-  {% elif set.owner %}<button name="act" value="unshare">Make private</button>{% endif %}
+  {% if set.private_to %}<button class="button plain" name="act" value="share">Share with the team</button>
+  {% elif set.owner %}<button class="button plain" name="act" value="unshare">Make private</button>{% endif %}
   {% if set.id in originals %}{{ for_good("drop", "Drop the original files") }}{% endif %}
   {{ for_good("erase", "Erase now") }}
-</form>{% else %}<p>You have no data sets yet. Add one on the Data page.</p>{% endfor %}
+</form>{% else %}<p class="message">You have no data sets yet. Add one on the Data page.</p>{% endfor %}
 <h2>Bin</h2>
 {% for set in sets if set.binned %}{{ start("data") }}<input type="hidden" name="id" value="{{ set.id }}">
   <span><b>{{ set.name }}</b> was deleted on {{ when(set.binned) }}.</span>
-  <button name="act" value="restore">Restore</button>{{ for_good("erase", "Erase now") }}
+  <button class="button plain" name="act" value="restore">Restore</button>{{ for_good("erase", "Erase now") }}
 </form>{% endfor %}
-<p>A deleted data set waits here for {{ days }} days and is then erased.</p>
+<p class="message">A deleted data set waits here for {{ days }} days and is then erased.</p>
 {% if people %}<h2>Users</h2>
 {% for user in people %}{{ start("users") }}<input type="hidden" name="name" value="{{ user.name }}">
   <span><b>{{ user.name }}</b></span>{{ role_and_password(user.role) }}
-  <button>Save</button><button name="act" value="revoke">Sign out everywhere</button>
+  <button class="button plain">Save</button>
+  <button class="button plain" name="act" value="revoke">Sign out everywhere</button>
 </form>{% endfor %}
 {{ start("users") }}<input name="name" placeholder="Name of a new user" aria-label="Name" required>
-  {{ role_and_password("viewer") }}<button name="act" value="add">Add user</button></form>
+  {{ role_and_password("viewer") }}
+  <button class="button plain" name="act" value="add">Add user</button></form>
 <h2>Audit trail</h2>
 <ul>{% for e in trail %}<li>{{ when(e.time) }}: <b>{{ e.who }}</b> {{ e.action }}: {{ e.subject }}</li>
 {% endfor %}</ul>{% endif %}
@@ -85,6 +86,8 @@ def page(problem: str = "") -> str:
         _PAGE,
         problem=problem,
         prefix=config().prefix,
+        url=url,
+        pages=all_pages(),
         sets=holdings.changeable(),
         originals=datasets.with_originals(),
         days=holdings.BIN_DAYS,
