@@ -20,7 +20,7 @@ def test_the_curves_follow_the_sliders(visit):
 
 def test_power_follows_the_starting_age_and_the_simulation_runs(visit):
     visitor = visit("/deceleration?tab=detect&scenario=S2&samples=50").slide("from_age", -2)
-    curve = visitor.trace("Likelihood ratio test")
+    curve = visitor.trace("Significance test")
     assert curve["y"] == pytest.approx(power(SCENARIOS["S2"], 88).chance(curve["x"]), rel=1e-4)
 
     visitor.click("Simulate 50 such studies")

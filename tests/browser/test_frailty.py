@@ -22,7 +22,7 @@ def test_the_spread_slider_refits_and_leads_back_to_the_estimate(visit, sample):
 
     def agrees_with(k):
         expected = fit_frailty(sample, k=k).individual[sample.fitted, -1]
-        return np.allclose(visitor.trace("A person of frailty 1", 1)["y"], expected, rtol=1e-3)
+        return np.allclose(visitor.trace("One average person", 1)["y"], expected, rtol=1e-3)
 
     assert agrees_with(1 / float(visitor.settings["variance"]))
     assert not agrees_with(None)

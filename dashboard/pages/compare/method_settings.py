@@ -130,7 +130,7 @@ WIDTH = Number(
 )
 SMOOTHNESS = Override(
     "smoothness",
-    "Smoothness",
+    "Smoothness (λ)",
     "Left follows the data; right is smoother.",
     tabs=("graduation", "value"),
     applies=_is_whittaker,

@@ -71,10 +71,11 @@ def draw(ctx: Context) -> Panel:
             f"significance test, and {study.chance(n, 'fic'):.0%} by the keenest rule: all false alarms."
         )
     else:
+        ratio = wording.times(gap(float(law.sigma2)))
         answer = (
-            f"If the frail run {wording.times(gap(law.sigma2))} the risk of the robust, a study of {lives} "
-            f"detects the slowdown {_percent(chance)} of the time. To reach {wanted:.0%} takes "
-            f"{_about(needed)} lives, or more if the rates scatter beyond chance."
+            f"If the frail run {ratio} the risk of the robust, a study of {lives} detects the slowdown "
+            f"{_percent(chance)} of the time. To reach {wanted:.0%} takes {_about(needed)} lives, or more if "
+            "the rates scatter beyond chance."
         )
     found = "Detected" if needed else "False alarms"
     figures = [
@@ -98,9 +99,9 @@ def draw(ctx: Context) -> Panel:
         _paper_links(ctx),
     ]
     notes = [
-        f"The supposed truth has a = {wording.number(law.a, 4)} at age {law.origin:g}, b = {law.b:.4g} and "
-        f"σ² = {law.sigma2:.4g}, which this study would estimate with a standard error of "
-        f"{study.kappa / n**0.5:,.3f}.",
+        f"The supposed truth has a = {wording.number(float(law.a), 4)} at age {law.origin:g}, "
+        f"b = {law.b:.4g} and σ² = {law.sigma2:.4g}, which this study would estimate with a standard error "
+        f"of {study.kappa / n**0.5:,.3f}.",
         *study.notes,
         *(simulated["notes"] if simulated else ()),
     ]

@@ -12,7 +12,7 @@ from core.deceleration import Case, Deceleration, scan_deceleration
 from dashboard.pages.deceleration.extent import METHOD
 from dashboard.pages.deceleration.fits import Window, fit_of
 from dashboard.pages.deceleration.settings import FOCUS, FOCUS_AGE, ORIGIN, QUANTILE
-from dashboard.pages.deceleration.verdict import NAMES, WORDS
+from dashboard.pages.deceleration.verdict import WORDS
 from dashboard.viewmodel import (
     Axis,
     Chart,
@@ -113,17 +113,11 @@ def chart_of(name: str, title: str, x: Axis, rows: Sequence[Row]) -> Chart:
     return Chart(name, title, x, y, series, [Rule(y=0)])
 
 
-def table_of(
-    ctx: Context, name: str, title: str, label: str, rows: Sequence[Row], links: Sequence[str]
-) -> Table:
+def table_of(name: str, title: str, label: str, rows: Sequence[Row], links: Sequence[str]) -> Table:
     columns = {"label": Column(label), **_COLUMNS, "poor_fit": Column("Poor fit")}
     extra = ["a", "b", "lrt_statistic", "lrt_p", "adjusted_p", "remark"]
     frame = pd.DataFrame(list(rows), columns=[*columns, *extra])
-    caption = "Open a row to see its curves."
-    if ctx[METHOD] == "paper":
-        caption = f"“Yes” means that the criterion selects a slowdown. {caption}"
-    else:  # the four criteria have no part in the verdict
-        columns = {key: column for key, column in columns.items() if key not in NAMES}
+    caption = "“Yes” means that the criterion selects a slowdown. Open a row to see its curves."
     return Table(name, title, frame, columns, caption, links)
 
 

@@ -34,7 +34,7 @@ def draw(ctx: Context) -> Panel:
     if rows is None:
         return Panel([Run(JOB)], "Fit the curves again from each starting age, to see if the verdict holds.")
     links = [ctx.link_with(ages=f"{row['x']}-{ctx[AGES][1]}", tab=None) for row in rows]
-    table = table_of(ctx, "by_starting_age", "The verdict from each starting age", "From age", rows, links)
+    table = table_of("by_starting_age", "The verdict from each starting age", "From age", rows, links)
     if not any("sigma2" in row for row in rows):
         return Panel([Text(rows[0]["remark"], warning=True), table], "No starting age gives a plausible fit.")
     x = Axis(

@@ -103,7 +103,7 @@ def _figures(ctx: Context, fit: FrailtyFit) -> list[Figure]:
 
 def _warnings(ctx: Context, fit: FrailtyFit) -> list[str]:
     if fit.doubt and ctx.tab.id != "evidence":
-        text = f"How much people differ cannot be estimated: {fit.doubt}."
+        text = f"The spread cannot be estimated: {fit.doubt}."
         return [Advice(text, "See the evidence", ctx.link_with(tab="evidence"))]
     if fit.likelihood != "exact" and fit.evidence in ("weak", "none") and fit.variance:
         text = "These death rates fit about as well if everybody is alike."
