@@ -109,7 +109,7 @@ def chart_of(name: str, title: str, x: Axis, rows: Sequence[Row]) -> Chart:
         )
         top = max(top, np.minimum(high, 1.5 * sigma2).max(initial=0))
     top = float(np.ceil(top * 10) / 10)
-    y = Axis("Spread of frailty, with 95% range", range=(-top / 25, top))
+    y = Axis("Size of slowdown (spread of frailty)", range=(-top / 25, top))
     return Chart(name, title, x, y, series, [Rule(y=0)])
 
 
