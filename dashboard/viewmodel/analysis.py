@@ -57,11 +57,10 @@ class View:
     @property
     def code(self) -> str:
         """The Python that repeats the page's result, and then the open tab's."""
-        page = self.overview.code if self.overview else ""
         if self.panel.code is None:
-            return page
-        script = Script(page)
-        return script.finish(self.panel.code(script))
+            return str(self.overview.code) if self.overview else ""
+        script = self.overview.code.continued() if self.overview else Script()
+        return str(script.finish(self.panel.code(script)))
 
     @property
     def notes(self) -> list[str]:

@@ -1,12 +1,12 @@
 """Writes the Python under "Repeat this in Python"."""
 
 import inspect
-import re
 import sys
 from collections.abc import Callable, Mapping
+from copy import deepcopy
 from functools import cache
 from textwrap import indent
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
@@ -15,9 +15,6 @@ from core.readers import read
 
 _WIDTH = 100
 _DOWNLOAD = "# Each file is a data set's download from the Data page."
-_IMPORT = re.compile(r"from (\S+) import (.+)")
-#: A variable and its value, with the lines that continue it.
-_ASSIGNMENT = re.compile(r"^(\w+) = (.+(?:\n[ )}].*)*)", re.MULTILINE)
 
 
 class Code(str):
@@ -41,16 +38,27 @@ class Script:
 
     A tab carries on from the page's script, and a value that has a name already keeps it:
 
-    >>> Script(script.finish(f"{fit}.summary")).load(load("denmark"), "male", variable="men")
+    >>> script.continued().load(load("denmark"), "male", variable="men")
     'data'
     """
 
-    def __init__(self, page: str = "") -> None:
-        imports, _, body = page.partition("\n\n")
-        self._imports = {package: set(names.split(", ")) for package, names in _IMPORT.findall(imports)}
-        self._named = {value: Code(variable) for variable, value in _ASSIGNMENT.findall(body)}
-        self._lines = [body, ""] if page else []
-        self._continues = bool(page)
+    def __init__(self) -> None:
+        self._imports: dict[str, set[str]] = {}
+        #: The variable that holds each value, by the value's text.
+        self._named: dict[str, Code] = {}
+        self._lines: list[str] = []
+        self._continues = False
+
+    def __str__(self) -> str:
+        imports = [f"from {p} import {', '.join(sorted(used))}" for p, used in sorted(self._imports.items())]
+        return "\n".join([*imports, "", *self._lines])
+
+    def continued(self) -> Self:
+        """A copy of a page's script, for a tab to add to."""
+        script = deepcopy(self)
+        script._lines.append("")
+        script._continues = True
+        return script
 
     def load(
         self,
@@ -89,19 +97,18 @@ class Script:
     def assign(self, variable: str, value: Any) -> Code:
         """Add the line `variable = value`. A tab must use names of its own, and the one returned."""
         text = _literal(value)
-        if text in self._named:
+        if self._continues and text in self._named:
             return self._named[text]
-        if self._continues:
-            self._named[text] = Code(variable)
+        self._named[text] = Code(variable)
         self._lines.append(f"{variable} = {text}")
         return Code(variable)
 
-    def finish(self, summary: str | Mapping[str, Any] | None) -> str:
-        """The whole script. Its last line sets `summary` to this expression, or adds it to the page's."""
-        imports = [f"from {p} import {', '.join(sorted(used))}" for p, used in sorted(self._imports.items())]
-        figures = summary if isinstance(summary, str) else _literal(summary)
-        last = [f"summary {'|=' if self._continues else '='} {figures}"] if summary else []
-        return "\n".join([*imports, "", *self._lines, *last])
+    def finish(self, summary: str | Mapping[str, Any] | None) -> Self:
+        """Add the last line, which sets `summary` to this expression or adds it to the page's."""
+        if summary:
+            figures = summary if isinstance(summary, str) else _literal(summary)
+            self._lines.append(f"summary {'|=' if self._continues else '='} {figures}")
+        return self
 
 
 @cache

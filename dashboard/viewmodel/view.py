@@ -141,7 +141,7 @@ class Overview:
     #: The numbers that scripts read from the export.
     summary: Mapping[str, Any]
     #: Python that repeats the result with core. It ends by setting `summary` to the entries above.
-    code: str
+    code: Script
     notes: Sequence[str] = ()
     #: What a reader must know before trusting the answer. Shown right under it.
     warnings: Sequence[str] = ()

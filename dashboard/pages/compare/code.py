@@ -28,7 +28,7 @@ from dashboard.viewmodel import SEED, Code, Context, Script
 from dashboard.viewmodel.scales import scale_code
 
 
-def code(ctx: Context) -> str:
+def code(ctx: Context) -> Script:
     script, chosen, tab = Script(), ctx.given(study_options), ctx.tab.id
     script.load(ctx.dataset)
     tables = {source.sex: _table(script, ctx, source) for source in chosen.sources}

@@ -134,7 +134,7 @@ def _at_focus(fit: Deceleration, on: Focus) -> list[Figure]:
     ]
 
 
-def _code(ctx: Context, on: Focus) -> str:
+def _code(ctx: Context, on: Focus) -> Script:
     at, script = ctx.given(window), Script()
     data = script.load(ctx.dataset, ctx.selection.sex, ctx.selection.groups)
     script.call(

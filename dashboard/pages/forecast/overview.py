@@ -101,7 +101,7 @@ def _advice(ctx: Context, caution: Any) -> str:
     return Advice(str(caution), caution.remedy, ctx.link_with(**change))
 
 
-def _code(ctx: Context, plan: Plan, cohort: bool) -> str:
+def _code(ctx: Context, plan: Plan, cohort: bool) -> Script:
     script = Script()
     future = plan.write(script, ctx.selection)
     fan = fans.write(script, ctx, "fan", future, _years(plan.future, cohort))

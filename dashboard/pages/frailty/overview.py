@@ -122,7 +122,7 @@ def _used(ctx: Context, fit: FrailtyFit) -> Used:
     return Used(deaths, ages=key.ages, years=key.years, reason=reason)
 
 
-def _code(ctx: Context) -> str:
+def _code(ctx: Context) -> Script:
     key, fit, script = ctx.given(fits.sample_key), ctx.given(fits.fit), Script()
     sample = key.write(script, key.write_table(script, ctx.selection), "sample")
     method = {"model": fit.model, "likelihood": fit.likelihood, "shape": fit.shape}

@@ -60,7 +60,7 @@ def _warnings(ctx: Context) -> list[str]:
     return warnings
 
 
-def _code(ctx: Context) -> str:
+def _code(ctx: Context) -> Script:
     script, own, years = Script(), ctx.selection, settings.chosen(ctx, settings.YEARS)
     data = script.load(ctx.dataset, own.sex, own.groups)
     table = script.call("table", life_expectancy, data, years=years, age=settings.age_asked(ctx))

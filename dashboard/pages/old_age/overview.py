@@ -139,7 +139,7 @@ def _of_paper(ctx: Context) -> Overview:
     )
 
 
-def _code(ctx: Context) -> str:
+def _code(ctx: Context) -> Script:
     key, script, assumed = ctx.given(fits.cache_key), Script(), {"alpha": ctx[ALPHA], "k": ctx[K]}
     data = script.load(ctx.dataset, ctx.selection.sex, ctx.selection.groups)
     chosen = {"ages": key.ages, "years": key.years, "least_at_risk": key.at_risk}

@@ -129,7 +129,7 @@ def _used(ctx: Context) -> Used | None:
     return Used(deaths, None, scheme.ages, scheme.years, scheme.exclude, reason)
 
 
-def _code(ctx: Context) -> str:
+def _code(ctx: Context) -> Script:
     script = Script()
     return script.finish(f"{write(script, ctx)}.summary")
 

@@ -42,7 +42,7 @@ def test_chance_and_extra_scatter_are_no_fault(lives):
 def test_three_pages_leave_out_danish_age_98_and_their_python_agrees(link):
     shown, names = view(f"{link}&data=denmark&sex=male"), {}
     assert any(note.startswith("Ages from 98 are left out") for note in shown.notes)
-    exec(shown.overview.code, names)
+    exec(shown.code, names)
     assert names["summary"].items() <= shown.overview.summary.items()
 
 

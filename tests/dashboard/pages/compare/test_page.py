@@ -104,7 +104,7 @@ def test_the_default_sets_each_sex_against_its_own_table_and_a_named_table_is_fo
 def test_the_python_shown_repeats_the_result(query):
     shown, space = view(f"compare?{query}"), {}
     assert not shown.ctx.problems
-    exec(shown.overview.code, space)
+    exec(shown.code, space)
     on_page = {**shown.overview.summary, **shown.panel.summary}
     assert space["summary"] == {name: on_page[name] for name in space["summary"]}
     assert set(shown.panel.summary) <= set(space["summary"])

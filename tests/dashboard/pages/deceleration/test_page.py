@@ -186,7 +186,7 @@ def test_a_fit_that_stops_short_of_old_age_speaks_only_for_its_ages():
 )
 def test_the_python_lines_give_the_whole_summary(link):
     overview, names = view(f"deceleration?{link}").overview, {}
-    exec(overview.code, names)
+    exec(str(overview.code), names)
     assert names["summary"] == overview.summary
 
 

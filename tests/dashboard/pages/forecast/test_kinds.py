@@ -18,7 +18,7 @@ from tests.links import context, export, view
 
 def repeats(shown):
     scope = {}
-    exec(shown.overview.code, scope)
+    exec(shown.code, scope)
     return scope["summary"] == shown.overview.summary
 
 

@@ -208,7 +208,7 @@ def test_awkward_data_fills_every_tab(kind):
 )
 def test_the_python_shown_gives_the_summary(link):
     overview, names = view(f"forecast?{link}").overview, {}
-    exec(overview.code, names)
+    exec(str(overview.code), names)
     assert names["summary"] == overview.summary
 
 

@@ -33,7 +33,7 @@ def test_the_sliders_reach_core_with_both_sexes():
     shown = view(f"{LINK}&look_back=20&borrow=70&years=1980-2005")
     assert line(shown, "Forecast").y == pytest.approx(life_expectancy(future).centre)
     scope = {}
-    exec(shown.overview.code, scope)
+    exec(shown.code, scope)
     assert scope["summary"] == shown.overview.summary
 
 

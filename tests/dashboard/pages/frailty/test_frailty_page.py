@@ -118,7 +118,7 @@ def test_the_explorer_has_model_iii_as_printed_and_no_notes_on_the_data():
 )
 def test_the_script_gives_the_pages_numbers(link):
     shown, variables = view(link), {}
-    exec(shown.overview.code, variables)
+    exec(shown.code, variables)
     assert variables["summary"].items() <= shown.overview.summary.items()
 
 

@@ -28,7 +28,7 @@ FRENCH_MEN = "old-age?data=oldest-old&country=France&period=1920-1929&sex=male"
 )
 def test_the_python_gives_the_pages_summary(data, settings):
     names = {}
-    exec(view(data + settings).overview.code, names)
+    exec(view(data + settings).code, names)
     assert names["summary"] == export(data + settings)["summary"]
 
 

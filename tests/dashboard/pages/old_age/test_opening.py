@@ -63,7 +63,7 @@ def test_rates_alone_give_a_curve_but_no_range_or_verdict():
 @pytest.mark.parametrize("tab", ["curve", "laws", "closing"])
 def test_the_python_repeats_the_page(data, tab):
     link, names = f"old-age?data={data}&method=best&tab={tab}", {}
-    exec(view(link).overview.code, names)
+    exec(view(link).code, names)
     shown = export(link)["summary"]
     assert names["summary"] == pytest.approx({name: shown[name] for name in names["summary"]})
 

@@ -72,7 +72,7 @@ def test_a_table_alone_gives_the_published_figures(query, name, expected):
 )
 def test_the_python_repeats_the_page(query):
     names = {}
-    exec(view(f"value?{query}").overview.code, names)
+    exec(view(f"value?{query}").code, names)
     assert names["summary"] == summary(f"value?{query}")
 
 
@@ -198,7 +198,7 @@ def test_a_scale_saved_on_forecast_is_offered_and_used():
         as_projection = summary(f"value?improvement=forecast&national={id}")
         assert summary(link) == pytest.approx(as_projection)
         assert "is for men, and is used for women too" in view(link).warnings[0]
-        assert "forecast_scale(" in view(link).overview.code
+        assert "forecast_scale(" in view(link).code
     finally:
         datasets.delete(id)
 
