@@ -42,6 +42,16 @@ class Frailty:
         """The standard deviation over the mean."""
         return self.shape**-0.5
 
+    @property
+    def decile_ratio(self) -> float:
+        """The frailty that a tenth of people exceed, over the frailty that a tenth stay below.
+
+        >>> round(Frailty(1).decile_ratio, 2)  # exponential: ln 10 over ln (10 / 9)
+        21.85
+        """
+        robust, frail = self.quantile([0.1, 0.9])
+        return float(frail / robust) if robust else np.inf
+
     def density(self, z: ArrayLike) -> Array:
         if np.isinf(self.shape):
             raise InputError("Without heterogeneity, frailty has no density. Set a finite k.")

@@ -111,7 +111,7 @@ def subject_of(view: View) -> str:
     table = data.to_counts().table if isinstance(data, Lifespans) else data.table
     time = next((name for name in ("year", "cohort") if name in table), None)
     if time:
-        used = view.panel.used or (view.overview.used if view.overview else None)
+        used = view.used
         seen = table[time][table[time].between(*used.years)] if used and used.years else table[time]
         years = (seen.min(), seen.max()) if len(seen) else None
     elif not _PERIOD.search(selection.title) and (described := _PERIOD.search(selection.dataset.description)):

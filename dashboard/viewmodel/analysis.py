@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from core.errors import InputError
-from core.reconciliation import Reconciliation
+from core.reconciliation import Reconciliation, Used
 from dashboard.viewmodel import disclosure
 from dashboard.viewmodel.accounts import reconciliation_of
 from dashboard.viewmodel.context import Given
@@ -46,9 +46,12 @@ class View:
         return (*self.ctx.dataset.warnings, *self.overview.warnings) if self.overview else ()
 
     @property
+    def used(self) -> Used | None:
+        return self.panel.used or (self.overview.used if self.overview and not self.overview.aside else None)
+
+    @property
     def reconciliation(self) -> Reconciliation | None:
-        used = self.panel.used or (self.overview.used if self.overview else None)
-        if used is None:
+        if (used := self.used) is None:
             return None
         selection = self.ctx.selection
         groups = selection.groups if self.panel.groups is None else self.panel.groups

@@ -149,6 +149,8 @@ class Overview:
     used: Used | None = None
     #: Whom and when the page is about, from `Selection.named`. It goes before a tab's answer that lacks it.
     subject: str = ""
+    #: True where the open tab is about something else. `used` then serves only to guard small groups.
+    aside: bool = False
 
 
 @dataclass(frozen=True)

@@ -23,8 +23,8 @@ from dashboard.viewmodel import Choice, Context, Number, Option, Override
 
 WHOLE_YEARS = "whole-years"
 _TAB = ("graduation",)
-#: What each graduation draws, as it stands in a sentence.
-CURVES = {
+#: What each graduation draws, as it stands in a sentence. A law that has no such words goes by its name.
+CURVES = {key: f"the {name} law" for key, name in METHODS.items()} | {
     "whittaker": "a flexible curve",
     "moving-average": "a moving average",
     "bands": "one rate for each age band",
@@ -52,7 +52,8 @@ _ALSO_KNOWN = {
 
 
 def _label(method: str) -> str:
-    return CURVES[method].capitalize() + ("" if method in _SELF_NAMED else f" ({METHODS[method]})")
+    curve, name = CURVES[method], METHODS[method]
+    return curve[0].upper() + curve[1:] + ("" if method in _SELF_NAMED or name in curve else f" ({name})")
 
 
 def _methods(ctx: Context) -> list[Option]:

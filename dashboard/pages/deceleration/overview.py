@@ -13,7 +13,6 @@ from dashboard.pages.deceleration.fits import Focus, fit_of, fitted, focus, popu
 from dashboard.pages.deceleration.settings import AGES
 from dashboard.pages.deceleration.verdict import gap, sentence
 from dashboard.viewmodel import Advice, Context, Figure, Overview, Script, wording
-from dashboard.viewmodel.disclosure import check_view
 
 #: The p-value below which the evidence is called strong.
 _STRONG = 0.005
@@ -37,11 +36,11 @@ def overview(ctx: Context) -> Overview:
     answer = sentence(fit, choices, on.age)
     subject = population(ctx)
     answer = f"{subject}. {answer}"
+    code, warnings, used = _code(ctx, on), _warnings(ctx, fit), _used(ctx, fit)
     if ctx.tab.id == "scan":  # it is about many fits, of which this is at most one
-        check_view(ctx, _used(ctx, fit))
-        return Overview(answer, [], summary, _code(ctx, on), notes, _warnings(ctx, fit), None, subject)
-    warnings = [*_warnings(ctx, fit), *_generations(ctx, fit)]
-    return Overview(answer, figures, summary, _code(ctx, on), notes, warnings, _used(ctx, fit), subject)
+        return Overview(answer, [], summary, code, notes, warnings, used, subject, aside=True)
+    warnings = [*warnings, *_generations(ctx, fit)]
+    return Overview(answer, figures, summary, code, notes, warnings, used, subject)
 
 
 def _generations(ctx: Context, fit: Deceleration) -> list[str]:

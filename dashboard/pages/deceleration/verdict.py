@@ -21,9 +21,8 @@ WORDS = {
 
 
 def gap(variance: float) -> float:
-    """With this spread of frailty, the risk that a tenth exceed over the risk that a tenth stay below."""
-    robust, frail = Frailty(1 / variance if variance else np.inf).quantile([0.1, 0.9])
-    return float(frail / robust) if robust else np.inf
+    """The risk of the frail against the robust, with this spread of frailty."""
+    return Frailty(1 / variance if variance else np.inf).decile_ratio
 
 
 def easing(fit: Deceleration, age: float) -> str:

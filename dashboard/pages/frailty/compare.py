@@ -6,7 +6,6 @@ from core.data import Counts, Lifespans, Rates
 from core.errors import InputError
 from core.frailty import Frailty, fit_frailty, hazard_ratio
 from dashboard.pages.frailty import fits
-from dashboard.pages.frailty.drawing import gap
 from dashboard.pages.frailty.overview import spread_figure
 from dashboard.pages.frailty.settings import LIKELIHOOD, MODEL
 from dashboard.viewmodel import (
@@ -97,7 +96,7 @@ def compare(ctx: Context) -> Panel:
         Figure("Observed crossover", crossings[0].capitalize(), f"at equal frailty: {crossings[1]}"),
         replace(
             spread_figure(ctx.given(fits.fit)),
-            detail=f"{wording.times(gap(Frailty(second_k)))} for the second"
+            detail=f"{wording.times(Frailty(second_k).decile_ratio)} for the second"
             if ctx[OWN_K]
             else f"for both, {wording.at_age(start)}",
         ),

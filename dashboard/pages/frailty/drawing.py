@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from functools import lru_cache
 from typing import Literal
 
 import numpy as np
@@ -25,13 +24,6 @@ def spread_range(low: float, high: float | None) -> str:
     if high is None:
         return f"{spread(low)} or more" if low else "any amount"
     return f"{spread(low)} to {spread(high)}"
-
-
-@lru_cache(maxsize=64)
-def gap(frailty: Frailty) -> float:
-    """The risk that a tenth of people exceed, over the risk that a tenth stay below."""
-    robust, frail = frailty.quantile([0.1, 0.9])
-    return float(frail / robust) if robust else math.inf
 
 
 def gap_figure(ratio: float, age: float, status: str = "") -> Figure:

@@ -129,7 +129,7 @@ def explorer(ctx: Context) -> Panel:
         f"One person's risk doubles every {math.log(2) / ageing:.1f} years, the cohort's ever more slowly."
     )
     figures = [
-        drawing.gap_figure(drawing.gap(alive), 0),
+        drawing.gap_figure(alive.decile_ratio, 0),
         drawing.lowering_figure(alive, age),
         Figure(f"Alive at {age}", wording.percent(survival[age]).capitalize(), "without childhood deaths"),
         Figure("Those who die", f"{variance:.0%} frailer", "than others of their age"),

@@ -6,7 +6,7 @@ import numpy as np
 
 from core.frailty import Frailty, FrailtyFit, fit_frailty
 from dashboard.pages.frailty import fits
-from dashboard.pages.frailty.drawing import SPREAD, gap, gap_figure, lowering, lowering_figure, spread
+from dashboard.pages.frailty.drawing import SPREAD, gap_figure, lowering, lowering_figure, spread
 from dashboard.viewmodel import Advice, Code, Context, Figure, Overview, Script, Used, wording
 
 _STATUS = {"clear": "", "assumed": ", assumed"}
@@ -35,7 +35,7 @@ def _gap(fit: FrailtyFit, variance: float | None) -> float:
     """At the first age, if frailty had this variance. None is a variance without limit."""
     if not variance:
         return np.inf if variance is None else 1.0
-    return gap(replace(fit, k=1 / variance).survivors(fit.sample.born[0], fit.sample.first_age))
+    return replace(fit, k=1 / variance).survivors(fit.sample.born[0], fit.sample.first_age).decile_ratio
 
 
 def spread_figure(fit: FrailtyFit) -> Figure:
@@ -62,7 +62,7 @@ def overview(ctx: Context) -> Overview:
     answer = f"{population(ctx)}. {_verdict(ctx, fit)}"
     summary = fit.summary | {"survival": ctx.given(survival), "mean_frailty": alive.mean}
     if ctx.tab.id == "explorer":
-        return Overview(answer, [], summary, _code(ctx))
+        return Overview(answer, [], summary, _code(ctx), used=_used(ctx, fit), aside=True)
     figures, warnings = _figures(ctx, fit), _warnings(ctx, fit)
     return Overview(answer, figures, summary, _code(ctx), fit.notes, warnings, _used(ctx, fit))
 
