@@ -3,12 +3,10 @@
 python -m scripts.screenshots
 """
 
-import io
 import re
 import tempfile
 from pathlib import Path
 
-from PIL import Image
 from playwright.sync_api import sync_playwright
 
 from core.data import load
@@ -21,8 +19,7 @@ IMAGES = Path(__file__).parent.parent / "docs" / "images"
 def take(user: Visitor, name: str) -> None:
     user.settle().page.mouse.move(0, 0)
     user.page.evaluate("document.activeElement.blur(), lab.say('')")
-    picture = Image.open(io.BytesIO(user.settle().page.screenshot())).convert("RGB")
-    picture.quantize(256, dither=Image.Dither.NONE).save(IMAGES / f"{name}.png", optimize=True)
+    user.settle().page.screenshot(path=IMAGES / f"{name}.png")
     print(name, *user.page.locator("#answer").all_inner_texts(), *user.errors)
 
 

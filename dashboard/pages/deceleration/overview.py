@@ -50,7 +50,7 @@ def _generations(ctx: Context, fit: Deceleration) -> list[str]:
         return []
     return [
         "Calendar years mix generations, which can exaggerate how much people differ. "
-        "The Frailty page follows each generation, and often finds less."
+        "The Frailty page often finds less."
     ]
 
 
