@@ -68,7 +68,7 @@ class Lifespans(Tidy):
             raise InputError(f"Nobody was born in {cohorts[0]:g} to {cohorts[1]:g}. Widen the range.")
         return replace(self, table=self.table[keep])
 
-    def _completed(self, table: pd.DataFrame) -> pd.DataFrame:
+    def _with_derived_columns(self, table: pd.DataFrame) -> pd.DataFrame:
         if "birth_time" in table and "cohort" not in table:
             return table.assign(cohort=np.floor(table["birth_time"]).astype(int))
         return table

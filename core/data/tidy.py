@@ -60,7 +60,7 @@ class Tidy:
         missing = [name for name in self.REQUIRED if name not in self.table]
         if missing:
             raise InputError(f"{type(self).__name__} need a column named {missing[0]}. Add or rename one.")
-        table = self._completed(self.table)
+        table = self._with_derived_columns(self.table)
         known = [name for name in self.COLUMNS if name in table]
         others = [name for name in table if name not in self.COLUMNS]
         if blank := [name for name in ("sex", *others) if name in table and table[name].hasnans]:
@@ -69,7 +69,7 @@ class Tidy:
             table = table[known + others]
         object.__setattr__(self, "table", table.reset_index(drop=True))
 
-    def _completed(self, table: pd.DataFrame) -> pd.DataFrame:
+    def _with_derived_columns(self, table: pd.DataFrame) -> pd.DataFrame:
         return table
 
     @cached_property
@@ -166,7 +166,7 @@ class Cells(Tidy):
     #: Whether `age` is the age last birthday or the age nearest birthday.
     age_basis: str = field(default="last", kw_only=True)
 
-    def _completed(self, table: pd.DataFrame) -> pd.DataFrame:
+    def _with_derived_columns(self, table: pd.DataFrame) -> pd.DataFrame:
         return table if "age_width" in table else table.assign(age_width=1.0)
 
     @property

@@ -114,7 +114,7 @@ class LifespanSample(Sample):
         ages, at_edges = np.concatenate([seen_ages, last, first]), clock(edges)
         at_ages, at_ends = clock(ages), clock(np.array([first, last]))
         deaths, scaled = self._deaths(edges), at_edges
-        for _ in range(1 + refinements * bool(self.windows)):
+        for _ in range(1 + refinements if self.windows else 1):
             opens, closes = at_ends + np.interp(at_ends, at_edges, scaled - at_edges)
             unseen = -weight / np.expm1(np.clip(closes - opens, 1e-12, 100))
             leaving = np.concatenate([seen, unseen, -unseen])

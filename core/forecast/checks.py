@@ -8,13 +8,11 @@ from core.forecast.fitting import Fit
 from core.forecast.history import shock_years
 from core.forecast.notes import Caution
 from core.forecast.outlook import Outlook, require_forecast
-from core.forecast.projection import Forecast
+from core.forecast.projection import INCREDIBLE, NOT_YET_OLD, Forecast
 from core.wording import runs
 
 #: The longest forecast, as a multiple of the base period, and the shortest base, that pass without a warning.
 _STRETCH, _SHORT_BASE = 3, 10
-#: A mean age at death beyond belief, for people no older than the second figure.
-_INCREDIBLE, _NOT_YET_OLD = 105, 70
 #: More shock years than this are counted, not listed.
 _MOST_NAMED = 8
 
@@ -63,7 +61,7 @@ def _of_the_end(future: Forecast, fitted: Fit, fan: Fan, row: int, explained: bo
         yield Caution(
             "The model found rising mortality and carries the rise forward. Try other years or ages."
         )
-    elif age <= _NOT_YET_OLD and age + fan.high[95][-1] > _INCREDIBLE:
+    elif age <= NOT_YET_OLD and age + fan.high[95][-1] > INCREDIBLE:
         yield Caution(
             f"At the top of the range people live to {age + fan.high[95][-1]:.0f} on average: the model "
             "cannot be trusted this far ahead."

@@ -18,7 +18,7 @@ from core.arrays import Array
 from core.closure import closure_for
 from core.data import Counts, Data, Lifespans, Span
 from core.data.tidy import total_level
-from core.errors import InputError
+from core.errors import FitError, InputError
 from core.forecast.defaults import usual_fit
 from core.forecast.families import to_rates
 from core.forecast.fitting import Fit, fit
@@ -34,6 +34,8 @@ from core.forecast.walk import root
 _HIGHEST_PHI = 0.98
 #: The usual base period, and the shortest from which to estimate four series together.
 _USUAL_YEARS, _FEWEST_YEARS = 50, 10
+#: Of repeated least squares, which usually settles within a few dozen.
+_MOST_ROUNDS = 1000
 _SEXES = ("female", "male")
 
 
@@ -235,13 +237,15 @@ def _time_series(k: Array, walks: int) -> tuple[Array, Array, Array, Array]:
     """
     now, before = k[1:] - k[1:].mean(axis=0), k[:-1] - k[:-1].mean(axis=0)
     phi, free, precision = np.ones(k.shape[1]), np.arange(walks, k.shape[1]), np.eye(k.shape[1])
-    for _ in range(200):
+    for _ in range(_MOST_ROUNDS):
         normal, previous = precision * (before.T @ before), phi.copy()
         slopes = (precision * (before.T @ (now - phi * before))).sum(axis=1)
         phi[free] += np.linalg.lstsq(normal[np.ix_(free, free)], slopes[free])[0]
         precision = np.linalg.pinv(_covariance(now - phi * before), hermitian=True)
         if np.abs(phi - previous).max() < 1e-9:
             break
+    else:
+        raise FitError("Li-Lee's time series did not converge. Take more years or fewer populations.")
     held = np.append(phi[:walks], phi[walks:].clip(-_HIGHEST_PHI, _HIGHEST_PHI))
     shocks = k[1:] - held * k[:-1]
     return shocks.mean(axis=0), held, phi, _covariance(shocks)

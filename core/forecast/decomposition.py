@@ -111,7 +111,7 @@ def _leading(matrices: Array, start: Array) -> Array:
     """Each matrix's first left singular vector, summing to 1, by power iteration from a close start."""
     matrices -= matrices.mean(axis=2, keepdims=True)
     b = start / np.linalg.norm(start)
-    for _ in range(200):
+    for _ in range(200):  # if these do not settle it, the first two vectors fit about equally well
         before, b = b, matrices @ (matrices.mT @ b)
         b /= np.linalg.norm(b, axis=1, keepdims=True)
         if np.abs(b - before).max() < 1e-6:

@@ -106,7 +106,7 @@ def compare_models(
     """
     surface = Surface.of(surface)
     if surface.deaths is None:
-        raise InputError("Comparing models needs deaths and exposure, and the data has rates only.")
+        raise InputError("Models cannot be compared on rates only. Choose data with deaths and exposure.")
     if clip_cohorts is None:
         clip_cohorts = CLIPPED_COHORTS if surface.is_single else 0
 

@@ -20,6 +20,7 @@ from core.forecast.outlook import BLOCK, Outlook, Scenarios
 from core.forecast.pooling import pooled_terms
 from core.forecast.surface import Surface
 from core.forecast.walk import Walk
+from core.wording import at_age
 
 JUMP_OFFS = ("fitted", "observed")
 #: At this rate nobody outlives the year, so a path that strays higher changes no life table.
@@ -29,6 +30,8 @@ _RUNAWAY = 10
 #: An index has mixed effects on life expectancy if they net to less than this share of their sum.
 _MIXED = 0.9
 _USUAL_HORIZON = 50
+#: A mean age at death beyond belief, for people no older than the second figure.
+INCREDIBLE, NOT_YET_OLD = 105, 70
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -188,7 +191,8 @@ def forecast(
     if effect is not None and effect.d:
         effect = replace(effect, mean=effect.mean * pace)
     future = replace(future, walk=walk, cohort_effect=effect, jump_off=jump_off, closure_method=closure)
-    return replace(future, notes=(*future.notes, future.closure.note, *_runaway_caution(future)))
+    notes = (*_disbelief(future), *future.notes, future.closure.note, *_runaway_caution(future))
+    return replace(future, notes=notes)
 
 
 def auto_forecast(
@@ -219,6 +223,19 @@ def auto_forecast(
             fitted, pool_ages = replace(fitted, notes=(*fitted.notes, Caution(text))), True
     discount = small if discount_noise is None else discount_noise
     return forecast(fitted, horizon, discount_noise=discount, pool_ages=bool(pool_ages), **options)
+
+
+def _disbelief(future: Forecast) -> list[str]:
+    """Only the grossest faults, since `cautions` takes too long to run on every forecast."""
+    closure, rates = future.closure, future._central_rates(np.array([future.origin, future.end]))
+    row = max(int((closure.ages <= NOT_YET_OLD).sum()) - 1, 0)
+    age, (first, last) = closure.ages[row], closure.expectancy(rates[:, row:], row)
+    if last > first / 2 and (age + last <= INCREDIBLE or age > NOT_YET_OLD):
+        return []
+    return [
+        f"Do not rely on this forecast: life expectancy {at_age(age)} goes from {first:.1f} to {last:.1f} "
+        f"years by {future.end}. Try other ages, another model or a shorter horizon."
+    ]
 
 
 def _runaway_caution(future: Forecast) -> list[Caution]:

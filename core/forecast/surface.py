@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any, Self
 
 import numpy as np
+import pandas as pd
 
 from core.arrays import Array
 from core.closure import PAPER_OPEN_AGE, Closure, closure_for, midpoints, unsuitable_closures
@@ -50,6 +51,8 @@ class Surface:
         if isinstance(data, Lifespans):
             counts = one_population(data)
             return replace(cls.of(counts), notes=counts.notes)
+        if isinstance(data, pd.DataFrame):
+            raise InputError("A plain table cannot be fitted. Give Counts(table) or Rates(table).")
         if not isinstance(data, Counts | Rates) or data.time != "year":
             raise InputError(
                 "A forecast needs deaths or death rates by age and calendar year, not by year of birth or "

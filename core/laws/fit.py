@@ -78,6 +78,8 @@ def fit_law(
     >>> round(fit_law(Gompertz, men, origin=60).law.b, 1)
     0.1
     """
+    if not isinstance(law, type):
+        raise InputError("A law is given as its class, not by name. Give Gompertz, say, or LAWS['gompertz'].")
     if method not in METHODS:
         raise InputError(f"There is no fitting method “{method}”. Choose from: {', '.join(METHODS)}.")
     if unknown := set(fixed) - {f.name for f in fields(law)}:

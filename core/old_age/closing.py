@@ -20,8 +20,8 @@ def close_table(
 ) -> ClosedTable:
     """A life table to age 120 that has the observed rates below `from_age`, and the `law` from there.
 
-    `observed` holds every age of one population, not only those that the law was fitted to. Counts and
-    lifespans are pooled over `years`, by default those of `default_years`; rates only if `years` is given.
+    `observed` holds every age of one population, not only those that the law was fitted to. It is pooled
+    over `years`, by default those of `default_years`.
     `sex` decides when in their first year infants die, and defaults to that of the data.
 
     >>> import numpy as np
@@ -36,7 +36,7 @@ def close_table(
         raise InputError(f"The law must take over by age {LAST_AGE}. Choose an age from 0 to {LAST_AGE}.")
     if sex == "total" and not isinstance(observed, Observed) and len(observed.levels("sex")) == 1:
         sex = observed.sex
-    if isinstance(observed, Rates) and (years is None or years[0] == years[1]):
+    if isinstance(observed, Rates) and (years[0] == years[1] if years else observed.times.size < 2):
         table = observed.within(years=years).completed().table.sort_values("age")
         if "duration" in table:
             table = table[table["duration"].isna()]

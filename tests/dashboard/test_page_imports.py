@@ -9,16 +9,13 @@ import pytest
 import dashboard.pages
 
 MODULES = sorted(Path(dashboard.pages.__file__).parent.glob("*/*.py"))
+API_GUIDE = (Path(__file__).parents[2] / "docs/api.md").read_text(encoding="utf-8")
 
 
 def is_public(module, name):
     if module in ("core.errors", "core.lifetable"):
         return not name.startswith("_")
-    return (
-        module.count(".") == 1
-        and name in getattr(import_module(module), "__all__", ())
-        and module != "core.estimation"
-    )
+    return f"`{module}`" in API_GUIDE and name in import_module(module).__all__
 
 
 @pytest.mark.parametrize("page", sorted({path.parent.name for path in MODULES}))

@@ -12,7 +12,7 @@ import numpy as np
 import xlsxwriter
 from xlsxwriter.utility import xl_col_to_name as letter
 
-from core.closure import LAST_AGE
+from core.old_age import LAST_AGE
 from core.value import Valuation
 from dashboard.pages.value.sources import SEXES
 from dashboard.viewmodel import Array, wording

@@ -23,6 +23,18 @@ def test_renshaw_haberman_falls_back_from_python_as_on_the_page():
     assert {"cohort_trend": False} in [caution.change for caution in api.cautions(forced)]
 
 
+def test_an_absurd_forecast_says_so_first_in_its_own_notes():
+    women = load("denmark").data.select("female")
+    collapsing = api.fit(women, "rh", ages=(55, 89), cohort_trend="always")
+    for fitted, is_absurd in ((collapsing, True), (api.fit(women, "m7"), True), (api.fit(women), False)):
+        assert api.forecast(fitted).notes[0].startswith("Do not rely on this forecast") == is_absurd
+
+
+def test_a_plain_table_is_told_what_to_become():
+    with pytest.raises(InputError, match=r"Counts\(table\)"):
+        api.fit(load("denmark").data.table)
+
+
 def test_a_cohort_model_of_all_ages_says_that_it_is_too_hopeful():
     future = api.forecast(api.fit(load("denmark").data.select("female"), "rh"))
     assert future.summary["e0_end"] > 110 and any("too hopeful" in note for note in future.notes)

@@ -123,6 +123,11 @@ def test_too_little_data_is_refused(data, message):
         fit_law(Gompertz, data)
 
 
+def test_a_law_s_name_is_told_from_its_class():
+    with pytest.raises(InputError, match="its class"):
+        fit_law("gompertz", counts([50, 60, 70], 900, ages=[80, 81, 82]))
+
+
 def test_bad_arguments_are_named():
     with pytest.raises(InputError, match="more than one sex"):
         fit_law(Gompertz, counts(9, 90, ages=[80, 80], sex=["male", "female"]))

@@ -54,6 +54,12 @@ def test_a_law_is_recovered_from_rates_alone_without_false_precision():
     assert set(fit.standard_errors.values()) == {None}
 
 
+def test_many_years_of_rates_close_on_the_same_years_as_their_counts():
+    from_rates, from_counts = (old_age.close_table(data, LAW) for data in (Rates.from_counts(MEN), MEN))
+    assert from_rates.notes[-1] == from_counts.notes[-1]
+    assert from_rates.table.ex[0] == pytest.approx(from_counts.table.ex[0], abs=0.1)
+
+
 def test_one_year_of_rates_closes_as_its_counts_do():
     year = MEN.within(years=(2010, 2010))
     closed = old_age.close_table(Rates.from_counts(year), LAW)
