@@ -33,6 +33,7 @@ class _Estimate:
     allowed: Profile
     covariance: Array
     doubt: str
+    range_holds: bool
 
 
 def fit_exact(sample: CohortSample, shape: str, k: float | None) -> FrailtyFit:
@@ -96,6 +97,7 @@ def fit_exact(sample: CohortSample, shape: str, k: float | None) -> FrailtyFit:
         allowed=allowed,
         scatter=problem.scatter**0.5,
         doubt=found.doubt,
+        range_holds=found.range_holds,
     )
 
 
@@ -118,14 +120,19 @@ def _estimate(sample: CohortSample, shape: str) -> _Estimate:
         best = problem.maximum(best.at)
     allowed = problem.profile(best)
     covariance = problem.covariance(best.at)[0] * problem.design_effect(best)
-    return _Estimate(problem, best, allowed, covariance, _doubt(problem, best, allowed))
+    flaw = _flaw(problem, best)
+    return _Estimate(problem, best, allowed, covariance, flaw or _open_end(allowed), not flaw)
 
 
-def _doubt(problem: ExactLikelihood, best: Minimum, allowed: Profile) -> str:
+def _flaw(problem: ExactLikelihood, best: Minimum) -> str:
     if problem.sample.cohort_size:
         return "the data has no counts of deaths, and published rates are often smoothed at these ages"
     if min(problem.scatter_p(best.at, _MOST_SCATTER**2), problem.age_pattern_p(best.at)) < _REJECTED:
         return "the death rates do not follow the model closely enough"
+    return ""
+
+
+def _open_end(allowed: Profile) -> str:
     if allowed.low == 0:
         return "the death rates would look much the same if everybody were alike"
     return "the death rates set no upper limit to it" if allowed.high is None else ""

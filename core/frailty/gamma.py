@@ -44,13 +44,17 @@ class Frailty:
 
     @property
     def decile_ratio(self) -> float:
-        """The frailty that a tenth of people exceed, over the frailty that a tenth stay below.
+        """The mean frailty of the frailest tenth over that of the hardiest tenth.
 
-        >>> round(Frailty(1).decile_ratio, 2)  # exponential: ln 10 over ln (10 / 9)
-        21.85
+        >>> round(Frailty(1).decile_ratio, 1)  # exponential: (1 + ln 10) / (1 + 9 ln 0.9)
+        63.8
         """
-        robust, frail = self.quantile([0.1, 0.9])
-        return float(frail / robust) if robust else np.inf
+        if np.isinf(self.shape):
+            return 1.0
+        # The two tenths are equally many, so their means are as their shares of the deaths.
+        dying, (low, high) = self.of_the_dying(), self.quantile([0.1, 0.9])
+        hardiest = 1 - dying.share_above(low)
+        return dying.share_above(high) / hardiest if hardiest > 0 else np.inf
 
     def density(self, z: ArrayLike) -> Array:
         if np.isinf(self.shape):

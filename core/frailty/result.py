@@ -51,6 +51,8 @@ class FrailtyFit(Result):
     scatter: float | None = None
     #: Why the data cannot settle the variance, as a clause. Empty where it can.
     doubt: str = ""
+    #: False where the doubt undermines the range too: the model does not fit, or no deaths were counted.
+    range_holds: bool = True
 
     @property
     def variance(self) -> float:

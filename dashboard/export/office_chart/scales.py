@@ -62,6 +62,8 @@ def categories_of(chart: Chart) -> Categories | None:
     values = values[np.isfinite(values)]
     if len(values) > 1:
         least, unit = np.diff(values).min(), round_step(np.ptp(values) * (1.5 if chart.half else 1))
+        if Bars not in kinds and not _whole(values[:1] / least) and _whole(2 * values[:1] / least):
+            least /= 2  # the middles of ages leave no place for a round tick
         for step in (least, least / 2, min(least, 1.0), min(least, 0.5)):
             if (values[-1] - values[0]) / step < _MOST_CATEGORIES and _whole((values - values[0]) / step):
                 return _evenly(values[0], values[-1], step, unit, chart.x.format)

@@ -131,7 +131,7 @@ WIDTH = Number(
 )
 SMOOTHNESS = Override(
     "smoothness",
-    "Smoothness (λ)",
+    "Smoothness",
     "Left follows the data; right is smoother.",
     tabs=("graduation", "value"),
     applies=_is_whittaker,

@@ -136,7 +136,7 @@ def _warnings(ctx: Context, tests: Battery) -> list[str]:
         text = f"{name} is licensed, so it is not included. Upload your copy, then choose it here."
         warnings.append(Advice(text, f"Upload {name}", "/data"))
     if (name := stand_in_name(ctx)) and ctx.tab.id != "ranking":
-        text = f"Until you choose a standard, {name} stands in."
+        text = f"No standard was chosen, so {name} stands in."
         warnings.append(Advice(text, "Find tables that fit", ctx.link_with(tab="ranking")))
     return [*warnings, tests.caution] if tests.caution else warnings
 

@@ -30,7 +30,8 @@ METHOD = (
     "A formula is integrated over each year of age, with x the age from birth unless the formula shows "
     "another origin. Whittaker–Henderson maximises",
     Formula("log likelihood − (λ/2) Σ (Δᵏ ln μ)²"),
-    "with λ chosen by marginal likelihood unless you set it. The shaded range holds the true rate at each "
+    "with the smoothness λ chosen by marginal likelihood unless you set it. "
+    "The shaded range holds the true rate at each "
     "age 95% of the time, whatever the method: it is drawn round a curve with a light penalty on third "
     "differences, whose bias is small, and allows for extra scatter.",
     "Risk factors multiply a base, which is the standard table or, with g = exp(b(x − 65)), the law",

@@ -18,6 +18,8 @@ from dashboard.viewmodel import Context, Figure, wording
 
 #: When the built-in data without dates was observed.
 _PERIODS = {"channing-house": "1964–1975", "flchain": "tested 1995–2003"}
+#: That of the tests on the Tests tab.
+_LEVEL = 0.05
 _YEARS_IN_NAME = re.compile(r", \d{4}–\d{4}$")
 
 
@@ -93,17 +95,21 @@ def run_count(tests: Battery) -> int:
 def tests_figure(tests: Battery) -> Figure:
     run = run_count(tests)
     thin = sum(bool(test.doubt) for test in tests.tests.values() if test.p_value is not None)
-    detail = f"too little data for {'any' if thin == run else thin} of them" if thin else "with enough data"
+    detail = f"{'all' if thin == run else thin} of them on thin data" if thin else "with enough data"
     return Figure("Tests passed", f"{run - len(tests.failed)} of {run}", detail)
 
 
 def fit_figure(tests: Battery) -> Figure:
-    """The chi-square test in plain words."""
+    """The chi-square test in plain words, unless it misses what another test clearly finds."""
     if (chance := tests.p_value) is None:
         return Figure("Fit age by age", "Unknown", "too few deaths to tell")
     often = f"{wording.percent(chance)} of the time" if chance >= 0.001 else "almost never"
-    verdict = "Poor" if tests.tests["chi_square"].rejects else "Within chance"
-    return Figure("Fit age by age", verdict, f"chance leaves such gaps {often}")
+    if tests.tests["chi_square"].rejects:
+        return Figure("Fit age by age", "Poor", f"chance leaves such gaps {often}")
+    sound = [test.p_value for test in tests.tests.values() if test.p_value is not None and not test.doubt]
+    if sound and min(sound) * len(sound) < _LEVEL:  # Bonferroni's allowance for asking several times
+        return Figure("Fit age by age", "Poor", "the gaps are small but follow a pattern")
+    return Figure("Fit age by age", "Within chance", f"chance leaves such gaps {often}")
 
 
 def verdict(tests: Battery) -> str:

@@ -99,16 +99,15 @@ def _evidence(fit: Deceleration, votes: int) -> list[Figure]:
         ]
     low, high = fit.interval
     allowed = wording.times(gap(low), math.inf if high is None else gap(high))
-    meaning = "risk of the frailest tenth to the hardiest"
     if fit.verdict() == "slowdown":
         strength = "Strong" if fit.adjusted_p < _STRONG else "Moderate"
         value, detail = (
             wording.times(gap(fit.sigma2)),
-            f"Implied {meaning}; 95% range {allowed.replace(' times', '')}",
+            f"Frailest tenth to hardiest; {allowed.replace(' times', '')} if the model is right",
         )
     else:
         strength = "Weak" if fit.sigma2 else "No sign"
-        value, detail = allowed, f"The {meaning} that the data allows"
+        value, detail = allowed, "Frailest tenth to hardiest, as far as the data allows"
         if high is None or high > _ANYTHING:
             value, detail = "Cannot tell", "The data allows every plausible value"
     return [

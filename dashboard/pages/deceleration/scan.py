@@ -4,12 +4,11 @@ from dataclasses import replace
 from typing import Any, cast
 
 from core.data import Counts, Lifespans
-from core.deceleration import Case, scan_cases, scan_deceleration
+from core.deceleration import FALSE_ALARMS, Case, scan_cases, scan_deceleration
 from dashboard.pages.deceleration.extent import METHOD, extent, lives
 from dashboard.pages.deceleration.fits import window
 from dashboard.pages.deceleration.many import Row, asked, chart_of, left_out, rows_of, table_of, tally
 from dashboard.pages.deceleration.settings import AGES, FOLLOW, OF_THE_FIT, ORIGIN
-from dashboard.pages.deceleration.verdict import NAMES
 from dashboard.viewmodel import (
     Axis,
     Choice,
@@ -134,7 +133,7 @@ def draw(ctx: Context) -> Panel:
     links = [_link(ctx, case) for case in cases[: len(rows)]]
     table = table_of("scan", f"The verdict for each of the {noun}", noun.capitalize()[:-1], rows, links)
     if ctx[METHOD] == "recommended":  # the four criteria have no part in its verdict
-        columns = {name: column for name, column in table.columns.items() if name not in NAMES}
+        columns = {name: column for name, column in table.columns.items() if name not in FALSE_ALARMS}
         table = replace(table, columns=columns, caption="Open a row to see its curves.")
     if not any("sigma2" in row for row in rows):
         blocks: list[Text | Table] = [Text(rows[0]["remark"], warning=True), table]

@@ -24,9 +24,9 @@ TERMS = {
     "Gompertz": "The law that death rates rise by the same percentage with every year of age.",
     "gamma-Gompertz": "The Gompertz law for people who differ in frailty. The group's death rate levels off.",
     "Spread of frailty": "How much people of one age differ in their risk of dying. Zero means not at all. "
-    "At 0.1 the frailest tenth run over twice the risk of the hardiest tenth.",
-    "Frail against robust": "Among people of one age, the risk that a tenth exceed over the risk that a "
-    "tenth stay below. It is inferred from how death rates bend: nobody's own risk is observed.",
+    "At 0.1 the frailest tenth run about three times the risk of the hardiest tenth.",
+    "Frail against robust": "Among people of one age, the average risk of the frailest tenth over that "
+    "of the hardiest tenth. It is inferred from how death rates bend: nobody's own risk is seen.",
     "Rate of ageing": "How fast the death rate rises with age: the slope of its logarithm.",
     "FIC": "The focused information criterion. It selects the curve expected to estimate one chosen "
     "quantity, the focus, with the smaller error.",

@@ -6,10 +6,8 @@ import numpy as np
 
 from core.deceleration import Deceleration
 from core.frailty import Frailty
-from dashboard.viewmodel import wording
 
 _OLD_AGE = 95
-NAMES = {"lrt": "the significance test", "aic_star": "AIC*", "pretest": "the pre-test", "fic": "the FIC"}
 #: Each verdict's code in the export, and its words in a table or a key.
 WORDS = {
     "slowdown": "Slowdown",
@@ -37,7 +35,6 @@ def easing(fit: Deceleration, age: float) -> str:
 
 
 def sentence(fit: Deceleration, choices: Mapping[str, bool], age: float) -> str:
-    p = wording.p_text(fit.criteria.lrt_p)
     # A fit that stops short of old age can speak only for its own ages.
     short = fit.sample.end < _OLD_AGE
     by_then = f"by age {fit.sample.end:.0f}"
@@ -53,19 +50,13 @@ def sentence(fit: Deceleration, choices: Mapping[str, bool], age: float) -> str:
         case "implausible":
             return "No verdict can be given for these ages, since the fitted slowdown is implausible."
         case "slowdown":
-            return (
-                f"Death rates rise more slowly {where}: all four "
-                f"criteria agree ({p}). The keenest, the FIC, is no proof alone: its false-alarm rate is "
-                "about one in four."
-            )
+            return f"Death rates rise more slowly {where}: all four criteria agree."
         case "none":
             return (
-                f"No sign of a slowdown{f' {by_then}' if short else ''}: not even the FIC, whose false-alarm "
-                f"rate is about one in four, selects one ({p}). That does not prove that there is none."
+                f"No sign of a slowdown{f' {by_then}' if short else ''}: none of the four criteria finds "
+                "one. That does not prove that there is none."
             )
-    pro = [words for name, words in NAMES.items() if choices[name]]
-    verb = "selects" if len(pro) == 1 else "select"
     return (
-        f"The criteria disagree: only {wording.listed(pro)} {verb} a slowdown ({p}). "
-        "That is a hint, not proof: the FIC's false-alarm rate is about one in four."
+        f"The criteria disagree: a slowdown is found by {sum(choices.values())} of the four. That is a hint, "
+        "not proof, since the keenest gives a false alarm about one time in four."
     )

@@ -47,7 +47,9 @@ def _usual_cut_off(ctx: Context) -> int:
     if not ctx.given(scope.is_fitted):
         return 0
     (first, last), (low, high) = ctx[settings.YEARS], ctx.given(_cut_offs)
-    return min(max(last - min(25, (last - first) // 2), low), high)
+    wanted = min(max(last - min(25, (last - first) // 2), low), high)
+    surface = ctx.given(scope.whole).within(years=(first, wanted))
+    return min(wanted, surface.last_year)  # data for every tenth year may lack it
 
 
 CUT_OFF = Number(

@@ -44,8 +44,11 @@ def spread_figure(fit: FrailtyFit) -> Figure:
     return gap_figure(_gap(fit, fit.variance), fit.sample.first_age, status)
 
 
-def _allowed_figure(*fitted: FrailtyFit) -> Figure:
-    """From the least to the greatest ratio in the 95% range of any of these fits."""
+def _allowed_figure(ctx: Context, own: FrailtyFit) -> Figure:
+    """From the least to the greatest ratio in the 95% range of any shape that suits the data."""
+    if not own.range_holds:
+        return Figure("Its range", "Unknown", "none can be trusted on this data")
+    fitted = [fit for fit in fits.by_shape(ctx).values() if fit.range_holds] or [own]
     ends = [_gap(fit, end) for fit in fitted if fit.allowed for end in (fit.allowed.low, fit.allowed.high)]
     basis = "over two models of how people differ" if len(fitted) > 1 else "if the model is right"
     value = "Any ratio" if (min(ends), max(ends)) == (1, np.inf) else wording.times(min(ends), max(ends))
@@ -61,10 +64,11 @@ def overview(ctx: Context) -> Overview:
     fit, alive = ctx.given(fits.fit), ctx.given(survivors)
     answer = f"{population(ctx)}. {_verdict(ctx, fit)}"
     summary = fit.summary | {"survival": ctx.given(survival), "mean_frailty": alive.mean}
+    code, used = _code(ctx), _used(ctx, fit)
     if ctx.tab.id == "explorer":
-        return Overview(answer, [], summary, _code(ctx), used=_used(ctx, fit), aside=True)
+        return Overview(answer, [], summary, code, used=used, aside=True)
     figures, warnings = _figures(ctx, fit), _warnings(ctx, fit)
-    return Overview(answer, figures, summary, _code(ctx), fit.notes, warnings, _used(ctx, fit))
+    return Overview(answer, figures, summary, code, fit.notes, warnings, used, population(ctx))
 
 
 def _verdict(ctx: Context, fit: FrailtyFit) -> str:
@@ -82,17 +86,17 @@ def _verdict(ctx: Context, fit: FrailtyFit) -> str:
     if age == fit.sample.first_age:
         share = wording.percent(alive.share_above(2))
         return f"{opening} {share} run over twice the average {risk(fit)} {wording.at_age(age)}."
-    start = f"{fit.sample.first_age:g}" if fit.sample.first_age else "birth"
     return (
-        f"{opening} the frail die first: those who reach {age} run {lowering(alive)} less {risk(fit)} than "
-        f"if all had survived from {start}."
+        f"{opening} the frailest tenth run {wording.times(_gap(fit, fit.variance))} the {risk(fit)} of the "
+        f"hardiest {wording.at_age(fit.sample.first_age)}. They die first, so by {age} the average is "
+        f"{lowering(alive)} lower than if all had lived."
     )
 
 
 def _figures(ctx: Context, fit: FrailtyFit) -> list[Figure]:
     figures = [spread_figure(fit)]
     if fit.allowed:
-        figures.append(_allowed_figure(*(fits.by_shape(ctx).values() if fit.evidence == "clear" else [fit])))
+        figures.append(_allowed_figure(ctx, fit))
     elif fit.variance:
         status = _STATUS.get(fit.evidence, ", illustrative")
         figures.append(
@@ -127,6 +131,7 @@ def _code(ctx: Context) -> Script:
     sample = key.write(script, key.write_table(script, ctx.selection), "sample")
     method = {"model": fit.model, "likelihood": fit.likelihood, "shape": fit.shape}
     script.call("fit", fit_frailty, sample, **method, k=fits.chosen_k(ctx))
+    script.assign("frail_to_robust", Code("fit.survivors(sample.born[0], sample.first_age).decile_ratio"))
     reached = f"({fits.cohort(ctx)}, {ctx[fits.AGE]})"
     alive = {
         "survival": Code(f"sample.survival{reached}"),

@@ -17,8 +17,8 @@ RIVALS = {
     if not LAWS[name].NOT_FOR_OLD_AGE
 }
 COLOURS = dict(zip(RIVALS, cycle(colours.SERIES)))
-#: The top of the axis, above Gompertz's hazard at 120.
-_HIGHEST = 12
+#: The top of the axis, near Gompertz's hazard at 120. Office would round anything more up to 100.
+_HIGHEST = 10
 
 
 def dash_of(name: str) -> Literal["solid", "dash"]:

@@ -231,7 +231,7 @@ ORDER = Number("order", "Order of differences", "2 tends to Gompertz.", 2, bound
 TUNING: tuple[Any, ...] = (
     Override(
         "smoothness",
-        "Smoothness (λ)",
+        "Smoothness",
         "Until moved, each sex has its own.",
         bounds=Graduation.SMOOTHNESS_RANGE,
         log=True,

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 from pymort import MortXML
 
-from core.compare import METHODS, experience_study, graduate
+from core.compare import METHODS, experience_study, graduate, standard_table
 from core.data import Counts, Lifespans, Rates, load
 from core.errors import InputError
 from core.readers import read
@@ -291,3 +291,15 @@ def test_any_column_of_numbers_is_cut_where_the_link_says(policies):
 
 def test_a_law_fitted_to_a_few_ages_gives_no_life_expectancy():
     assert "profile_expectancy" not in summary("compare?tab=factors&ages=80-83")
+
+
+def test_small_gaps_that_follow_a_pattern_are_a_poor_fit():
+    ages = np.arange(60, 100)
+    expected = 10_000 * -np.log1p(
+        -standard_table("soa-3568").to_frame().set_index("age")["qx"][ages].to_numpy()
+    )
+    deaths = expected + np.where(ages < 80, 1, -1) * np.sqrt(expected)  # a chi-square of 40 on 40
+    counts = Counts(pd.DataFrame({"age": ages, "deaths": deaths, "exposure": 10_000}))
+    shown = view("compare?standard=soa-3568", counts)
+    assert shown.overview.summary["standard_p_value"] > 0.3
+    assert shown.figures[-1].value == "Poor"

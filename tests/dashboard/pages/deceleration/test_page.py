@@ -30,7 +30,7 @@ def test_the_obvious_link_gives_the_recomputed_fit(ages):
     ("population", "verdict", "words"),
     [
         ("country=France&period=1948-1969&sex=female", "slowdown", "all four criteria agree"),
-        ("country=Switzerland&period=1876-1914&sex=female", "mixed", "only the pre-test and the FIC select"),
+        ("country=Switzerland&period=1876-1914&sex=female", "mixed", "found by 2 of the four"),
         ("country=France&period=1929-1938&sex=female", "none", "No sign"),
     ],
 )
