@@ -18,7 +18,7 @@ OPENING = [
     if not page.unsuitable(Profile.of(load(name).data))
 ]
 #: By page, what is exported from every tab though not all show it, so that their Python may leave it out.
-ASIDE = {"/life-table": "gap.*|.*standardised_rate", "/compare": "standard_.*|tested"}
+ASIDE = {"/life-table": "gap.*|.*standardised_rate", "/compare": "standard_name|tested"}
 #: By page, or by tab where that needs other data, settings that leave something to show and short jobs.
 QUICK = {
     "/forecast": "data=denmark&sex=female&ages=60-89&years=1990-2012&horizon=10&paths=200&refits=50&lead=1",
@@ -50,7 +50,46 @@ VARIANTS = [
     "deceleration?data=denmark&method=recommended&tab=scan&scan=groups",
     "deceleration?tab=detect&scenario=S3&samples=50&n=2000&level=10",
     "value?tab=bridge&from=opening&interest=2&improvement=flat",
+    "compare?data=care-home&tab=tests&graduation=linear&tested=graduation",
 ]
+FORECAST, DANES = f"forecast?{QUICK['/forecast']}", "data=denmark&sex=female"
+#: By link, phrases of the tab's answer and key figures, to be filled in from its script's variables.
+QUOTED = {
+    f"{FORECAST}&tab=trend": "{index_end:.3g} (95% range {index_range[0]:.3g} to {index_range[1]:.3g})",
+    "forecast?model=recommended&sex=male&tab=trend": "fall by {typical_fall:.1%}",
+    f"{FORECAST}&tab=rates&age=70&seed=3": "from {per_1000_start:.3g} to {per_1000_end:.3g} per"
+    "|range {per_1000_range[0]:.3g} to {per_1000_range[1]:.3g}|{change:.0%} (Over",
+    f"{FORECAST}&tab=survival&basis=cohort&age=85": "{share_now:.0%} (If"
+    "|{share_later:.0%} (95% range {share_range[0]:.0%} to {share_range[1]:.0%})",
+    f"{FORECAST}&tab=fit&fit_view=residuals": "{typical_share:.0%} (At|For {cells} cells",
+    f"{FORECAST}&tab=fit&fit_view=explained": "at {ages_well_explained} of|with {worst_share:.0%}",
+    f"{FORECAST}&tab=fit&fit_view=models&exclude=2000": "same {comparison.cells} cells",
+    "compare?data=example-scheme&tab=tests": "{tests_passed} of {tests_run}|{groups_tested} ({pooled} of",
+    "compare?data=example-scheme&tab=standard&shift=-10": "{table_ages[0]} to {table_ages[1]}"
+    "|left out: {deaths_left_out:.0f})",
+    "value?data=example-scheme&tab=basis": "{shares_of_table[male]:.0%} (men)"
+    "|{shares_of_table[female]:.0%} (women)|from {base_year:.0f}",
+    f"old-age?{DANES}&tab=time&k=0.13": "Across {floors[size]:.0f} curves|averages {floors[mean]:.0%}"
+    "|from {floors[min]:.0%} to {floors[max]:.0%}|{change:.0%} (first",
+    "old-age?data=oldest-old&tab=time": "Across {floors[size]:.0f} curves|{change:.0%} (first",
+    f"old-age?{DANES}&tab=test": "from {ages_below_95} ages|from {ages_from_95} ages",
+    f"old-age?{DANES}&tab=test&method=best": "misses {ages_missed} of the {ages_fitted} ages",
+    f"old-age?{DANES}&tab=ridge&method=best": "from {ageing_rates[0]:g} to {ageing_rates[2]:g}"
+    "|{spreads[0]:.2f} to {spreads[2]:.2f}|to {dying_at_119[2]:.0%}",
+    f"deceleration?{DANES}&tab=ageing": "{rise_by_age[85]:.1%} a year at 85 and {rise_at_focus:.1%} at 100",
+    f"deceleration?{DANES}&tab=criteria": "{votes} select",
+    "deceleration?data=denmark&sex=male&ages=93-99&tab=fit": "p = {chi_square_p:.2f}",
+    f"deceleration?{DANES}&tab=start": "from {verdicts[slowdown]} of {starts} starting"
+    "|being {latest_slowdown}.",
+    f"frailty?{DANES}&tab=dying&age=85": "running {excess:.0%} more",
+    f"frailty?{DANES}&tab=fit&variance=0.3": "rate by {typical_miss:.1%}|{cohort_count} (at {age_count} ages)"
+    "|with {more_parameters} more parameters, misses by {richest_miss:.1%}",
+}
+#: Tabs with an answer of their own that need no lines, and why.
+WITHOUT_LINES = {
+    "forecast?data=lee-carter-1992&tab=fit": "Published parameters have no fit, so no number is quoted.",
+    "deceleration?data=flchain&tab=ageing": "With no easing, the only number is the summary's b.",
+}
 
 
 def assert_agrees(shown):
@@ -71,6 +110,28 @@ def test_each_tab(link):
     assert not shown.ctx.problems
     assert not all(isinstance(block, Text) for block in shown.panel.blocks), "the tab is refused"
     assert_agrees(shown)
+
+
+@pytest.mark.parametrize("link", QUOTED)
+def test_the_script_holds_the_numbers_that_a_tab_quotes(link):
+    shown, names = view(link), {}
+    assert not shown.ctx.problems
+    exec(shown.code, names)
+    figures = [f"{figure.value} ({figure.detail})" for figure in shown.figures]
+    titles = [getattr(block, "title", "") for block in shown.panel.blocks]
+    said = " ".join([shown.answer, *figures, *titles]).replace("−", "-")
+    for phrase in QUOTED[link].split("|"):
+        assert phrase.format_map(names) in said
+
+
+@pytest.mark.parametrize("link", [*TABS, *WITHOUT_LINES])
+def test_a_tab_with_its_own_answer_has_its_own_lines(link):
+    shown = view(link)
+    first = shown.ctx.page.tabs[0]
+    if shown.panel.answer and shown.ctx.tab is not first:
+        opening = view(link.replace(f"tab={shown.ctx.tab.id}", f"tab={first.id}"))
+        own = set(shown.code.splitlines()) - {"", *opening.code.splitlines()}
+        assert bool(own) == (link not in WITHOUT_LINES), "Give the Panel a `code`, or say why it needs none."
 
 
 def test_a_tab_that_needs_no_fit_has_its_python_where_the_page_has_none():

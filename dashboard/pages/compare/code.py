@@ -46,10 +46,14 @@ def code(ctx: Context) -> Script:
     if has_standard(ctx):
         parts.append(script.call("total", actual_to_expected, study))
     summary = [f"{part}.summary" for part in parts if part]
-    if tab == "tests" and ctx[testing.SIMULATE]:
-        script.call(
-            "false_alarms", simulate_sizes, subject, tested, pool, testing.SIMULATIONS, int(ctx[SEED])
-        )
+    if has_standard(ctx):
+        own = script.call("standard_tests", run_tests, study, pool=pool) if tested else "tests"
+        summary.append(script.assign("of_standard", _chi_square("standard", own)))
+    if tab == "tests":
+        _tests(script, ctx, subject, tested)
+    elif tab == "standard" and has_standard(ctx):
+        script.assign("table_ages", Code(f"{next(iter(tables.values()))}.ages"))
+        script.assign("deaths_left_out", Code(f"{study}.uncovered_deaths"))
     elif tab == "breakdown" and has_standard(ctx):
         summary.append(script.assign("of_tab", _breakdown(script, ctx, tables)))
     elif tab == "factors" and not factors.unavailable(ctx):
@@ -58,7 +62,7 @@ def code(ctx: Context) -> Script:
         summary.append(script.assign("of_tab", _ranking(script, ctx)))
     elif tab == "graduation" and graduation:
         fit = "tests" if tested else script.call("fit", run_tests, weighted, graduation, pool=pool)
-        figures = {f"graduation_{name}": Code(f"{fit}.{name}") for name in ("chi_square", "df", "p_value")}
+        figures = _chi_square("graduation", fit)
         figures["graduation_parameters"] = Code(f"{graduation}.parameter_count")
         summary.append(script.assign("of_tab", figures))
     elif tab == "methods":
@@ -66,6 +70,10 @@ def code(ctx: Context) -> Script:
     elif tab == "value" and graduation:
         summary += _values(script, ctx, weighted, graduation)
     return script.finish(" | ".join(summary))
+
+
+def _chi_square(subject: str, tests: str) -> dict[str, Code]:
+    return {f"{subject}_{name}": Code(f"{tests}.{name}") for name in ("chi_square", "df", "p_value")}
 
 
 def _table(script: Script, ctx: Context, source: Source) -> Code:
@@ -110,6 +118,15 @@ def _improvement(script: Script, chosen: StudyOptions) -> Code | dict[str, Code]
     if chosen.scales:
         return {sex: written(key) for sex, key in chosen.scales.items()}
     return None if chosen.improvement is None else written(chosen.improvement)
+
+
+def _tests(script: Script, ctx: Context, study: Code, graduation: Code | None) -> None:
+    script.assign("tests_run", Code("sum(test.p_value is not None for test in tests.tests.values())"))
+    script.assign("tests_passed", Code("tests_run - len(tests.failed)"))
+    script.assign("groups_tested, pooled", Code("tests.deviations.starts.size, tests.deviations.pooled"))
+    if ctx[testing.SIMULATE]:
+        draws = testing.SIMULATIONS, int(ctx[SEED])
+        script.call("false_alarms", simulate_sizes, study, graduation, pool_of(ctx), *draws)
 
 
 def _breakdown(script: Script, ctx: Context, tables: Mapping[str, Code]) -> dict[str, Code]:

@@ -5,7 +5,7 @@ import numpy as np
 from dashboard.pages.deceleration.fits import believed, focus
 from dashboard.pages.deceleration.rates import BENT, STRAIGHT, age_axis
 from dashboard.pages.deceleration.verdict import easing
-from dashboard.viewmodel import Axis, Band, Chart, Context, Line, Panel, colours
+from dashboard.viewmodel import Axis, Band, Chart, Code, Context, Line, Panel, Script, colours
 from dashboard.viewmodel.charts import Series
 
 
@@ -28,8 +28,16 @@ def draw(ctx: Context) -> Panel:
         return Panel(
             [chart], f"The {risk} rises by {bent.law.b:.1%} a year at every age: the fit finds no easing."
         )
+    age = ctx.given(focus).age
     answer = (
-        f"On the curve with a slowdown, death rates rise by {easing(fit, ctx.given(focus).age)}, though each "
+        f"On the curve with a slowdown, death rates rise by {easing(fit, age)}, though each "
         f"person's {risk} keeps rising by {bent.law.b:.1%}: the frail die first."
     )
-    return Panel([chart], answer)
+
+    def code(script: Script) -> None:
+        rate = "fit.gamma_gompertz.ageing_rate"
+        every = range(round(fit.sample.start), int(max(age, fit.sample.end)) + 1)
+        script.assign("rise_by_age", Code(f"{{age: {rate}(age) for age in {every}}}"))
+        script.assign("rise_at_focus", Code(f"{rate}({age})"))
+
+    return Panel([chart], answer, code=code)

@@ -10,12 +10,14 @@ from dashboard.viewmodel import (
     Axis,
     Bars,
     Chart,
+    Code,
     Column,
     Context,
     Line,
     Panel,
     Points,
     Rule,
+    Script,
     Table,
     colours,
     wording,
@@ -37,7 +39,11 @@ def draw(ctx: Context) -> Panel:
         f"Of the paper's four criteria, which allow for chance alone, {votes or 'none'} "
         f"{'select' if votes > 1 else 'selects'} a slowdown."
     )
-    return Panel(blocks, answer, notes=[note])
+
+    def code(script: Script) -> None:
+        script.assign("votes", Code(f"sum(fit.choices({on.name!r}, {on.age}, {on.share}).values())"))
+
+    return Panel(blocks, answer, notes=[note], code=code)
 
 
 def criteria_table(ctx: Context) -> Table:

@@ -10,11 +10,13 @@ from dashboard.viewmodel import (
     Axis,
     Band,
     Chart,
+    Code,
     Column,
     Context,
     Line,
     Panel,
     Rule,
+    Script,
     Table,
     colours,
     wording,
@@ -35,7 +37,11 @@ def draw(ctx: Context) -> Panel:
     chart = Chart(
         "residuals", "How far the deaths stray from each curve", Axis("Age (years)"), y, series, [Rule(y=0)]
     )
-    return Panel([chart, _parameters(fit), _deaths(fit)], _answer(fit))
+    return Panel([chart, _parameters(fit), _deaths(fit)], _answer(fit), code=_code)
+
+
+def _code(script: Script) -> None:
+    script.assign("chi_square_p", Code("fit.goodness.p_value"))
 
 
 def _answer(fit: Deceleration) -> str:

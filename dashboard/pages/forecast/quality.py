@@ -1,6 +1,7 @@
 """How the model fits: its parameters, its residuals, the variance it explains, and its rivals."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,7 @@ from dashboard.viewmodel import (
     Bars,
     Chart,
     Choice,
+    Code,
     Column,
     Context,
     Figure,
@@ -26,6 +28,7 @@ from dashboard.viewmodel import (
     Panel,
     Progress,
     Run,
+    Script,
     Tab,
     Table,
     Text,
@@ -70,6 +73,14 @@ def _figures(ctx: Context) -> list[Figure]:
     return figures
 
 
+def _write_figures(ctx: Context, script: Script) -> None:
+    """Those of `_figures` that the summary lacks."""
+    fitted = ctx.given(settings.model_plan).write_fit(script, ctx.selection)
+    script.call("explained", variance_explained, fitted)
+    script.call("typical_share", np.nanmedian, Code("explained.by_age"))
+    script.assign("cells", Code(f"{fitted}.cells.used.sum()"))
+
+
 def _parameters(ctx: Context) -> Panel:
     plan = ctx.given(settings.model_plan)
     model = plan.fit.model if plan.fitting else MODELS["lc-svd"]
@@ -102,6 +113,7 @@ def _parameters(ctx: Context) -> Panel:
         "The model builds the death rate of every age and year from a few curves. The "
         "forecast continues the index and holds the pattern by age.",
         _figures(ctx) if plan.fitting else (),
+        code=partial(_write_figures, ctx) if plan.fitting else None,
     )
 
 
@@ -127,6 +139,7 @@ def _residuals(ctx: Context) -> Panel:
         "Orange cells had more deaths than the model says, and blue ones fewer. A good "
         "fit looks like noise; diagonal stripes are generations that it misses.",
         _figures(ctx),
+        code=partial(_write_figures, ctx),
     )
 
 
@@ -137,6 +150,12 @@ def _explained(ctx: Context) -> Panel:
     worst = int(np.argmin(np.nan_to_num(shares, nan=np.inf)))
     bars = Bars(surface.ages if surface.is_single else labels, shares, "Variance explained")
     axis = Axis("Share explained", range=(0, 1), format=".0%")
+
+    def code(script: Script) -> None:
+        _write_figures(ctx, script)
+        script.assign("ages_well_explained", Code("(explained.by_age > 0.9).sum()"))
+        script.call("worst_share", np.nanmin, Code("explained.by_age"))
+
     return Panel(
         [
             Chart(
@@ -155,26 +174,35 @@ def _explained(ctx: Context) -> Panel:
             f"Over all ages together it explains {variance_explained(fitted).overall:.1%}, a figure ruled by "
             "the oldest ages, whose rates are highest. Where deaths are few, much of the variation is chance."
         ],
+        code=code,
     )
+
+
+def _options(fitting: Fitting) -> dict[str, Any]:
+    """The arguments of `compare_models`."""
+    return {
+        "exclude": fitting.exclude,
+        "clip_cohorts": fitting.clip_cohorts,
+        "cohort_trend": bool(fitting.cohort_trend),
+    }
 
 
 @cached
 def _compared(data: Data, fitting: Fitting) -> dict[str, Any]:
     surface = fits.grouped(data, fitting.ages, fitting.grouping or "none").within(years=fitting.years)
-    found = compare_models(
-        surface,
-        exclude=fitting.exclude,
-        clip_cohorts=fitting.clip_cohorts,
-        cohort_trend=bool(fitting.cohort_trend),
-    )
+    found = compare_models(surface, **_options(fitting))
     return {"table": found.table.to_dict("list"), "cells": found.cells, "notes": found.notes}
 
 
-def _compare(ctx: Context, progress: Progress = lambda done: None) -> dict[str, Any]:
+def _shared(ctx: Context) -> Fitting:
+    """What every model is fitted with."""
     own = ctx.given(settings.model_plan).settled_fitting
     clip = own.clip_cohorts if ctx.is_set(settings.CLIP_COHORTS) else None
-    shared = Fitting(own.ages, own.grouping, "", own.years, own.exclude, clip, cohort_trend=own.cohort_trend)
-    return _compared(ctx.data, shared)
+    return Fitting(own.ages, own.grouping, "", own.years, own.exclude, clip, cohort_trend=own.cohort_trend)
+
+
+def _compare(ctx: Context, progress: Progress = lambda done: None) -> dict[str, Any]:
+    return _compared(ctx.data, _shared(ctx))
 
 
 JOB = Job("models", "Fit all the models", _compare, settings.OF_THE_FIT)
@@ -210,6 +238,14 @@ def _models(ctx: Context) -> Panel:
     pension = {
         f"Compare on ages {usual[0]}–{usual[1]}": ctx.link_with(ages=f"{usual[0]}-{usual[1]}", age=None)
     }
+
+    def code(script: Script) -> None:
+        _write_figures(ctx, script)
+        shared, surface = _shared(ctx), ctx.given(settings.model_plan).write_surface(script, ctx.selection)
+        base = Code(f"{surface}.within(years={shared.years})")
+        script.call("comparison", compare_models, base, **_options(shared))
+        script.assign("best_model", Code("comparison.table.set_index('model')['bic'].idxmin()"))
+
     return Panel(
         [
             table,
@@ -219,6 +255,7 @@ def _models(ctx: Context) -> Panel:
         "it the best forecaster: see the backtest.",
         _figures(ctx),
         notes=[f"In the comparison: {note}" for note in result["notes"]],
+        code=code,
     )
 
 

@@ -6,7 +6,20 @@ import numpy as np
 
 from core.forecast import Fan, death_rates, rates_by_age
 from dashboard.pages.forecast import fans, settings
-from dashboard.viewmodel import Axis, Chart, Context, Figure, Line, Panel, Points, Tab, colours, wording
+from dashboard.viewmodel import (
+    Axis,
+    Chart,
+    Code,
+    Context,
+    Figure,
+    Line,
+    Panel,
+    Points,
+    Script,
+    Tab,
+    colours,
+    wording,
+)
 
 _RATE = Axis("Deaths per person-year", log=True)
 _UNDERLYING = (
@@ -40,6 +53,13 @@ def draw(ctx: Context) -> Panel:
         over_ages.append(Points(future.ages[last > 0], last[last > 0], f"Observed, {future.origin}", size=4))
     first, final = 1000 * by_year.centre[[0, -1]]
     change = final / first - 1
+
+    def code(script: Script) -> None:
+        rates = script.call("rates", death_rates, plan.write(script, ctx.selection), age, **draws)
+        script.assign("per_1000_start, per_1000_end", Code(f"1000 * {rates}.centre[[0, -1]]"))
+        script.assign("per_1000_range", Code(f"1000 * {rates}.low[95][-1], 1000 * {rates}.high[95][-1]"))
+        script.assign("change", Code("per_1000_end / per_1000_start - 1"))
+
     return Panel(
         [
             Chart(
@@ -69,6 +89,7 @@ def draw(ctx: Context) -> Panel:
             "A year without deaths has no point on a log scale.",
             *fans.simulation_note(by_year),
         ],
+        code=code,
     )
 
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from core.forecast import survival
 from dashboard.pages.forecast import fans, settings
-from dashboard.viewmodel import Axis, Chart, Context, Figure, Line, Panel, Rule, Tab, colours
+from dashboard.viewmodel import Axis, Chart, Code, Context, Figure, Line, Panel, Rule, Script, Tab, colours
 
 _OLDEST_SHOWN = 110
 
@@ -13,9 +13,8 @@ def draw(ctx: Context) -> Panel:
     plan, age, cohort = ctx.given(settings.plan), ctx.given(fans.age_of), ctx[settings.BASIS] == "cohort"
     future = plan.future
     now = plan.ask(survival, future.origin, age, paths=2)
-    fan = plan.ask(
-        survival, future.origin if cohort else future.end, age, cohort=cohort, **settings.draws(ctx)
-    )
+    year = future.origin if cohort else future.end
+    fan = plan.ask(survival, year, age, cohort=cohort, **settings.draws(ctx))
     # A landmark that both curves have: 90, or ten years on for the very old.
     place = min(int(np.searchsorted(now.x, max(90, age + 10))), now.x.size - 1)
     landmark, before = now.x[place], now.centre[place]
@@ -35,6 +34,16 @@ def draw(ctx: Context) -> Panel:
         ],
         [Rule(x=landmark, label=f"Age {landmark:g}")],
     )
+
+    def code(script: Script) -> None:
+        source = plan.write(script, ctx.selection)
+        first = script.call("now", survival, source, future.origin, age, paths=2)
+        last = script.call("later", survival, source, year, age, cohort=cohort, **settings.draws(ctx))
+        script.assign("share_now", Code(f"{first}.centre[{first}.x.searchsorted({landmark:g})]"))
+        at = script.assign("place", Code(f"{last}.x.searchsorted({landmark:g})"))
+        script.assign("share_later", Code(f"{last}.centre[{at}]"))
+        script.assign("share_range", Code(f"{last}.low[95][{at}], {last}.high[95][{at}]"))
+
     return Panel(
         [chart],
         f"Of 100 {who}, {100 * before:.0f} reach {landmark:g} at the death rates of "
@@ -50,6 +59,7 @@ def draw(ctx: Context) -> Panel:
             ),
         ],
         fans.simulation_note(fan),
+        code=code,
     )
 
 

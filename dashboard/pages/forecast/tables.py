@@ -6,7 +6,7 @@ import pandas as pd
 from core.forecast import Outlook, central_tables
 from dashboard.pages.forecast import annuity, settings
 from dashboard.pages.forecast.overview import overview
-from dashboard.viewmodel import Choice, Column, Context, Download, Panel, Tab, Table
+from dashboard.viewmodel import Choice, Column, Context, Download, Panel, Script, Tab, Table
 
 #: Per table: its label, title, column of the life table, multiplier and format.
 _TABLES = {
@@ -40,6 +40,9 @@ def draw(ctx: Context) -> Panel:
         every = pd.DataFrame(scale * getattr(tables, column).T, pd.Index(ages, name="age"), future.years)
         return every[rows].to_csv(float_format="%.8g").encode("utf-8-sig")
 
+    def code(script: Script) -> None:
+        script.call("tables", central_tables, plan.write(script, ctx.selection))
+
     return Panel(
         [
             Table(f"table_{ctx[TABLE]}", title, frame, columns),
@@ -51,6 +54,7 @@ def draw(ctx: Context) -> Panel:
         f"The central forecast from {first} to {future.end}. Each column is the life "
         "table of one calendar year, without any later improvement.",
         ctx.given(overview).figures,
+        code=code,
     )
 
 

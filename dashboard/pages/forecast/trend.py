@@ -13,6 +13,7 @@ from dashboard.pages.forecast.kinds import KINDS
 from dashboard.viewmodel import (
     Axis,
     Chart,
+    Code,
     Column,
     Context,
     Figure,
@@ -20,6 +21,7 @@ from dashboard.viewmodel import (
     Panel,
     Points,
     Rule,
+    Script,
     Tab,
     Table,
     colours,
@@ -32,7 +34,8 @@ def draw(ctx: Context) -> Panel:
 
 
 def _by_age(ctx: Context) -> Panel:
-    future = ctx.given(settings.plan).future
+    plan = ctx.given(settings.plan)
+    future = plan.future
     trends, fall = KINDS[ctx[settings.MODEL]].trends(future), future.improvement
     shades = cycle((colours.SECOND, colours.REFERENCE))
     lines = [
@@ -48,10 +51,15 @@ def _by_age(ctx: Context) -> Panel:
         [Rule(y=0)],
     )
     typical = float(np.median(fall))
+
+    def code(script: Script) -> None:
+        script.call("typical_fall", np.median, Code(f"{plan.write(script, ctx.selection)}.improvement"))
+
     return Panel(
         [chart],
         f"From {future.origin} to {future.end} death rates "
         f"{'fall' if typical >= 0 else 'rise'} by {abs(typical):.1%} a year at the typical age.",
+        code=code,
     )
 
 
@@ -77,6 +85,12 @@ def _indices(ctx: Context) -> Panel:
         if ctx[settings.DRIFT_UNCERTAINTY]
         else "Taken as known"
     )
+
+    def code(script: Script) -> None:
+        index = script.call("index", period_index, plan.write(script, ctx.selection))
+        script.assign("index_end", Code(f"{index}.centre[-1]"))
+        script.assign("index_range", Code(f"{index}.low[95][-1], {index}.high[95][-1]"))
+
     return Panel(
         [*charts, *([_base_periods(ctx, plan)] if plan.fitting else [])],
         f"The index sums up a year's mortality at all ages. It {direction} by "
@@ -91,6 +105,7 @@ def _indices(ctx: Context) -> Panel:
                 f"95% range {fans.range_of(fan, '.3g')}",
             ),
         ],
+        code=code,
     )
 
 

@@ -58,6 +58,16 @@ def _typical_miss(fit: FrailtyFit) -> float:
     return float(np.nanmedian(np.abs(fit.sample.hazard / fit.population - 1)))
 
 
+def _write_miss(script: Script, variable: str, fit: str) -> None:
+    """`_typical_miss` in Python."""
+    script.call(variable, np.nanmedian, Code(f"abs(sample.hazard / {fit}.population - 1)"))
+
+
+def _write_models(script: Script, ctx: Context) -> None:
+    likelihood = ctx.given(fits.fit).likelihood
+    script.call("models", compare_models, Code("sample"), likelihood=likelihood, k=fits.chosen_k(ctx))
+
+
 def fit_by_cohort(ctx: Context) -> Panel:
     fit, cohort = ctx.given(fits.fit), fits.cohort(ctx)
     sample, rows = fit.sample, fit.sample.fitted
@@ -117,7 +127,18 @@ def fit_by_cohort(ctx: Context) -> Panel:
         Figure("Chi-square", f"{fit.chi_square:,.0f}", f"on {fit.df} degrees of freedom"),
         Figure("Cohorts", f"{sample.born.size}", f"at {rows.sum()} ages"),
     ]
-    return Panel([by_year, by_model], answer, figures, () if exact(ctx) else ctx.given(fits.nested).notes)
+
+    def code(script: Script) -> None:
+        _write_miss(script, "typical_miss", "fit")
+        script.assign("cohort_count, age_count", Code("sample.born.size, sample.fitted.sum()"))
+        if richest.df < fit.df:
+            _write_models(script, ctx)
+            script.assign("richest", Code("models.fits[-1]"))
+            script.assign("more_parameters", Code("fit.df - richest.df"))
+            _write_miss(script, "richest_miss", "richest")
+
+    notes = () if exact(ctx) else ctx.given(fits.nested).notes
+    return Panel([by_year, by_model], answer, figures, notes, code=code)
 
 
 def models(ctx: Context) -> Panel:
@@ -165,7 +186,7 @@ def models(ctx: Context) -> Panel:
     ]
 
     def code(script: Script) -> dict[str, Code]:
-        script.call("models", compare_models, Code("sample"), likelihood=fit.likelihood, k=fits.chosen_k(ctx))
+        _write_models(script, ctx)
         return {"preferred_model": Code("models.preferred.model")}
 
     return Panel(

@@ -4,7 +4,19 @@ import numpy as np
 
 from dashboard.pages.frailty import drawing, fits
 from dashboard.pages.frailty.overview import risk, spread_figure, survivors, survivors_figure
-from dashboard.viewmodel import Axis, Chart, Context, Figure, Line, Panel, Points, colours, wording
+from dashboard.viewmodel import (
+    Axis,
+    Chart,
+    Code,
+    Context,
+    Figure,
+    Line,
+    Panel,
+    Points,
+    Script,
+    colours,
+    wording,
+)
 
 
 def selection(ctx: Context) -> Panel:
@@ -83,4 +95,10 @@ def dying(ctx: Context) -> Panel:
         survivors_figure(ctx),
         Figure(f"Those who die at {age}", f"{excess} frailer", "than others of their age"),
     ]
-    return Panel([distributions, by_age], answer, figures, subject=ctx.selection.named(born=(cohort, cohort)))
+
+    def code(script: Script) -> None:
+        script.assign("living", Code(f"fit.survivors({cohort}, {age})"))
+        script.assign("excess", Code("living.of_the_dying().mean / living.mean - 1"))
+
+    subject = ctx.selection.named(born=(cohort, cohort))
+    return Panel([distributions, by_age], answer, figures, subject=subject, code=code)

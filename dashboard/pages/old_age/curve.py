@@ -14,12 +14,14 @@ from dashboard.viewmodel import (
     Band,
     Bars,
     Chart,
+    Code,
     Column,
     Context,
     Figure,
     Line,
     Panel,
     Rule,
+    Script,
     Table,
     colours,
 )
@@ -127,7 +129,7 @@ def goodness(ctx: Context) -> Panel:
             f"Allowing for chance{allowed}, the {fit.law.NAME} curve misses {far} of the {seen.ages.size} "
             "ages by more than two standard deviations. About one in twenty is usual."
         )
-        return Panel([chart, table], answer)
+        return Panel([chart, table], answer, code=_write_misses)
     below, above = fit.chi_square_parts
     if fit.p_value >= 0.05:
         answer = (
@@ -149,4 +151,14 @@ def goodness(ctx: Context) -> Panel:
         Figure("Below age 95", f"{below:,.1f}", f"of it, from {younger} ages"),
         Figure("From age 95", f"{above:,.1f}", f"of it, from {older} ages"),
     ]
-    return Panel([chart, table], answer, figures)
+    return Panel([chart, table], answer, figures, code=_write_ages)
+
+
+def _write_misses(script: Script) -> None:
+    script.assign("ages_fitted", Code("curve.residuals.size"))
+    script.assign("ages_missed", Code("(abs(curve.residuals) > 2).sum()"))
+
+
+def _write_ages(script: Script) -> None:
+    script.assign("ages_below_95", Code("(fit.observed.middles < fit.SPLIT_AGE).sum()"))
+    script.assign("ages_from_95", Code("(fit.observed.middles >= fit.SPLIT_AGE).sum()"))

@@ -11,12 +11,14 @@ from dashboard.pages.old_age.settings import AGES, ALPHA, AT_RISK, K, counts, ne
 from dashboard.viewmodel import (
     Axis,
     Chart,
+    Code,
     Column,
     Context,
     Figure,
     Line,
     Panel,
     Rule,
+    Script,
     Table,
     cached,
     colours,
@@ -148,4 +150,15 @@ def over_time(ctx: Context) -> Panel:
         *(level for name, level in (groups or {}).items() if level != total_level(name)),
     ]
     subject = ", ".join([*whom, sexes] if "sex" in ctx.dataset.data.table else whom)
-    return Panel([*charts, table], answer, figures, result.notes, subject=subject)
+
+    def code(script: Script) -> None:
+        sets = script.call("sets", split_periods, script.load(ctx.dataset, variable="everybody"), groups)
+        model = {"alpha": ctx[ALPHA], "k": ctx[K], "method": paper_method(ctx)}
+        periods = script.expression(fit_periods, sets, ctx[AGES], least_at_risk=ctx[AT_RISK], **model)
+        script.assign("curves", Code(f"{periods}.to_frame()"))
+        script.assign("floors", Code("curves['c_over_m'].agg(['size', 'mean', 'min', 'max'])"))
+        if changes:
+            script.assign("levels", Code("curves.groupby('population')['m']"))
+            script.assign("change", Code("(levels.last() / levels.first() - 1)[levels.size() > 1].median()"))
+
+    return Panel([*charts, table], answer, figures, result.notes, subject=subject, code=code)

@@ -1,9 +1,24 @@
 """Why all four parameters cannot be estimated: the paper's Figure 3."""
 
+from core.old_age import oldest_ages
+from core.old_age import ridge as search_ridge
 from dashboard.pages.old_age import fits
 from dashboard.pages.old_age.drawing import chance, hazard_chart, middles
 from dashboard.pages.old_age.settings import ALPHA, METHOD, K, by_paper
-from dashboard.viewmodel import Axis, Chart, Context, Figure, Line, Links, Panel, Points, Rule, colours
+from dashboard.viewmodel import (
+    Axis,
+    Chart,
+    Code,
+    Context,
+    Figure,
+    Line,
+    Links,
+    Panel,
+    Points,
+    Rule,
+    Script,
+    colours,
+)
 
 #: A range of k this short counts as one value.
 _NARROW = 0.011
@@ -70,7 +85,18 @@ def ridge(ctx: Context) -> Panel:
         for law in laws
     }
     curves = hazard_chart("equal_fits", "Different parameters, the same fit", own.observed, lines, half=True)
-    return Panel([curves, profile, Links("Use one of these curves:", links)], answer, figures)
+
+    def code(script: Script) -> None:
+        key = ctx.given(fits.cache_key)
+        data = script.load(ctx.dataset, ctx.selection.sex, ctx.selection.groups)
+        chosen = {"ages": key.ages, "years": key.years, "least_at_risk": key.at_risk}
+        script.call("valley", search_ridge, script.call("observed", oldest_ages, data, **chosen))
+        script.assign("best_rate", Code("valley.best.k"))
+        each = {"ageing_rates": "k", "spreads": "frailty_variance", "dying_at_119": "q(119)"}
+        for name, figure in each.items():
+            script.assign(name, Code(f"[float(law.{figure}) for law in valley.equally_good]"))
+
+    return Panel([curves, profile, Links("Use one of these curves:", links)], answer, figures, code=code)
 
 
 def _range(low: str, high: str) -> str:

@@ -8,7 +8,19 @@ import pandas as pd
 from core.value import BaseRates, Valuation
 from dashboard.pages.value import settings, words
 from dashboard.pages.value.payments import SEX_COLOURS
-from dashboard.viewmodel import Axis, Chart, Column, Context, Line, Panel, Points, Table, wording
+from dashboard.viewmodel import (
+    Axis,
+    Chart,
+    Code,
+    Column,
+    Context,
+    Line,
+    Panel,
+    Points,
+    Script,
+    Table,
+    wording,
+)
 
 _AGES = np.arange(55, 106)
 _AGE = Axis("Age", range=(_AGES[0], _AGES[-1]))
@@ -69,7 +81,14 @@ def draw(ctx: Context) -> Panel:
                 caption,
             )
         )
-    return Panel(blocks, f"This assumes {words.basis(ctx, result)}.")
+
+    def code(script: Script) -> None:
+        scaled = [sex for sex, base in bases.items() if base.method == "table"]
+        if scaled:
+            script.assign("shares_of_table", {sex: Code(f"basis.base[{sex!r}].scale") for sex in scaled})
+        script.assign("base_year", Code(f"basis.base[{result.sex!r}].year"))
+
+    return Panel(blocks, f"This assumes {words.basis(ctx, result)}.", code=code)
 
 
 def _row(sex: str, base: BaseRates, deaths: dict[str, float]) -> tuple[object, ...]:
