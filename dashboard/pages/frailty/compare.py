@@ -77,8 +77,9 @@ def compare(ctx: Context) -> Panel:
         else f"{ctx.dataset.source}; {other.dataset.source}".strip("; "),
     )
     age, observed, adjusted = ratio.ages[-1], float(ratio.observed[-1]), float(ratio.adjusted[-1])
+    subject = ctx.selection.named(born=(cohort, cohort))
     answer = (
-        f"{ctx.selection.named(born=(cohort, cohort))}. The death rate of {other_name} at {age:g} was "
+        f"{subject}. The death rate of {other_name} at {age:g} was "
         f"{_times(observed)} theirs. Between people of equal frailty the ratio was {_times(adjusted)}."
     )
     if ratio.observed_crossover and not ratio.adjusted_crossover:
@@ -117,4 +118,4 @@ def compare(ctx: Context) -> Panel:
         both = alike.write(script, own, "first"), alike.write(script, table, "second")
         return script.call("ratio", hazard_ratio, *both, cohort, Code("fit.k"), **options) + ".summary"
 
-    return Panel(blocks, answer, figures, notes, ratio.summary, code=code)
+    return Panel(blocks, answer, figures, notes, ratio.summary, subject=subject, code=code)

@@ -96,7 +96,8 @@ def expectancy(ctx: Context) -> Panel:
         ],
         half=True,
     )
-    answer = f"{ctx.selection.named((year, year))}. The usual life table gives {usual:.1f} years {start}. "
+    subject = ctx.selection.named((year, year))
+    answer = f"{subject}. The usual life table gives {usual:.1f} years {start}. "
     if abs(loss) < 0.005:
         answer += "With this spread, allowing for past selection makes no difference."
     else:
@@ -115,4 +116,4 @@ def expectancy(ctx: Context) -> Panel:
         table, k = ctx.given(fits.sample_key).write_table(script, ctx.selection), Code("fit.k")
         return script.call("lives", adjusted_life_expectancy, table, year, k, sex=ctx.data.sex) + ".summary"
 
-    return Panel([by_k, by_age], answer, figures, result.notes, result.summary, code=code)
+    return Panel([by_k, by_age], answer, figures, result.notes, result.summary, subject=subject, code=code)

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 from pymort import MortXML
 
-from core.compare import METHODS, experience_study, graduate, standard_table
+from core.compare import METHODS, experience_study, graduate
 from core.data import Counts, Lifespans, Rates, load
 from core.errors import InputError
 from core.readers import read
@@ -295,9 +295,7 @@ def test_a_law_fitted_to_a_few_ages_gives_no_life_expectancy():
 
 def test_small_gaps_that_follow_a_pattern_are_a_poor_fit():
     ages = np.arange(60, 100)
-    expected = 10_000 * -np.log1p(
-        -standard_table("soa-3568").to_frame().set_index("age")["qx"][ages].to_numpy()
-    )
+    expected = 10_000 * -np.log1p(-MortXML.from_id(3568).Tables[0].Values["vals"][ages].to_numpy())
     deaths = expected + np.where(ages < 80, 1, -1) * np.sqrt(expected)  # a chi-square of 40 on 40
     counts = Counts(pd.DataFrame({"age": ages, "deaths": deaths, "exposure": 10_000}))
     shown = view("compare?standard=soa-3568", counts)
