@@ -8,6 +8,7 @@ from core.deceleration import Deceleration
 from core.frailty import Frailty
 
 _OLD_AGE = 95
+_KEENEST = "the most sensitive gives a false alarm in about one study in four"
 #: Each verdict's code in the export, and its words in a table or a key.
 WORDS = {
     "slowdown": "Slowdown",
@@ -50,13 +51,13 @@ def sentence(fit: Deceleration, choices: Mapping[str, bool], age: float) -> str:
         case "implausible":
             return "No verdict can be given for these ages, since the fitted slowdown is implausible."
         case "slowdown":
-            return f"Death rates rise more slowly {where}: all four criteria agree."
+            return f"Death rates rise more slowly {where}: all four criteria agree. Alone, {_KEENEST}."
         case "none":
             return (
-                f"No sign of a slowdown{f' {by_then}' if short else ''}: none of the four criteria finds "
-                "one. That does not prove that there is none."
+                f"No sign of a slowdown{f' {by_then}' if short else ''} by any of four criteria, though "
+                f"{_KEENEST}. That does not prove that there is none."
             )
     return (
         f"The criteria disagree: a slowdown is found by {sum(choices.values())} of the four. That is a hint, "
-        "not proof, since the keenest gives a false alarm about one time in four."
+        f"not proof, since {_KEENEST}."
     )

@@ -8,6 +8,7 @@ from core.data import Counts, load
 from core.deceleration import FOCUSES, fit_deceleration
 from dashboard.pages.deceleration import PAGE
 from dashboard.viewmodel import Chart, Links, Run
+from tests.formulas import outer_tenths
 from tests.links import context, export, view
 
 TABS = [tab.id for tab in PAGE.tabs if tab.id != "detect"]
@@ -38,7 +39,7 @@ def test_each_verdict_states_the_false_alarm_rate(population, verdict, words):
     result = export(f"deceleration?{population}")
     assert result["summary"]["verdict"] == verdict
     assert words in result["answer"]
-    assert "one in four" in result["answer"]
+    assert "one study in four" in result["answer"]
 
 
 @pytest.mark.parametrize("focus", FOCUSES)
@@ -210,8 +211,8 @@ def test_a_spread_that_the_data_cannot_tell_from_zero_is_shown_as_a_range():
         "deceleration?method=recommended&country=Switzerland&period=1876-1914&sex=female&ages=85-110"
     )
     assert "No clear sign" in shown.answer
-    robust, frail = stats.gamma(1 / shown.overview.summary["sigma2_high"]).ppf([0.1, 0.9])
-    assert shown.figures[1].value == f"1 to {frail / robust:.1f} times"
+    ratio = outer_tenths(stats.gamma(1 / shown.overview.summary["sigma2_high"]))
+    assert shown.figures[1].value == f"1 to {ratio:.2g} times"
 
 
 def test_a_scan_shows_no_figure_of_a_single_fit():

@@ -8,6 +8,7 @@ from scipy import stats
 from core.data import Counts, load
 from core.frailty import fit_frailty, follow_cohorts, sample_cohorts
 from dashboard.pages.frailty import PAGE
+from tests.formulas import outer_tenths
 from tests.links import export, view
 
 
@@ -131,8 +132,7 @@ def test_the_page_opens_on_counts_that_the_exact_model_fits():
     result = export(str(PAGE.opening_link()), every_tab=True)
     summary, labels = result["summary"], view(str(PAGE.opening_link())).overview.figures
     assert (summary["likelihood"], summary["evidence"]) == ("exact", "clear")
-    robust, frail = stats.gamma(1 / summary["variance_low"]).ppf([0.1, 0.9])
-    assert labels[1].value.startswith(f"{frail / robust:.1f} to ")
+    assert labels[1].value.startswith(f"{outer_tenths(stats.gamma(1 / summary['variance_low'])):.1f} to ")
     assert labels[2].value == f"{1 - summary['mean_frailty']:.0%} lower"
     assert (summary["k_low"], summary["k_high"]) == pytest.approx(
         (1 / summary["variance_high"], 1 / summary["variance_low"])
@@ -158,7 +158,7 @@ def test_smoothed_rates_give_an_assumption_and_no_estimate():
     assert "cannot tell" in overview.answer
     assert [figure.label for figure in overview.figures[:2]] == [
         "Frail against robust, assumed",
-        "The data allows",
+        "Its range",
     ]
 
 

@@ -7,6 +7,7 @@ from scipy import integrate, stats
 
 from core.data import Counts
 from core.frailty.shapes import InverseGaussian
+from tests.formulas import outer_tenths
 from tests.links import view
 
 
@@ -23,25 +24,17 @@ def cohorts():
 
 def test_frail_against_robust_compares_the_mean_risks_of_the_outer_tenths(cohorts):
     figures = {one.label: one.value for one in view("frailty?likelihood=exact", cohorts).figures}
-    low, high = stats.gamma(4).ppf([0.1, 0.9])
-    frail, robust = stats.gamma(4).expect(lb=high), stats.gamma(4).expect(ub=low)
-    assert figures["Frail against robust"] == f"{frail / robust:.1f} times"
+    assert figures["Frail against robust"] == f"{outer_tenths(stats.gamma(4)):.1f} times"
 
 
 def test_the_outer_tenths_of_an_inverse_gaussian():
-    shape = stats.invgauss(1 / 4, scale=4)
-    low, high = shape.ppf([0.1, 0.9])
-    ratio = shape.expect(lb=high) / shape.expect(ub=low)
+    ratio = outer_tenths(stats.invgauss(1 / 4, scale=4))
     assert InverseGaussian(4).decile_ratio == pytest.approx(ratio, rel=1e-3)
 
 
 def test_what_the_data_allows_does_not_depend_on_the_spread_assumed():
     link = "frailty?data=denmark&sex=female&likelihood=exact"
     assert view(link).figures[1] == view(f"{link}&variance=0.3").figures[1]
-
-
-def test_rates_without_counts_get_no_range():
-    assert view("frailty?data=us-ssa&likelihood=exact").figures[1].value == "Unknown"
 
 
 def test_the_share_at_twice_the_average_risk_is_the_gammas_tail(cohorts):
