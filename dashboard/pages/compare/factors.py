@@ -67,7 +67,7 @@ def draw(ctx: Context) -> Panel:
         notes.append("So few ages cannot say how long anyone lives. Widen them, or use the standard table.")
     if clearest:
         spread = f"{fit.spread:.1f} times"
-        figures.append(Figure("Spread of risk", spread, "leaving out a tenth at each end"))
+        figures.append(Figure("Spread of risk", spread, "top to bottom, less the outer tenths"))
     else:  # chance alone spreads the fitted ratios
         figures.append(Figure("Spread of risk", "Not seen", "the differences may be chance"))
     if fit.yearly_change:
