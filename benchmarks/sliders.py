@@ -69,7 +69,10 @@ class Bench:
         return [self.slider(link, name, _OPENING_LIMIT, title, steady) for steady in (True, False)]
 
     def slider(self, link: str, name: str, limit: float, title: str = "", steady: bool = False) -> Row:
-        """The browser fetches a `steady` slider's next step ahead. Otherwise it is kept from doing so."""
+        """The browser fetches a `steady` slider's next step ahead. Otherwise it is kept from doing so.
+
+        A slider that only picks among results has all its steps fetched ahead, either way.
+        """
         work = f"{'Steady' if steady else 'Unforeseen'} slider step: {title or link[1:]} ({name})"
         key, steps = self._rehearse(link, name, _STEPS[limit])
         if steps <= _WARM:
