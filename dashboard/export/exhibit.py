@@ -10,7 +10,7 @@ from core.data import Lifespans, Span
 from core.wording import SEX_NAMES, listed
 from dashboard.export.document import Document
 from dashboard.viewmodel import Chart, Table, Text
-from dashboard.viewmodel.analysis import View, credit_of
+from dashboard.viewmodel.analysis import View, credit_of, view_of
 from dashboard.viewmodel.page_context import VERSION
 
 Item = TypeVar("Item")
@@ -80,7 +80,7 @@ def exhibits_of(documents: Sequence[Document], story: str) -> list[Exhibit]:
     else:
         whole = documents[0].view
         views = [
-            (tab.label, "", replace(whole, panel=panel))
+            (tab.label, "", whole if panel is whole.panel else view_of(whole.ctx.on_tab(tab)))
             for tab, panel in documents[0].panels
             if panel is whole.panel or any(isinstance(block, Chart | Table) for block in panel.blocks)
         ]

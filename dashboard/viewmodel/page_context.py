@@ -62,6 +62,11 @@ class PageContext(Context):
     def tab(self) -> Tab:
         return next(tab for tab in self.page.tabs if tab.id == self[self._tab_setting])
 
+    def on_tab(self, tab: Tab) -> PageContext:
+        """The same link and data with another tab open."""
+        link = self.link.changed({"tab": tab.id})
+        return PageContext(self.page, link, list(self._files.values()), self.results)
+
     @cached_property
     def selections(self) -> list[Selection]:
         others = [self.population(item) for item in self.page.settings if isinstance(item, Population)]

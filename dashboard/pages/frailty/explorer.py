@@ -119,11 +119,8 @@ def explorer(ctx: Context) -> Panel:
     )
     shrinking = replace(drawing.shrinking("explorer_survivors", groups, age, 0), source=_SOURCE)
     changed = any(ctx[setting] is not None for setting in (VARIANCE, K, LEVEL, AGEING))
-    who = (
-        "With your values"
-        if changed
-        else f"By a published model of {PUBLISHED[ctx[PRESET]].name} born in {ctx[BORN]}"
-    )
+    subject = f"{PUBLISHED[ctx[PRESET]].name} born in {ctx[BORN]}{', with your values' if changed else ''}"
+    who = f"By a published model of {subject}"
     answer = (
         f"{who}, those who reach {age} run {drawing.lowering(alive)} less risk than if all had survived. "
         f"One person's risk doubles every {math.log(2) / ageing:.1f} years, the cohort's ever more slowly."
@@ -152,6 +149,7 @@ def explorer(ctx: Context) -> Panel:
         figures,
         [note],
         {"explorer_mean_frailty": alive.mean},
+        subject=subject,
         code=code,
     )
 

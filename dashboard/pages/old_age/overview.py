@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 from core.laws import Law, Observed
 from core.old_age import (
@@ -47,7 +48,8 @@ def _level(fit: PerksFit) -> Figure:
 
 
 def overview(ctx: Context) -> Overview:
-    return _of_paper(ctx) if by_paper(ctx) else _of_best(ctx)
+    found = _of_paper(ctx) if by_paper(ctx) else _of_best(ctx)
+    return replace(found, aside=ctx.tab.id == "time")  # that tab fits every sex and period
 
 
 def _whom(ctx: Context) -> str:
@@ -61,9 +63,7 @@ def _climb(law: Law, ages: Sequence[int]) -> str:
     return f"the chance of dying within a year {verb} from {first} to {wording.listed(later)}."
 
 
-def _used(ctx: Context, seen: Observed) -> Used | None:
-    if ctx.tab.id == "time":  # that tab fits every sex and period, not these deaths
-        return None
+def _used(ctx: Context, seen: Observed) -> Used:
     deaths = None if seen.nominal else float(seen.deaths.sum())
     reason = "at ages that cannot be fitted"
     return Used(deaths, ages=ctx[AGES], years=years(ctx), reason=reason)

@@ -15,6 +15,7 @@ from pptx import Presentation
 from core.data import Counts
 from dashboard.export import WRITERS
 from dashboard.export.document import document_of, slide_of
+from dashboard.export.exhibit import exhibits_of
 from dashboard.export.office_chart.on_slide import SlideChart
 from dashboard.pages import all_pages, page_at
 from dashboard.stories import TOUR
@@ -52,6 +53,20 @@ def test_every_chart_of_every_tab_is_native_in_slides_and_workbook(page):
     book = openpyxl.load_workbook(BytesIO(WRITERS["xlsx"]([document])))
     assert [sheet.title for sheet in book if sheet._charts] == [name[:31] for name in charts]
     assert not [cell.value for sheet in book.worksheets[1:-1] for cell in sheet[2] if "_" in str(cell.value)]
+
+
+@pytest.mark.parametrize(
+    ("link", "tab", "subject"),
+    [
+        ("/frailty?data=denmark&sex=female&likelihood=exact", "Explorer", "Swedish women born in 1885"),
+        ("/old-age?method=best", "Over time", "1876–1984"),
+    ],
+)
+def test_a_tab_that_is_not_about_the_page_s_fit_is_not_exported_as_if_it_were(link, tab, subject):
+    exhibits = {one.title: one for one in exhibits_of([document_of(context(link))], "")}
+    assert subject in exhibits[tab].subject
+    assert not exhibits[tab].account
+    assert next(iter(exhibits.values())).account
 
 
 def test_a_fan_s_stacked_strips_add_up_to_its_edges():

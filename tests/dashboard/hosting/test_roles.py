@@ -192,7 +192,9 @@ def test_no_tab_of_any_page_lets_a_viewer_narrow_to_a_handful(ask, shared, page)
         assert TOO_FEW in ask("vic", path, json={"link": narrow, "block": 0, "format": "xlsx"}).text
 
 
-@pytest.mark.parametrize(("page", "tab"), [("frailty", "explorer"), ("deceleration", "scan")])
+@pytest.mark.parametrize(
+    ("page", "tab"), [("frailty", "explorer"), ("deceleration", "scan"), ("old-age", "time")]
+)
 def test_a_tab_that_sets_the_fit_aside_still_has_its_ages_and_years_checked(page, tab):
     opening, aside = (seen("viewer", f"/{page}?data=denmark{end}") for end in ("", f"&tab={tab}"))
     assert aside.overview.used == opening.used
