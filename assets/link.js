@@ -57,6 +57,7 @@
     const now = performance.now();
     const sameGesture = name !== "tab" && last.name === name && (last.held || now - last.time < GESTURE_MS);
     write(changed(parts(), [[name, text]]), !sameGesture);
+    if (name === "tab") lab.writeAddress(); // Back may come before a slow tab does
     last = { name, time: now, held: lab.pointerDown, next };
     pending.set(name, text);
     lab.forget(name);

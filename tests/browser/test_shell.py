@@ -35,6 +35,15 @@ def test_reload_back_and_a_pasted_link_restore_the_view(visit):
     assert user.settle().answer == moved
 
 
+def test_back_before_a_slow_tab_arrives_undoes_the_tab_alone(visit):
+    user = visit(CARE_HOME)
+    user.slide("scale", 1)
+    moved = user.settings
+    user.page.evaluate("document.querySelector('#tabs [role=tab]:nth-child(2)').click(), history.back()")
+    user.page.wait_for_timeout(500)
+    assert user.settle().settings == moved
+
+
 def test_the_chart_follows_before_the_slider_is_let_go(visit):
     user = visit(CARE_HOME)
     before = user.traces()
