@@ -142,6 +142,13 @@ def read(*paths: str | Path, mapping: str | Path | None = None, **answers: str) 
 
     Each keyword answers the question of that topic, as in `read("rates.csv", rate="q", per="1000")`.
     `mapping` is the path of a saved mapping, which says where the table lies and what it holds.
+
+    >>> from tempfile import TemporaryDirectory
+    >>> with TemporaryDirectory() as folder:
+    ...     path = Path(folder, "scheme.csv")
+    ...     _ = path.write_text("age,deaths,person_years\\n80,12,240\\n81,15,225\\n82,14,190\\n")
+    ...     read(path).table["deaths"].tolist()
+    [12.0, 15.0, 14.0]
     """
     reading = read_sources([*sources_at(paths), *([mapping_at(mapping)] if mapping else [])], answers)
     if reading.questions:
