@@ -55,6 +55,7 @@ VARIANTS = [
 FORECAST, DANES = f"forecast?{QUICK['/forecast']}", "data=denmark&sex=female"
 #: By link, phrases of the tab's answer and key figures, to be filled in from its script's variables.
 QUOTED = {
+    FORECAST: "from {at_start:.1f} years|{per_decade:+.1f} years (On|{typical_fall:.1%} a year",
     f"{FORECAST}&tab=trend": "{index_end:.3g} (95% range {index_range[0]:.3g} to {index_range[1]:.3g})",
     "forecast?model=recommended&sex=male&tab=trend": "fall by {typical_fall:.1%}",
     f"{FORECAST}&tab=rates&age=70&seed=3": "from {per_1000_start:.3g} to {per_1000_end:.3g} per"

@@ -105,6 +105,11 @@ def _code(ctx: Context, plan: Plan, cohort: bool) -> Script:
     script = Script()
     future = plan.write(script, ctx.selection)
     fan = fans.write(script, ctx, "fan", future, _years(plan.future, cohort))
+    script.assign("at_start", Code(f"{fan}.centre[0]"))
+    script.assign(
+        "per_decade", Code(f"10 * ({fan}.centre[-1] - at_start) / ({future}.end - {future}.origin)")
+    )
+    script.call("typical_fall", np.median, Code(f"{future}.improvement"))
     ends = {"end": "centre", "low": "low[95]", "high": "high[95]"}
     figures = {f"expectancy_{name}": Code(f"{fan}.{field}[-1]") for name, field in ends.items()}
     return script.finish(f"{future}.summary | {script.assign('at_end', figures)}")

@@ -51,15 +51,10 @@ def _by_age(ctx: Context) -> Panel:
         [Rule(y=0)],
     )
     typical = float(np.median(fall))
-
-    def code(script: Script) -> None:
-        script.call("typical_fall", np.median, Code(f"{plan.write(script, ctx.selection)}.improvement"))
-
     return Panel(
         [chart],
         f"From {future.origin} to {future.end} death rates "
         f"{'fall' if typical >= 0 else 'rise'} by {abs(typical):.1%} a year at the typical age.",
-        code=code,
     )
 
 
