@@ -16,7 +16,7 @@ AGE_BASES = {
 }
 _MOST_RUNS = 6
 #: A number below this keeps its exponent, and a ratio above this is not spelled out.
-_TINY, _GREATEST_RATIO = 1e-10, 1000
+_TINY, _GREATEST_RATIO = 1e-7, 1000
 
 
 def number(value: float, digits: int = 3, least: float = 0.0) -> str:
@@ -37,6 +37,11 @@ def formatted(value: float, spec: str) -> str:
 
     >>> formatted(-0.5, "+.0%"), formatted(2, "+g"), formatted(2412, ".2g"), formatted(8.31e-5, ".2g")
     ('−50%', '+2', '2,400', '0.000083')
+
+    Too many zeros cannot be counted:
+
+    >>> formatted(8.911e-10, ".4g")
+    '8.911e−10'
     """
     text = format(value, spec)
     if "e+" in text and spec.endswith("g"):
