@@ -18,8 +18,6 @@ from dashboard.viewmodel import Context, Figure, wording
 
 #: When the built-in data without dates was observed.
 _PERIODS = {"channing-house": "1964–1975", "flchain": "tested 1995–2003"}
-#: That of the tests on the Tests tab.
-_LEVEL = 0.05
 _YEARS_IN_NAME = re.compile(r", \d{4}–\d{4}$")
 
 
@@ -109,8 +107,8 @@ def fit_figure(tests: Battery) -> Figure:
     often = f"{wording.percent(chance)} of the time" if chance >= 0.001 else "almost never"
     if tests.tests["chi_square"].rejects:
         return Figure("Fit age by age", "Poor", f"chance leaves such gaps {often}")
-    sound = [test.p_value for test in tests.tests.values() if test.p_value is not None and not test.doubt]
-    if sound and min(sound) * len(sound) < _LEVEL:  # Bonferroni's allowance for asking several times
+    sound = [(test, p) for test in tests.tests.values() if (p := test.p_value) is not None and not test.doubt]
+    if any(replace(test, p_value=p * len(sound)).rejects for test, p in sound):  # Bonferroni's allowance
         return Figure("Fit age by age", "Poor", "the gaps are small but follow a pattern")
     return Figure("Fit age by age", "Within chance", f"chance leaves such gaps {often}")
 
