@@ -17,13 +17,14 @@ _THEME: Any = {
     "primaryShade": {"light": 8, "dark": 8},
     "defaultRadius": "sm",
 }
+#: What the menu offers beside the analyses.
+SITE_MENU = {"/data": "Data", "/stories": "Stories", "/glossary": "Glossary"}
 
 
 def app_shell() -> Any:
     places = {page.path: page.title for page in all_pages()}
-    extras = {"/data": "Data", "/stories": "Stories", "/glossary": "Glossary"}
     links = [page_link(title, path) for path, title in places.items()]
-    others = [html.A(title, href=url(path)) for path, title in extras.items()]
+    others = [html.A(title, href=url(path)) for path, title in SITE_MENU.items()]
     header = html.Header(
         [
             html.A("Skip to the content", href="#page", className="skip"),

@@ -9,6 +9,7 @@ from sqlalchemy import select
 from core.errors import InputError
 from dashboard.accounts import holdings, users
 from dashboard.components import url
+from dashboard.components.app_shell import SITE_MENU
 from dashboard.config import config
 from dashboard.pages import all_pages
 from dashboard.storage import datasets, rights, schema, transaction
@@ -37,9 +38,9 @@ aria-label="New password">{% endmacro %}
 <header>
 <a class="brand" href="{{ prefix }}"><img src="{{ prefix }}assets/logo.svg" alt="">Mortality Lab</a>
 <nav>{% for page in pages %}<a href="{{ url(page.opening_link()) }}">{{ page.title }}</a>{% endfor %}
-<span class="gap"></span>{% for title in ("Data", "Stories", "Glossary", "Team") %}
-<a href="{{ url(title.lower()) }}"{{ " aria-current=page" if title == "Team" }}>{{ title }}</a>
-{% endfor %}</nav>
+<span class="gap"></span>{% for path, title in site_menu.items() %}
+<a href="{{ url(path) }}">{{ title }}</a>{% endfor %}
+<a href="{{ url("/team") }}" aria-current="page">Team</a></nav>
 </header>
 <main class="screen">
 <h1>Team</h1>
@@ -88,6 +89,7 @@ def page(problem: str = "") -> str:
         prefix=config().prefix,
         url=url,
         pages=all_pages(),
+        site_menu=SITE_MENU,
         sets=holdings.changeable(),
         originals=datasets.with_originals(),
         days=holdings.BIN_DAYS,
