@@ -34,8 +34,7 @@ def draw(ctx: Context) -> Panel:
 
 
 def _by_age(ctx: Context) -> Panel:
-    plan = ctx.given(settings.plan)
-    future = plan.future
+    future = ctx.given(settings.plan).future
     trends, fall = KINDS[ctx[settings.MODEL]].trends(future), future.improvement
     shades = cycle((colours.SECOND, colours.REFERENCE))
     lines = [

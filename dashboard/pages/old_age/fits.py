@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 from core.data import Counts, Data
 from core.errors import FitError
@@ -30,6 +31,11 @@ class CacheKey:
     years: tuple[int, int] | None
     at_risk: float
 
+    @property
+    def options(self) -> dict[str, Any]:
+        """As the keywords of `oldest_ages` and `best_curve`."""
+        return {"ages": self.ages, "years": self.years, "least_at_risk": self.at_risk}
+
 
 def cache_key(ctx: Context) -> CacheKey:
     return CacheKey(ctx.given(counts), ctx[AGES], years(ctx), ctx[AT_RISK])
@@ -37,7 +43,7 @@ def cache_key(ctx: Context) -> CacheKey:
 
 @cached
 def observed_of(key: CacheKey) -> Observed:
-    return oldest_ages(key.counts, key.ages, key.years, key.at_risk)
+    return oldest_ages(key.counts, **key.options)
 
 
 @cached
@@ -67,7 +73,7 @@ def _reranked(key: CacheKey, max_age: float | None, alpha: float, k: float) -> R
 
 @cached
 def _best_curve(data: Data, key: CacheKey) -> BestCurve:
-    return best_curve(data, key.ages, key.years, key.at_risk)
+    return best_curve(data, **key.options)
 
 
 @cached

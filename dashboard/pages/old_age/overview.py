@@ -142,13 +142,12 @@ def _of_paper(ctx: Context) -> Overview:
 def _code(ctx: Context) -> Script:
     key, script, assumed = ctx.given(fits.cache_key), Script(), {"alpha": ctx[ALPHA], "k": ctx[K]}
     data = script.load(ctx.dataset, ctx.selection.sex, ctx.selection.groups)
-    chosen = {"ages": key.ages, "years": key.years, "least_at_risk": key.at_risk}
     if by_paper(ctx):
-        seen = script.call("observed", oldest_ages, data, **chosen)
+        seen = script.call("observed", oldest_ages, data, **key.options)
         options = {**assumed, "method": ctx[METHOD], "c_over_m": ctx[fits.FLOOR]}
         results = [script.call("fit", fit_generalized_perks, seen, **options)]
     else:
-        results, seen = [script.call("curve", best_curve, data, **chosen)], Code("curve.weighted")
+        results, seen = [script.call("curve", best_curve, data, **key.options)], Code("curve.weighted")
     if ctx.tab.id in ("laws", "closing"):
         results.append(script.call("ranking", rank_laws, seen, **assumed, max_age=ctx[fits.MAX_AGE]))
     if ctx.tab.id == "closing":

@@ -89,8 +89,7 @@ def ridge(ctx: Context) -> Panel:
     def code(script: Script) -> None:
         key = ctx.given(fits.cache_key)
         data = script.load(ctx.dataset, ctx.selection.sex, ctx.selection.groups)
-        chosen = {"ages": key.ages, "years": key.years, "least_at_risk": key.at_risk}
-        script.call("valley", search_ridge, script.call("observed", oldest_ages, data, **chosen))
+        script.call("valley", search_ridge, script.call("observed", oldest_ages, data, **key.options))
         script.assign("best_rate", Code("valley.best.k"))
         each = {"ageing_rates": "k", "spreads": "frailty_variance", "dying_at_119": "q(119)"}
         for name, figure in each.items():
