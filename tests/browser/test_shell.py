@@ -61,14 +61,16 @@ def test_a_slow_server_gets_few_requests_and_the_last_value_wins(visit):
     user.page.route("**/_view", lambda route: route.continue_() if held else held.append(route))
     thumb = user.control("scale").get_by_role("slider")
     asked = []
-    user.page.on("request", lambda request: request.method == "POST" and asked.append(request.url))
+    user.page.on("request", lambda request: request.method == "POST" and asked.append(request.post_data_json))
     for _ in range(12):
         thumb.press("ArrowRight")
     user.page.wait_for_url("**scale=112")
     held[0].continue_()
     assert user.settle().answer == view(f"{CARE_HOME}&scale=112").answer
     assert thumb.get_attribute("aria-valuenow") == "112"
-    assert len(asked) <= 3  # the first step, the last, and the one that would follow
+    scales = [question["link"].rpartition("scale=")[2] for question in asked]
+    assert scales[:2] == ["101", "112"]
+    assert scales[2:] in ([], ["113"])  # the step that would follow may have been fetched by now
 
 
 def test_the_browser_picks_among_results_without_the_server(visit):
